@@ -1,0 +1,45 @@
+"""Strict decoding of bytes in a charset that the client names."""
+
+from __future__ import annotations
+
+import codecs
+import encodings
+import pkgutil
+from encodings.aliases import aliases
+from functools import cache
+
+from ..errors import MalformedRequest
+
+# Python codecs that are no character set; some are slow or yield text that cannot be encoded.
+_NOT_CHARSETS = frozenset(
+    {"aliases", "charmap", "idna", "mbcs", "oem", "punycode", "rot_13", "undefined", "utf_7"}
+    | {"raw_unicode_escape", "unicode_escape"}
+)
+
+
+@cache
+def _charsets() -> frozenset[str]:
+    names = {module.name for module in pkgutil.iter_modules(encodings.__path__)}
+    return frozenset(name for name in names - _NOT_CHARSETS if not name.endswith("_codec"))
+
+
+def codec_for(charset: str) -> str:
+    # Python caches every failed codec look-up for ever, so only known names may reach it.
+    name = encodings.normalize_encoding(charset[:40].lower())
+    name = aliases.get(name, name)
+    if name not in _charsets() and name.startswith("windows_"):
+        name = name.replace("windows_", "cp")
+    if name not in _charsets():
+        raise MalformedRequest(f"The charset {charset[:40]!r} is unknown. Send UTF-8.")
+    return codecs.lookup(name).name
+
+
+def decode(data: bytes, codec: str, what: str) -> str:
+    try:
+        return data.decode(codec)
+    except UnicodeDecodeError as error:
+        raise MalformedRequest(
+            f"{what} is not valid {codec.removesuffix('-sig').upper()}:"
+            f" byte 0x{error.object[error.start]:02X} at position {error.start}."
+            " Send UTF-8, or declare the charset that a body uses in its Content-Type."
+        ) from None

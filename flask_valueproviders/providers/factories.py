@@ -1,0 +1,125 @@
+"""The built-in factories."""
+
+from __future__ import annotations
+
+from flask import Request
+
+from ..errors import MalformedRequest
+from .base import ValueProvider
+from .body import FORM_TYPES, MULTIPART
+from .document import DocumentValueProvider, JsonValueProvider
+from .feeds import Factory, ValueProviderFactory
+from .flat import KeyValueProvider
+from .form import FormValueProvider
+from .json_text import decode_json, is_json_type
+from .sources import ACTION, BODY, COOKIE, FILE, FORM, HEADER, QUERY, ROUTE
+from .state import state_of
+from .urlencoded import parse_pairs
+
+
+class ActionValueProviderFactory(ValueProviderFactory):
+    """The values given to ``render_action``. Every target reads them, whatever its source."""
+
+    source = ACTION
+
+    def create(self, request: Request) -> ValueProvider | None:
+        values = state_of(request).action_values
+        return DocumentValueProvider(values) if values else None
+
+
+class FormValueProviderFactory(ValueProviderFactory):
+    """The text fields of an urlencoded or multipart form."""
+
+    source = FORM
+
+    def create(self, request: Request) -> ValueProvider | None:
+        state = state_of(request)
+        if state.body.mimetype not in FORM_TYPES:
+            return None
+        return FormValueProvider(state.body.form()[0], state.settings.locale_selector)
+
+
+class JsonValueProviderFactory(ValueProviderFactory):
+    """A body of type ``application/json`` or ``*+json``."""
+
+    source = BODY
+
+    def create(self, request: Request) -> ValueProvider | None:
+        state = state_of(request)
+        body = state.body
+        if not is_json_type(body.mimetype):
+            return None
+        try:
+            text = decode_json(body.data(), body.charset)
+        except MalformedRequest:
+            body.refuse_if_compressed()
+            raise
+        if not text or text.isspace():
+            return None
+        return JsonValueProvider(text, state.settings._limits)
+
+
+class RouteValueProviderFactory(ValueProviderFactory):
+    """The matched rule's variables and defaults."""
+
+    source = ROUTE
+
+    def create(self, request: Request) -> ValueProvider | None:
+        values = request.view_args
+        if original := state_of(request).url_values:
+            values = {**original, **(values or {})}
+        return KeyValueProvider(list(values.items())) if values else None
+
+
+class QueryValueProviderFactory(ValueProviderFactory):
+    """The query string."""
+
+    source = QUERY
+
+    def create(self, request: Request) -> ValueProvider | None:
+        if not request.query_string:
+            return None
+        limits = state_of(request).settings._limits
+        return KeyValueProvider(parse_pairs(request.query_string, "utf-8", limits, "query string"))
+
+
+class FileValueProviderFactory(ValueProviderFactory):
+    """The uploads of a multipart form."""
+
+    source = FILE
+
+    def create(self, request: Request) -> ValueProvider | None:
+        body = state_of(request).body
+        uploads = body.form()[1] if body.mimetype == MULTIPART else None
+        return KeyValueProvider(uploads) if uploads else None
+
+
+class HeaderValueProviderFactory(ValueProviderFactory):
+    """The request's headers."""
+
+    source = HEADER
+
+    def create(self, request: Request) -> ValueProvider | None:
+        return KeyValueProvider(list(request.headers.items()))
+
+
+class CookieValueProviderFactory(ValueProviderFactory):
+    """The request's cookies."""
+
+    source = COOKIE
+
+    def create(self, request: Request) -> ValueProvider | None:
+        return KeyValueProvider(request.cookies)
+
+
+def default_factories() -> list[Factory]:
+    return [
+        ActionValueProviderFactory(),
+        FormValueProviderFactory(),
+        JsonValueProviderFactory(),
+        RouteValueProviderFactory(),
+        QueryValueProviderFactory(),
+        FileValueProviderFactory(),
+        HeaderValueProviderFactory(),
+        CookieValueProviderFactory(),
+    ]

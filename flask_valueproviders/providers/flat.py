@@ -1,0 +1,133 @@
+"""Flat keys and values, parsed once into a tree."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import Any
+
+from werkzeug.datastructures import MultiDict
+
+from .keys import Path, join_path, parse_key, parsed_keys, scan_key
+from .limits import MAX_DEPTH, MAX_KEY_LENGTH, MAX_KEYS, UNLIMITED, Limits, exceeded
+from .names import NameTable
+from .nodes import Node
+from .tree import TreeProvider
+
+# A tree is plain data, because it is built for every request. One text value is just that text.
+# Anything else is a dict of children by segment, with the position's own values under OWN.
+Tree = dict[Any, Any]
+OWN = None
+
+
+def build_tree(pairs: Iterable[tuple[str, Any]], limits: Limits) -> Tree:
+    max_length, max_depth = limits[MAX_KEY_LENGTH], limits[MAX_DEPTH]
+    root: Tree = {}
+    for key, value in pairs:
+        if len(key) > max_length:
+            raise exceeded(MAX_KEY_LENGTH, max_length)
+        path = parsed_keys.get(key) or parse_key(key)
+        if len(path) > max_depth and (len(path) > max_depth + 1 or path[-1]):
+            raise exceeded(MAX_DEPTH, max_depth)
+        if not path:
+            continue
+        branch = root
+        for segment in path[:-1]:
+            child = branch.get(segment)
+            if type(child) is not dict:
+                child = branch[segment] = {} if child is None else {OWN: [child]}
+            branch = child
+        last = path[-1]
+        if last and last not in branch and type(value) is str:
+            branch[last] = value
+            continue
+        if last:
+            child = branch.get(last)
+            if type(child) is not dict:
+                child = branch[last] = {} if child is None else {OWN: [child]}
+            branch = child
+        branch.setdefault(OWN, []).append(value)
+    return root
+
+
+class FlatNode(Node):
+    __slots__ = ()
+
+    def values(self) -> Sequence[Any]:
+        return self.data.get(OWN, ()) if type(self.data) is dict else (self.data,)
+
+    def segments(self) -> Collection[str]:
+        data = self.data
+        if type(data) is not dict:
+            return ()
+        return [segment for segment in data if segment is not OWN] if OWN in data else data
+
+    def child(self, segment: str) -> Node:
+        return FlatNode(self.data[segment], self.origin, self, segment)
+
+    def without(self, names: NameTable) -> Node | None:
+        if type(self.data) is not dict:
+            return self
+        rest = {key: item for key, item in self.data.items() if not (key and names.knows(key))}
+        return FlatNode(rest, self.origin, self.parent, self.segment) if rest else None
+
+
+class KeyValueProvider(TreeProvider):
+    """Provides flat keys such as ``lines[0].qty``, from pairs or a mapping.
+
+    A list in a mapping stands for a repeated key. Numbers and dates are also read in ``locale``.
+    """
+
+    _built: Tree | None = None
+    _spellings: dict[Path, str] | None = None
+
+    def __init__(
+        self,
+        pairs_or_mapping: Mapping[str, Any] | Iterable[tuple[str, Any]],
+        locale: str | None = None,
+    ) -> None:
+        self._pairs = _as_pairs(pairs_or_mapping)
+        self._locale = locale
+
+    def _enforce(self, limits: Limits) -> None:
+        limits.check(MAX_KEYS, len(self._pairs))
+        self._built = build_tree(self._pairs, limits)
+
+    def _root(self, origin: Any, *, exact: bool) -> Node:
+        if self._built is None:
+            self._built = build_tree(self._pairs, UNLIMITED)
+        return FlatNode(self._built, origin)
+
+    def _bracketed(self, origin: Any, *, with_index: bool) -> Node | None:
+        """The keys that start with a bracket: all that a list or dict takes at the top."""
+        pairs = [pair for pair in self._pairs if pair[0][:1] == "["]
+        pairs = [pair for pair in pairs if parse_key(pair[0]) != (pair[0],)]
+        if not pairs:
+            return None
+        if with_index:
+            pairs += [pair for pair in self._pairs if pair[0].lower() in ("index", "index[]")]
+        return FlatNode(build_tree(pairs, UNLIMITED), origin)
+
+    def _spelling(self, node: Node) -> str:
+        if self._spellings is None:
+            self._spellings = {}
+            for key, _ in self._pairs:
+                path: Path = ()
+                for segment, end in scan_key(key):
+                    path += (segment,)
+                    self._spellings.setdefault(path, key[:end])
+        return self._spellings.get(node.path) or join_path("", node.path)
+
+
+def _as_pairs(source: Mapping[str, Any] | Iterable[tuple[str, Any]]) -> list[tuple[str, Any]]:
+    if type(source) is list:
+        return source.copy()
+    if isinstance(source, MultiDict):
+        return list(source.items(multi=True))
+    if not isinstance(source, Mapping):
+        return list(source)
+    return [
+        (key, item)
+        for key, value in source.items()
+        # An empty list is the lone blank that stands for one in a form.
+        for item in ((value or [""]) if isinstance(value, list | tuple) else [value])
+    ]

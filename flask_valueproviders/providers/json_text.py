@@ -1,0 +1,128 @@
+"""Decoding and parsing JSON within the limits."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Mapping
+from typing import Any, NoReturn
+
+from ..errors import MalformedRequest
+from .charsets import codec_for, decode
+from .limits import MAX_DEPTH, MAX_ITEMS, Limits, exceeded
+
+
+class ExactFloat(float):
+    """A JSON number that remembers its digits, for ``Decimal`` targets."""
+
+    __slots__ = ("text",)
+
+    def __init__(self, text: str) -> None:
+        self.text = str(text)
+
+
+class InvalidJson(ValueError):
+    """The text is not JSON; the message gives the cause."""
+
+
+def _refuse_constant(name: str) -> NoReturn:
+    raise InvalidJson(f"{name} is not a JSON number")
+
+
+_PLAIN = json.JSONDecoder(parse_constant=_refuse_constant)
+_EXACT = json.JSONDecoder(parse_constant=_refuse_constant, parse_float=ExactFloat)
+
+_SURROGATE = re.compile(r"\\u[dD][89a-fA-F]")
+_SURROGATE_PAIR = re.compile(r"\\u[dD][89abAB]..\\u[dD][c-fC-F]")
+_AS_SQUARE = bytes.maketrans(b"{}", b"[]")
+_NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
+
+
+def is_json_type(mimetype: str) -> bool:
+    return mimetype == "application/json" or mimetype.endswith("+json")
+
+
+def decode_json(data: bytes, charset: str | None) -> str:
+    """The text of a JSON body. A byte-order mark or UTF-16's zero bytes outrank ``charset``."""
+    codec: str = "utf-8" if data[:2] == b'{"' else json.detect_encoding(data)
+    if charset and codec == "utf-8":
+        codec = codec_for(charset)
+    return decode(data, codec, "The JSON body")
+
+
+def parse_json(text: str, limits: Limits, *, exact: bool) -> Any:
+    try:
+        data = (_EXACT if exact else _PLAIN).decode(text)
+    except RecursionError:
+        raise exceeded(MAX_DEPTH, limits[MAX_DEPTH]) from None
+    except json.JSONDecodeError as error:
+        raise InvalidJson(f"{error.msg} (line {error.lineno}, column {error.colno})") from None
+    except InvalidJson:
+        raise
+    except ValueError:
+        raise InvalidJson("a number has too many digits") from None
+    if "\\" in text:
+        text = text.replace("\\\\", "__").replace('\\"', "")
+        # Half a pair makes a string that no page, log or database can encode.
+        if _SURROGATE.search(text) and _SURROGATE.search(_SURROGATE_PAIR.sub("", text)):
+            raise InvalidJson("a \\u escape is half of a surrogate pair")
+    _check_depth(text, limits[MAX_DEPTH])
+    max_items = limits[MAX_ITEMS]
+    if len(text) > max_items and text.count(",") >= max_items:
+        check_document(data, limits)
+    return data
+
+
+def parse_json_body(text: str, limits: Limits, *, exact: bool) -> Any:
+    try:
+        return parse_json(text, limits, exact=exact)
+    except InvalidJson as error:
+        raise MalformedRequest(f"The body is not valid JSON: {error}.") from None
+
+
+def _check_depth(unescaped: str, max_depth: int) -> None:
+    """Measure valid JSON by its brackets, which costs a fraction of a walk over the data."""
+    marks = unescaped.encode(errors="replace").translate(_AS_SQUARE, _NOT_STRUCTURE)
+    if marks.count(b"[") <= max_depth:
+        return
+    brackets = marks.translate(None, b'"')
+    if marks.count(b'""') * 2 != len(marks) - len(brackets):  # some string holds a bracket
+        brackets = b"".join(marks.split(b'"')[::2])
+    for _ in range(max_depth):
+        brackets = brackets.replace(b"[]", b"")
+        if not brackets:
+            return
+    raise exceeded(MAX_DEPTH, max_depth)
+
+
+def check_document(data: Any, limits: Limits) -> None:
+    """Hold nested data to the depth and item limits, even if it shares parts or has cycles."""
+    containers = (dict, list, tuple)
+    level = [data] if isinstance(data, containers) else []
+    depth = 0
+    while level:
+        depth += 1
+        limits.check(MAX_DEPTH, depth)
+        limits.check(MAX_ITEMS, max(map(len, level)))
+        inner = {
+            id(item): item
+            for container in level
+            for item in (container.values() if isinstance(container, dict) else container)
+            if isinstance(item, containers)
+        }
+        level = list(inner.values())
+
+
+def plain_numbers(value: Any) -> Any:
+    """The value with each ``ExactFloat`` in it replaced by an ordinary float."""
+    if type(value) is ExactFloat:
+        return float(value)
+    if type(value) is list:
+        return [plain_numbers(item) for item in value]
+    if type(value) is dict:
+        return {key: plain_numbers(item) for key, item in value.items()}
+    return value
+
+
+def is_object(value: Any) -> bool:
+    return type(value) is dict or isinstance(value, Mapping)

@@ -1,0 +1,80 @@
+"""The grammar of flat keys: ``a.b[0].c``, ``a[b][0][c]`` and ``a.b.0.c`` are one path."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+
+Path = tuple[str, ...]
+
+_NAME = re.compile(r"[^.\[\]]+")
+_BRACKET = re.compile(r"[\[\]]")
+
+# Clients choose the keys, so the cache is bounded in both count and size.
+_CACHED_KEYS = 8192
+_CACHED_KEY_LENGTH = 128
+parsed_keys: dict[str, Path] = {}
+
+
+def parse_key(key: str) -> Path:
+    """The key's segments. ``[]`` is the empty segment; a malformed key is one plain name."""
+    path = parsed_keys.get(key)
+    if path is None:
+        path = tuple(segment for segment, _ in scan_key(key))
+        if len(key) <= _CACHED_KEY_LENGTH:
+            if len(parsed_keys) >= _CACHED_KEYS:
+                parsed_keys.clear()
+            parsed_keys[key] = path
+    return path
+
+
+def named_segments(key: str) -> Path:
+    """The key's segments without any ``[]``."""
+    return tuple(filter(None, parse_key(key)))
+
+
+def scan_key(key: str) -> list[tuple[str, int]]:
+    """Each segment, with the position in ``key`` at which it ends."""
+    segments: list[tuple[str, int]] = []
+    position = 0
+    while position < len(key):
+        if key[position] == "[":
+            end = _closing_bracket(key, position)
+            if end is None:
+                return [(key, len(key))]
+            segments.append((key[position + 1 : end - 1], end))
+        else:
+            name = _NAME.match(key, position + 1 if position else 0)
+            if name is None or (position and key[position] != "."):
+                return [(key, len(key))]
+            end = name.end()
+            segments.append((name.group(), end))
+        position = end
+    return segments
+
+
+def _closing_bracket(key: str, start: int) -> int | None:
+    depth = 0
+    for bracket in _BRACKET.finditer(key, start):
+        depth += 1 if bracket.group() == "[" else -1
+        if not depth:
+            return bracket.end()
+    return None
+
+
+def is_number(segment: str) -> bool:
+    return segment.isdigit() and segment.isascii()
+
+
+def join_name(prefix: str, name: str) -> str:
+    return f"{prefix}.{name}" if prefix else name
+
+
+def join_path(prefix: str, path: Iterable[str]) -> str:
+    """Spell a path whose shape is unknown: names are dotted, everything else is bracketed."""
+    for segment in path:
+        if is_number(segment) or (prefix and not _NAME.fullmatch(segment)):
+            prefix = f"{prefix}[{segment}]"
+        else:
+            prefix = join_name(prefix, segment)
+    return prefix

@@ -1,0 +1,44 @@
+"""Loose matching of submitted names to declared ones."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from .keys import Path, named_segments
+
+
+def fold(name: str) -> str:
+    """The name without case and without inner ``_`` and ``-``."""
+    name = name.casefold()
+    core = name.strip("_-")
+    folded = core.replace("_", "").replace("-", "")
+    return folded if len(core) == len(name) else name.replace(core, folded, 1)
+
+
+class NameTable:
+    """The declared names of one level, indexed by the segments that match them."""
+
+    __slots__ = ("declared", "deeper", "exact", "loose")
+
+    def __init__(self, names: Iterable[str] = ()) -> None:
+        self.declared = tuple(dict.fromkeys(names))
+        self.exact: dict[str, list[str]] = {}
+        self.loose: dict[str, list[str]] = {}
+        # A declared name may itself be a path, such as "page[size]".
+        self.deeper: dict[str, NameTable] = {}
+        for name in self.declared:
+            self._add((name,), name)
+            path = named_segments(name)
+            if path and path != (name,):
+                self._add(path, name)
+
+    def _add(self, path: Path, name: str) -> None:
+        if len(path) > 1:
+            self.deeper.setdefault(fold(path[0]), NameTable())._add(path[1:], name)
+        else:
+            self.exact.setdefault(path[0], []).append(name)
+            self.loose.setdefault(fold(path[0]), []).append(name)
+
+    def knows(self, segment: str) -> bool:
+        folded = fold(segment)
+        return folded in self.loose or folded in self.deeper

@@ -1,0 +1,88 @@
+"""Walks a user's own provider by asking it key by key."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Sequence
+from typing import Any
+
+from .keys import join_name
+from .limits import MAX_DEPTH, MAX_ITEMS
+from .names import NameTable
+from .nodes import Matches, Node
+from .result import ValueProviderResult
+
+_UNASKED: Any = object()
+
+
+class ProbeNode(Node):
+    """``data`` is the key to ask for."""
+
+    __slots__ = ("_keys", "_result")
+
+    def __init__(self, *args: Any) -> None:
+        super().__init__(*args)
+        self._result: ValueProviderResult | None = _UNASKED
+        self._keys: dict[str, str] | None = None
+
+    def _answer(self) -> ValueProviderResult | None:
+        if self._result is _UNASKED:
+            self._result = self.origin.provider.get_value(self.data) if self.data else None
+        return self._result
+
+    def values(self) -> Sequence[Any]:
+        result = self._answer()
+        return () if result is None else result.values
+
+    @property
+    def locale(self) -> str | None:
+        result = self._answer()
+        return None if result is None else result.locale
+
+    def segments(self) -> Collection[str]:
+        return self._child_keys()
+
+    def _child_keys(self) -> dict[str, str]:
+        if self._keys is None:
+            listed = self.origin.provider.get_keys_from_prefix(self.data)
+            self._keys = dict(listed or ([] if self.values() else self._probe_rows()))
+        return self._keys
+
+    def _probe_rows(self) -> Iterator[tuple[str, str]]:
+        provider = self.origin.provider
+        index_key = join_name(self.data, "index")
+        if (index := provider.get_value(index_key)) is not None:
+            rows = [(str(label), f"{self.data}[{label}]") for label in index.values]
+            if rows := [row for row in rows if provider.contains_prefix(row[1])]:
+                yield from [*rows, ("index", index_key)]
+                return
+        count = 0
+        while provider.contains_prefix(key := f"{self.data}[{count}]"):
+            yield str(count), key
+            count += 1
+            self.origin.limits.check(MAX_ITEMS, count)
+
+    def child(self, segment: str) -> Node:
+        return self._at(self._child_keys()[segment], segment)
+
+    def _at(self, key: str, segment: str) -> ProbeNode:
+        self.origin.limits.check(MAX_DEPTH, len(self.path) + 1)
+        return ProbeNode(key, self.origin, self, segment)
+
+    def bracketed(self, *, with_index: bool) -> Node | None:
+        """The keys that start with a bracket: all that a list or dict takes at the top."""
+        top = ProbeNode(self.data, self.origin)
+        keys = self._child_keys()
+        top._keys = {name: key for name, key in keys.items() if key[:1] == "["}
+        if top._keys and with_index and "index" in keys:
+            top._keys["index"] = keys["index"]
+        return top if top._keys else None
+
+    def has_keys_for(self, names: NameTable) -> bool:
+        provider = self.origin.provider
+        return any(provider.contains_prefix(join_name(self.data, name)) for name in names.declared)
+
+    def match(self, names: NameTable, found: Matches, extras: list[Node]) -> None:
+        for name in names.declared:
+            key = join_name(self.data, name)
+            if self.origin.provider.contains_prefix(key):
+                found.setdefault(name, []).append(self._at(key, name))

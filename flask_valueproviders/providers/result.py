@@ -1,0 +1,67 @@
+"""What a provider answers for one key."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable
+from typing import Any, ClassVar, TypeVar, overload
+
+from werkzeug.datastructures import FileStorage
+
+from .json_text import ExactFloat, plain_numbers
+
+T = TypeVar("T")
+
+
+class ValueProviderResult:
+    """The value or values at one key, and the locale that they are written in."""
+
+    __slots__ = ("_exact", "locale")
+
+    # The binding layer owns conversion and installs it here, so that imports point one way.
+    _convert: ClassVar[Callable[[Any, Any, str | None], Any]]
+
+    def __init__(self, raw_value: Any, locale: str | None = None) -> None:
+        self._exact = raw_value
+        self.locale = locale
+
+    @property
+    def raw_value(self) -> Any:
+        """One value, or a list of them."""
+        return plain_numbers(self._exact)
+
+    @property
+    def values(self) -> tuple[Any, ...]:
+        return _as_tuple(self.raw_value)
+
+    @property
+    def attempted_value(self) -> str:
+        """The values as text, joined by commas."""
+        return ",".join(map(_as_text, _as_tuple(self._exact)))
+
+    @overload
+    def convert_to(self, type: type[T], locale: str | None = None) -> T: ...
+    @overload
+    def convert_to(self, type: Any, locale: str | None = None) -> Any: ...
+    def convert_to(self, type: Any, locale: str | None = None) -> Any:
+        """Convert as ``@bind`` would, or raise marshmallow's ``ValidationError``."""
+        return ValueProviderResult._convert(self._exact, type, locale or self.locale)
+
+    def __repr__(self) -> str:
+        return f"ValueProviderResult({self.raw_value!r}, locale={self.locale!r})"
+
+
+def _as_tuple(value: Any) -> tuple[Any, ...]:
+    return tuple(value) if isinstance(value, list | tuple) else (value,)
+
+
+def _as_text(value: Any) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, ExactFloat):
+        return value.text
+    if isinstance(value, FileStorage):
+        return value.filename or ""
+    if isinstance(value, bool | dict | list):
+        return json.dumps(value, ensure_ascii=False, default=str)
+    return str(value)

@@ -1,0 +1,96 @@
+"""Everything that binding keeps about one request. It lives on the request object."""
+
+from __future__ import annotations
+
+import weakref
+from collections.abc import Callable
+from typing import Any, Protocol
+
+from flask import Flask, Request, current_app
+
+from .body import RequestBody
+from .feeds import Feed, Origin
+from .limits import Limits
+
+EXTENSION_NAME = "valueproviders"
+STATE_ATTRIBUTE = "_valueproviders"
+
+
+class AppSettings(Protocol):
+    _limits: Limits
+
+    @property
+    def locale_selector(self) -> Callable[[], Any] | None: ...
+
+    def _current_feeds(self) -> tuple[Feed, ...]: ...
+
+
+class RequestState:
+    # Class-level defaults keep the cost low for requests that never bind anything.
+    _body: RequestBody | None = None
+    #: The URL's values before any preprocessor changed them.
+    url_values: dict[str, Any] | None = None
+    #: The values given to the ``render_action`` call in progress, and how deep it is nested.
+    action_values: dict[str, Any] | None = None
+    action_depth = 0
+    #: Whether the request is a GET or a HEAD, while ``render_action`` has changed its method.
+    is_bodiless: bool | None = None
+    #: The feeds of a view that has its own factories, while it runs.
+    view_feeds: tuple[Feed, ...] | None = None
+    #: The latest binding, for ``explain()``.
+    last_binding: Any = None
+
+    def __init__(self, request: Request, settings: AppSettings) -> None:
+        self.request: Callable[[], Any] = weakref.ref(request)
+        self.settings = settings
+        self.origins: dict[int, Origin | Exception | None] = {}
+        request.__dict__[STATE_ATTRIBUTE] = self
+
+    @property
+    def body(self) -> RequestBody:
+        if self._body is None:
+            self._body = RequestBody(self.request(), self.settings._limits)
+        return self._body
+
+    def reads_no_body(self) -> bool:
+        if self.is_bodiless is None:
+            return self.request().method in ("GET", "HEAD")
+        return self.is_bodiless
+
+    def origin(self, feed: Feed) -> Origin | None:
+        """Run the feed's factory, at most once."""
+        origins = self.origins
+        if feed.identity in origins:
+            origin = origins[feed.identity]
+            if isinstance(origin, Exception):
+                raise origin
+            return origin
+        # A factory that reads current_values must find itself absent, not run again.
+        origins[feed.identity] = None
+        try:
+            provider = feed.create(self.request())
+            if provider is None:
+                return None
+            origin = origins[feed.identity] = Origin(feed, provider, self.settings._limits)
+        except Exception as failure:
+            origins[feed.identity] = failure
+            raise
+        return origin
+
+
+def settings_of(app: Flask, needed_by: str) -> Any:
+    try:
+        return app.extensions[EXTENSION_NAME]
+    except KeyError:
+        raise RuntimeError(
+            f"{needed_by} needs the ValueProviders extension, which is not registered on the app"
+            f" {app.name!r}. Did you forget to call ValueProviders(app) or ext.init_app(app)?"
+        ) from None
+
+
+def state_of(request: Request, needed_by: str = "Reading request values") -> RequestState:
+    state: RequestState | None = getattr(request, STATE_ATTRIBUTE, None)
+    if state is None:
+        request = getattr(request, "_get_current_object", lambda: request)()
+        state = RequestState(request, settings_of(current_app, needed_by))
+    return state

@@ -1,0 +1,90 @@
+"""The base of providers whose data is a tree that binding can walk directly."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Mapping
+from typing import Any
+
+from .base import ValueProvider
+from .keys import named_segments
+from .limits import Limits
+from .names import fold
+from .nodes import Node
+from .result import ValueProviderResult
+
+_QUESTIONS = ("contains_prefix", "get_value", "get_keys_from_prefix")
+
+
+class TreeProvider(ValueProvider):
+    # False for a subclass that answers in its own way: binding must then ask it key by key.
+    _walkable = True
+    _loose_indexes: dict[int, tuple[Any, dict[str, list[str]]]] | None = None
+    _locale: str | None = None
+    _has_local_documents = False
+
+    def __init_subclass__(cls, **kwargs: Any) -> None:
+        super().__init_subclass__(**kwargs)
+        if any(name in vars(cls) for name in _QUESTIONS):
+            cls._walkable = False
+
+    @abstractmethod
+    def _root(self, origin: Any, *, exact: bool) -> Node:
+        """The top of the tree. With ``exact``, JSON numbers keep their digits."""
+
+    @abstractmethod
+    def _enforce(self, limits: Limits) -> None:
+        """Raise if the data is past a limit."""
+
+    @abstractmethod
+    def _spelling(self, node: Node) -> str:
+        """The node's key as submitted."""
+
+    def _may_have_locale(self) -> bool:
+        return self._locale is not None
+
+    def _locale_at(self, node: Node) -> str | None:
+        return self._locale
+
+    def contains_prefix(self, prefix: str) -> bool:
+        nodes = self._find(prefix)
+        if prefix or not nodes:
+            return bool(nodes)
+        return bool(nodes[0].segments() or (not nodes[0].is_document and nodes[0].values()))
+
+    def get_value(self, key: str) -> ValueProviderResult | None:
+        for node in self._find(key):
+            if values := node.values():
+                raw_value = values[0] if len(values) == 1 else list(values)
+                return ValueProviderResult(raw_value, self._locale_at(node))
+        return None
+
+    def get_keys_from_prefix(self, prefix: str) -> Mapping[str, str]:
+        keys: dict[str, str] = {}
+        for node in self._find(prefix):
+            for child in node.children():
+                if child.segment:
+                    keys.setdefault(child.segment, self._spelling(child))
+        return keys
+
+    def _find(self, key: str) -> list[Node]:
+        root = self._root(None, exact=True)
+        nodes = [root]
+        for segment in named_segments(key):
+            nodes = [child for node in nodes for child in self._children_like(node, segment)]
+        return nodes or self._children_like(root, key)
+
+    def _children_like(self, node: Node, segment: str) -> list[Node]:
+        if self._loose_indexes is None:
+            self._loose_indexes = {}
+        if id(node.data) not in self._loose_indexes:
+            index: dict[str, list[str]] = {}
+            for name in node.segments():
+                index.setdefault(fold(name), []).append(name)
+            self._loose_indexes[id(node.data)] = node.data, index
+        index = self._loose_indexes[id(node.data)][1]
+        names = sorted(index.get(fold(segment), ()), key=lambda name: name != segment)
+        children = [node.child(name) for name in names]
+        if "" in index and not node.is_document:
+            children += self._children_like(node.child(""), segment)
+        return children

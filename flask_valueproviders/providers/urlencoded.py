@@ -1,0 +1,68 @@
+"""Strict parsing of query strings and urlencoded forms."""
+
+from __future__ import annotations
+
+import codecs
+import json
+import re
+from urllib.parse import unquote_to_bytes
+
+from ..errors import MalformedRequest, UnsupportedBody
+from .charsets import codec_for, decode
+from .limits import MAX_KEYS, Limits
+
+CHARSET_FIELD = "_charset_"
+
+_CHARSET_FIELD = re.compile(rb"(?:^|&)_charset_=([^&]+)")
+_JSON_OBJECT = re.compile(r'\s*(\[\s*)*\{\s*("|\}[\s\]]*$)')
+_MAY_START_JSON = b"{[ \t\r\n\x00\xef\xfe\xff"
+
+
+def parse_form(body: bytes, charset: str | None, limits: Limits) -> list[tuple[str, str]]:
+    if body and body[0] in _MAY_START_JSON and _is_json(body):
+        raise UnsupportedBody(
+            "The body is JSON, but its Content-Type says that it is a form."
+            " Send it with Content-Type: application/json."
+        )
+    if not charset and b"_charset_=" in body and (field := _CHARSET_FIELD.search(body)):
+        charset = unquote_to_bytes(field[1][:120]).decode("latin-1")
+    codec = codec_for(charset) if charset else "utf-8"
+    if codec.startswith(("utf-16", "utf-32")):
+        raise MalformedRequest(f"A form cannot be encoded in {codec.upper()}. Send UTF-8.")
+    return parse_pairs(body.removeprefix(codecs.BOM_UTF8), codec, limits, "form")
+
+
+def parse_pairs(data: bytes, codec: str, limits: Limits, where: str) -> list[tuple[str, str]]:
+    text = data.decode("latin-1").replace("+", " ")
+    if "%" in text:
+        # Brackets are most of a nested form's escapes; this spares decoding those keys one by one.
+        text = text.replace("%5B", "[").replace("%5D", "]")
+    fields = text.split("&")
+    if len(fields) > limits[MAX_KEYS]:
+        fields = list(filter(None, fields))
+        limits.check(MAX_KEYS, len(fields))
+    parts = [field.partition("=") for field in fields if field]
+    if codec == "utf-8" and "%" not in text and text.isascii():
+        return [(key, value) for key, _, value in parts]
+    pairs = []
+    for key, _, value in parts:
+        if "%" in key or not key.isascii():
+            key = _unescape(key, codec, f"A key in the {where}")
+        if "%" in value or not value.isascii():
+            value = _unescape(value, codec, f"The value of {key[:80]!r} in the {where}")
+        pairs.append((key, value))
+    return pairs
+
+
+def _unescape(text: str, codec: str, what: str) -> str:
+    return decode(unquote_to_bytes(text.encode("latin-1")), codec, what)
+
+
+def _is_json(body: bytes) -> bool:
+    text = body.decode(json.detect_encoding(body), "replace")
+    if _JSON_OBJECT.match(text[:200]):
+        return True
+    try:
+        return isinstance(json.loads(text), list | dict)
+    except (ValueError, RecursionError):
+        return False
