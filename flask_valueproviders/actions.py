@@ -1,0 +1,153 @@
+"""``render_action``: another view, rendered in place."""
+
+from __future__ import annotations
+
+import asyncio
+import inspect
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import copy_context
+from typing import Any
+
+from flask import Request, abort, current_app, request
+from markupsafe import Markup
+from werkzeug.routing import BuildError, Rule
+
+from .binding.views import handlers, layers
+from .providers.state import RequestState, state_of
+
+MAX_NESTING = 16
+
+
+def render_action(endpoint: str, /, **values: Any) -> str:
+    """Run the view at ``endpoint`` within this request, and return its body.
+
+    ``values`` outrank the request's own. HTML comes back as ``Markup``, anything else as text for
+    Jinja to escape. A redirect or an error response ends the whole request.
+    """
+    state = state_of(request, "render_action()")
+    current: Request = state.request()
+    if state.action_depth >= MAX_NESTING:
+        raise RuntimeError(
+            f"render_action({endpoint!r}) is nested more than {MAX_NESTING} deep."
+            " Does the view render itself?"
+        )
+    if endpoint.startswith("."):
+        endpoint = f"{current.blueprint or ''}{endpoint}".lstrip(".")
+    inherited = {**(state.url_values or {}), **(current.view_args or {})}
+    rule = _rule(endpoint, current.method, values, inherited)
+    with _as_child(state, rule, values, inherited):
+        response = current_app.make_response(_dispatch(current, endpoint))
+    if response.status_code >= 300:
+        abort(response)
+    with response:
+        response.direct_passthrough = False
+        charset = response.mimetype_params.get("charset", "utf-8")
+        text = response.get_data().decode(charset, "replace")
+    return Markup(text) if response.mimetype == "text/html" else text
+
+
+def _rule(endpoint: str, method: str, values: dict[str, Any], inherited: dict[str, Any]) -> Rule:
+    """The endpoint's rule that the values fit best."""
+    if endpoint not in current_app.view_functions:
+        raise BuildError(endpoint, values, None, current_app.url_map.bind(""))
+    rules = [
+        rule
+        for rule in current_app.url_map.iter_rules(endpoint)
+        if rule.methods is None or rule.methods & {"GET", method}
+    ]
+    if not rules:
+        raise RuntimeError(f"render_action({endpoint!r}) cannot render a view that refuses GET.")
+
+    def fit(rule: Rule) -> tuple[bool, bool, int]:
+        variables = rule.arguments - set(rule.defaults or ())
+        is_complete = variables <= values.keys() | inherited.keys()
+        return is_complete, "GET" in (rule.methods or ("GET",)), len(variables & values.keys())
+
+    return max(rules, key=fit)
+
+
+@contextmanager
+def _as_child(
+    state: RequestState, rule: Rule, values: dict[str, Any], inherited: dict[str, Any]
+) -> Iterator[None]:
+    """Make the request look as if it had matched ``rule``."""
+    current = state.request()
+    known = {**inherited, **(rule.defaults or {}), **values}
+    view_args = {name: known[name] for name in rule.arguments if name in known}
+    # A view that handles both GET and POST is asked to show itself, not to act.
+    method = "GET" if "GET" in (rule.methods or ("GET",)) else current.method
+    with (
+        _replaced(
+            state,
+            action_values=values,
+            action_depth=state.action_depth + 1,
+            url_values={**inherited, **view_args},
+            is_bodiless=state.reads_no_body(),
+            view_feeds=None,
+            last_binding=None,
+        ),
+        _replaced(current, url_rule=rule, view_args=view_args, method=method),
+        _fresh_route_providers(state),
+    ):
+        yield
+
+
+@contextmanager
+def _replaced(holder: object, **attributes: Any) -> Iterator[None]:
+    previous = {name: getattr(holder, name) for name in attributes}
+    vars(holder).update(attributes)
+    try:
+        yield
+    finally:
+        vars(holder).update(previous)
+
+
+@contextmanager
+def _fresh_route_providers(state: RequestState) -> Iterator[None]:
+    """The route's and the action's providers belong to one view; all others to the request."""
+
+    def remove() -> dict[int, Any]:
+        return {key: state.origins.pop(key) for key in list(state.origins) if key < 0}
+
+    parents = remove()
+    try:
+        yield
+    finally:
+        remove()
+        state.origins.update(parents)
+
+
+def _dispatch(current: Request, endpoint: str) -> Any:
+    blueprints = list(reversed(current.blueprints))
+    for name in blueprints:
+        for preprocess in current_app.url_value_preprocessors.get(name, ()):
+            preprocess(endpoint, current.view_args)
+    for name in blueprints:
+        for guard in current_app.before_request_funcs.get(name, ()):
+            if (answer := _call(guard)) is not None:
+                return answer
+    return _call(current_app.view_functions[endpoint], **(current.view_args or {}))
+
+
+def _call(function: Callable[..., Any], /, **kwargs: Any) -> Any:
+    call = current_app.ensure_sync(function)
+    if not (_in_event_loop() and _is_async(function)):
+        return call(**kwargs)
+    # An async view is rendering another, and a thread can run only one event loop.
+    with ThreadPoolExecutor(1) as pool:
+        return pool.submit(copy_context().run, lambda: call(**kwargs)).result()
+
+
+def _in_event_loop() -> bool:
+    try:
+        asyncio.get_running_loop()
+    except RuntimeError:
+        return False
+    return True
+
+
+def _is_async(function: Callable[..., Any]) -> bool:
+    functions = (function, *handlers(function).values())
+    return any(inspect.iscoroutinefunction(layer) for each in functions for layer in layers(each))

@@ -1,0 +1,1 @@
+"""What values become: markers, shapes, gathering, conversion and loading. Not public."""

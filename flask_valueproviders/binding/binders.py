@@ -1,0 +1,69 @@
+"""Custom binders: what they are given, and how one is chosen for a type."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from ..providers.composite import CompositeValueProvider
+from ..providers.result import ValueProviderResult
+
+
+class BindingContext:
+    """What a binder is given: the target's ``key``, and ``values``, the providers that it reads."""
+
+    def __init__(
+        self,
+        key: str,
+        values: CompositeValueProvider,
+        find_value: Callable[[], ValueProviderResult | None],
+    ) -> None:
+        self.key = key
+        self.values = values
+        self._find_value = find_value
+
+    @cached_property
+    def value(self) -> ValueProviderResult | None:
+        """What was sent for ``key``, or ``None``."""
+        return self._find_value()
+
+
+Binder = Callable[[BindingContext], Any]
+BinderProvider = Callable[[Any], Binder | None]
+
+
+class Injector(ABC):
+    """A binder whose value is not on the wire under the parameter's name.
+
+    Binding reads nothing on its behalf, and descriptions of the API leave the parameter out.
+    """
+
+    @abstractmethod
+    def __call__(self, context: BindingContext) -> Any: ...
+
+    def keys(self) -> Iterable[str]:
+        """The keys that it reads by itself, which therefore are not unknown."""
+        return ()
+
+
+@dataclass(frozen=True)
+class Binders:
+    providers: tuple[BinderProvider, ...]
+    by_type: tuple[tuple[Any, Binder], ...]
+
+    def find(self, types: Iterable[Any]) -> Binder | None:
+        for annotation in types:
+            binder: Binder | None = getattr(annotation, "__bind__", None)
+            for provider in self.providers:
+                binder = binder or provider(annotation)
+            # Not every annotation can be hashed.
+            listed = (each for key, each in self.by_type if key == annotation)
+            if binder := binder or next(listed, None):
+                return binder
+        return None
+
+
+NO_BINDERS = Binders((), ())

@@ -1,0 +1,96 @@
+"""Reading one of a fixed set of values."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from decimal import Decimal
+from enum import Enum, Flag
+from typing import Any
+
+from .text import read_bool, read_decimal, read_float, read_int
+
+_READERS: dict[type, Callable[[Any], Any]] = {
+    int: read_int,
+    float: read_float,
+    Decimal: read_decimal,
+    bool: read_bool,
+}
+
+
+def wire_value(option: Any) -> Any:
+    return option.value if isinstance(option, Enum) else option
+
+
+class Choices:
+    """Matches a value first, and then an ``Enum`` member's name in any case."""
+
+    def __init__(self, options: Sequence[Any], *, by_value: bool, by_name: bool) -> None:
+        self.options = options
+        self._by_value = by_value
+        self._values = [(wire_value(option), option) for option in options] if by_value else []
+        self._texts = {value: option for value, option in self._values if isinstance(value, str)}
+        self._enums = tuple({type(option) for option in options if isinstance(option, Enum)})
+        self._names = {
+            name: member
+            for enum in (self._enums if by_name else ())
+            for name, member in enum.__members__.items()
+            if member in options
+        }
+        self._folded_names = {name.casefold(): member for name, member in self._names.items()}
+
+    def spell(self, option: Any) -> Any:
+        """What a client sends for ``option``."""
+        value = wire_value(option)
+        if isinstance(option, Enum) and not (
+            self._by_value and isinstance(value, (str, *_READERS))
+        ):
+            return option.name
+        return value
+
+    @property
+    def spellings(self) -> list[Any]:
+        return [self.spell(option) for option in self.options]
+
+    def has_text(self, text: str) -> bool:
+        return text in self._texts or text in self._names
+
+    def read(self, value: Any) -> Any:
+        if isinstance(value, self._enums):
+            return value
+        if isinstance(value, str):
+            for text in (value, value.strip()):
+                if text in self._texts:
+                    return self._texts[text]
+        for expected, option in self._values:
+            if _reads_as(value, expected):
+                return option
+        if isinstance(value, str):
+            name = value.strip()
+            if name in self._names:
+                return self._names[name]
+            if name.casefold() in self._folded_names:
+                return self._folded_names[name.casefold()]
+        return self._read_unlisted(value)
+
+    def _read_unlisted(self, value: Any) -> Any:
+        """A combination of flags, or what the enum's own ``_missing_`` makes of the value."""
+        for enum in self._enums if self._by_value and isinstance(value, str | int) else ():
+            if isinstance(value, bool):
+                break
+            if issubclass(enum, Flag):
+                return enum(read_int(value))
+            if (member := enum(value)) in self.options:
+                return member
+        raise ValueError
+
+
+def _reads_as(value: Any, expected: Any) -> bool:
+    reader = _READERS.get(type(expected))
+    if reader is None:
+        return bool(type(value) is type(expected) and value == expected)
+    if isinstance(expected, bool) and not isinstance(value, str | bool):
+        return False
+    with suppress(ValueError, OverflowError):
+        return bool(reader(value) == expected)
+    return False

@@ -1,0 +1,31 @@
+"""Refusing a body that a parameter needs and cannot read."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ..errors import UnsupportedBody
+from ..providers.body import MULTIPART, URLENCODED
+from ..providers.feeds import Feed
+from ..providers.json_text import is_json_type
+from ..providers.state import RequestState
+from .routes import Reading
+
+
+def check_content_type(reading: Reading, feeds: Sequence[Feed], state: RequestState) -> None:
+    if reading.parameter.whole_body:
+        readers = [feed for feed in feeds if feed.is_body]
+    else:
+        # A provider with no source may have understood the body.
+        readers = [feed for feed in feeds if feed.in_body or feed.source is None]
+    body = state.body
+    if not body.exists() or any(map(state.origin, readers)):
+        return
+    if is_json_type(body.mimetype) and body.data().strip(b"\xef\xbb\xbf\xfe\xff\0 \t\r\n") == b"":
+        return
+    accepted = ["application/json"] if any(feed.is_body for feed in reading.feeds) else []
+    if any(feed.is_form for feed in reading.feeds):
+        accepted += [URLENCODED, MULTIPART]
+    sent = f"of type {body.mimetype[:80]!r}" if body.mimetype else "without a Content-Type"
+    fix = f" Send it with Content-Type: {' or '.join(accepted)}." if accepted else ""
+    raise UnsupportedBody(f"A body {sent} cannot be read here.{fix}")

@@ -1,0 +1,79 @@
+"""An account of a binding: who won each key, and what nothing took."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+from difflib import get_close_matches
+from itertools import islice
+from typing import NamedTuple
+
+from ..providers.keys import join_name
+from ..providers.limits import MAX_ERRORS
+from ..providers.names import fold
+from ..providers.state import RequestState
+from .gather.trace import Leftover, Trace
+from .routes import Route
+from .run import Binding
+
+
+class BoundKey(NamedTuple):
+    key: str
+    #: The name of the winning provider's source, or of its factory if it has no source.
+    provider: str
+    shadowed: tuple[str, ...]
+
+
+class UnusedKey(NamedTuple):
+    key: str
+    provider: str
+    #: The declared key that is most like it, if any is.
+    nearest: str | None
+
+
+@dataclass(frozen=True)
+class Explanation:
+    bound: list[BoundKey]
+    unused: list[UnusedKey]
+
+    def __str__(self) -> str:
+        lines = ["Bound:" if self.bound else "Nothing was bound."]
+        for key, provider, shadowed in self.bound:
+            others = f" (shadows {', '.join(shadowed)})" if shadowed else ""
+            lines.append(f"  {_printable(key) or '(top level)'} <- {provider}{others}")
+        lines += ["Not taken:"] if self.unused else []
+        for key, provider, nearest in self.unused:
+            guess = f" (did you mean {_printable(nearest)}?)" if nearest else ""
+            lines.append(f"  {_printable(key)} in {provider}{guess}")
+        return "\n".join(lines)
+
+
+def _printable(key: str) -> str:
+    return key if key.isprintable() else repr(key)
+
+
+def explain_binding(
+    route: Route, state: RequestState, supplied: Collection[str], asked: Iterable[str] | None
+) -> Explanation:
+    """``asked`` are the keys that the binders read; they are run only if that is not known."""
+    trace = Trace()
+    binding = Binding(route, state, supplied, trace)
+    binding.asked.update(asked or ())
+    binding.survey(run_binders=asked is None)
+    leftovers = islice(binding.leftovers(), state.settings._limits[MAX_ERRORS])
+    unused = list(map(_unused, leftovers))
+    bound = []
+    for key, origins in trace.contenders.items():
+        winner, *others = (origin.feed.name for origin in dict.fromkeys(origins))
+        bound.append(BoundKey(key, winner, tuple(others)))
+    return Explanation(bound, unused)
+
+
+def _unused(leftover: Leftover) -> UnusedKey:
+    origin = leftover.node.origin
+    declared = {fold(name): name for name in leftover.declared}
+    close = get_close_matches(fold(leftover.name[:100]), declared, n=1)
+    nearest = join_name(leftover.parent_key, declared[close[0]]) if close else None
+    is_spelled = origin.tree is not None and not leftover.node.is_document
+    key = origin.tree._spelling(leftover.node) if origin.tree and is_spelled else leftover.key
+    return UnusedKey(key, origin.feed.name, nearest)

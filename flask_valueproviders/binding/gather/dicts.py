@@ -1,0 +1,158 @@
+"""Gathering for dicts."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from marshmallow import ValidationError, missing
+
+from ...providers.json_text import is_object
+from ...providers.keys import is_number
+from ...providers.limits import MAX_ITEMS
+from ...providers.names import NameTable, fold
+from ...providers.nodes import Matches, Node
+from ..loading import Entries, Refused
+from ..schemas import NOT_AN_OBJECT
+from ..shapes import CustomShape, DictShape, ModelShape, UntypedShape
+from .embedded import is_empty_upload
+from .gatherer import Gatherer, Nodes, through_brackets
+from .lists import gather_row
+from .rows import (
+    Row,
+    by_position,
+    by_segment,
+    first_with_data,
+    in_order,
+    item_node,
+    listed_order,
+    with_other_sources,
+)
+from .scope import Scope
+from .values import is_filled
+
+_HALVES = NameTable(["Key", "Value"])
+
+
+def gather_dict(run: Gatherer, shape: DictShape, nodes: Nodes, key: str, scope: Scope) -> Any:
+    chosen = first_with_data(run, nodes, key, scope)
+    if not chosen:
+        return missing
+    scope = scope.of_winner(chosen[0].origin)
+    objects: list[Node] = []
+    for node in chosen:
+        for found in _objects(run, shape, node):
+            if isinstance(found, Refused):
+                return found
+            objects.append(found)
+    if not objects:
+        return chosen[0].values()[0]  # blank
+    first = objects[0]
+    if first.is_document:
+        run.filled += is_filled(shape, first.data)
+        if run.is_ready(shape, objects) or not is_object(first.data):
+            run.took(key, objects)
+            return first.data
+    try:
+        pairs, rows = _rows(run, shape, objects)
+    except ValidationError as error:
+        return run.refuse(error.messages, chosen)
+    run.limits.check(MAX_ITEMS, len(pairs) + len(rows))
+    if shape.inner_sources:
+        with_other_sources(rows, nodes, chosen)
+    entries = Entries()
+    entries.labels = {}
+    for name, row in rows:
+        value = gather_row(run, shape.value, row, f"{key}[{name}]", scope)
+        if value is not missing:
+            entries[_key(run, shape, name, row[0], f"{key}[{name}]", scope)] = value
+    for label, row in pairs:
+        _add_pair(run, shape, entries, label, row, key, scope)
+    return entries
+
+
+def _objects(run: Gatherer, shape: DictShape, node: Node) -> list[Node | Refused]:
+    if node.is_document:
+        return [node]
+    sent = [value for value in node.values() if not is_empty_upload(value)]
+    found = [
+        run.embedded(node, value, "{") or run.refuse(NOT_AN_OBJECT, [node])
+        for value in sent
+        if is_filled(shape, value)
+    ]
+    return [*found, node] if node.segments() else found
+
+
+def _key(run: Gatherer, shape: DictShape, name: Any, row: Node, key: str, scope: Scope) -> Any:
+    """Keys are converted when loaded, unless they need their source: for a binder, or a union."""
+    if not (isinstance(shape.key, CustomShape) or getattr(shape.key, "tells_text", False)):
+        return name
+    filled = run.filled
+    gathered = run.gather(shape.key, [item_node(row, name)], key, scope)
+    run.filled = filled
+    return name if gathered is missing else gathered
+
+
+def _rows(run: Gatherer, shape: DictShape, objects: Nodes) -> tuple[list[Row], list[Row]]:
+    """The rows that are Key and Value pairs, and the rows whose label is their key."""
+    named = by_segment(objects)
+    pairs: list[Row] = []
+    if _may_have_pairs(shape):
+        if "" in named and _is_pair(named[""]):
+            pairs += by_position(named.pop(""))
+        index = [value for node in named.get("index", ()) for value in node.values()]
+        listed = set(map(str, index))
+        labels = [label for label in named if is_number(label) or label in listed]
+        if paired := {label: named.pop(label) for label in labels if _is_pair(named[label])}:
+            pairs = in_order(paired, listed_order(run, named)) + pairs
+    unindexed = [node for node in named.get("", ()) if not node.is_document]
+    if unindexed:
+        del named[""]
+        for name, nodes in by_segment(through_brackets(unindexed)).items():
+            if name:
+                named.setdefault(name, []).extend(nodes)
+    return pairs, list(named.items())
+
+
+def _may_have_pairs(shape: DictShape) -> bool:
+    if isinstance(shape.value, ModelShape):
+        return not any(map(shape.value.model.names.knows, _HALVES.declared))
+    return not isinstance(shape.value, UntypedShape)
+
+
+def _is_pair(nodes: Nodes) -> bool:
+    return all(
+        not node.is_document
+        and not node.values()
+        and all(fold(segment) in _HALVES.loose for segment in node.segments())
+        for node in nodes
+    )
+
+
+def _add_pair(
+    run: Gatherer,
+    shape: DictShape,
+    entries: Entries,
+    label: str | None,
+    row: Nodes,
+    key: str,
+    scope: Scope,
+) -> None:
+    halves: Matches = {}
+    for node in row:
+        node.match(_HALVES, halves, [])
+    row_key = key if label is None else f"{key}[{label}]"
+    name = run.gather(shape.key, halves.get("Key", ()), f"{row_key}.Key", scope)
+    value = gather_row(run, shape.value, halves.get("Value", ()), f"{row_key}.Value", scope)
+    if name == "" and value == "":  # a spare row that was left empty
+        return
+    if name is missing:
+        name = run.refuse("This Value has no Key.")
+    elif isinstance(name, list | dict):
+        name = run.refuse("A Key must be one value.")
+    elif name in entries:
+        name = run.refuse("This Key was sent twice.")
+    if "Value" not in halves:
+        value = run.refuse("This Key has no Value.")
+    if value is not missing or isinstance(name, Refused):
+        entries[name] = value
+        entries.labels[name] = label

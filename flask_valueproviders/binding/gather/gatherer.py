@@ -1,0 +1,92 @@
+"""The state of one pass over a request, and what its steps share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from ...providers.document import DocumentNode
+from ...providers.feeds import Feed
+from ...providers.json_text import InvalidJson
+from ...providers.limits import Limits
+from ...providers.nodes import Node
+from ..loading import Loading, Refused
+from ..shapes import Model, Shape
+from .embedded import holds, unpack
+from .scope import Scope
+from .trace import Trace
+
+Nodes = Sequence[Node]
+Step = Callable[["Gatherer", Any, Nodes, str, Scope], Any]
+
+
+class Gatherer:
+    """The state of one pass over a request. Each kind of shape has its step in ``steps``."""
+
+    #: Counts the values met that are not blank: a model exists if this grows while it is read.
+    filled = 0
+    #: Makes a binder's ``context.values`` from the feeds that it reads; ``None`` runs no binder.
+    values_for: Callable[[Sequence[Feed], Any], Any] | None = None
+
+    def __init__(
+        self,
+        steps: dict[type, Step],
+        loading: Loading,
+        limits: Limits,
+        *,
+        strict: bool = False,
+        trace: Trace | None = None,
+    ) -> None:
+        self._steps = steps
+        self.loading = loading
+        self.limits = limits
+        self.strict = strict
+        self.trace = trace
+        #: The models being read, outermost first.
+        self.open_models: list[Model] = []
+
+    def gather(self, shape: Shape, nodes: Nodes, key: str, scope: Scope) -> Any:
+        """The data for ``shape`` at ``nodes``: ``missing``, a ``Refused``, or what was sent."""
+        return self._steps[type(shape)](self, shape, nodes, key, scope)
+
+    def refuse(self, messages: Any, nodes: Nodes = ()) -> Refused:
+        self.filled += 1
+        self.loading.has_refusals = True
+        if self.trace:
+            self.trace.take(nodes)
+        return Refused(messages)
+
+    def took(self, key: str, nodes: Nodes) -> None:
+        if self.trace:
+            self.trace.take(nodes)
+            self.trace.contend(key, nodes)
+
+    def is_ready(self, shape: Shape, nodes: Nodes) -> bool:
+        """Whether ``nodes`` is one document that can be loaded as it is."""
+        if len(nodes) != 1 or not nodes[0].is_document or self.trace:
+            return False
+        tree = nodes[0].origin.tree
+        return shape.loads_documents and tree is not None and not tree._has_local_documents
+
+    def embedded(self, node: Node, value: Any, opening: str) -> Node | Refused | None:
+        """The document in one of a flat node's values, if it holds one."""
+        if not holds(value, opening, self.limits):
+            return None
+        try:
+            data = unpack(value, self.limits, exact=self.loading.exact)
+        except InvalidJson as error:
+            return self.refuse(f"Not valid JSON: {error}.", [node])
+        document = DocumentNode(data, node.origin, node.parent or node, node.segment)
+        if self.trace:
+            self.trace.embed(document)
+        return document
+
+
+def through_brackets(nodes: Nodes) -> Nodes:
+    """``nodes`` and what is beneath their ``[]``, which means nothing where there is no list."""
+    found = []
+    for node in nodes:
+        found.append(node)
+        if not node.is_document and "" in node.segments():
+            found += through_brackets([node.child("")])
+    return found

@@ -1,0 +1,143 @@
+"""Gathering for lists."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from marshmallow import ValidationError, missing
+from werkzeug.http import parse_list_header
+
+from ...providers.limits import MAX_ITEMS
+from ...providers.nodes import Node
+from ...providers.sources import HEADER
+from ..loading import Refused, Rows
+from ..shapes import FileShape, ListShape, ModelShape, ScalarShape, Shape, UntypedShape
+from .embedded import is_empty_upload
+from .gatherer import Gatherer, Nodes
+from .models import gather_model
+from .rows import (
+    Row,
+    by_position,
+    by_segment,
+    first_with_data,
+    in_order,
+    item_node,
+    listed_order,
+    with_other_sources,
+)
+from .scope import Scope
+from .values import is_filled
+
+
+def gather_list(run: Gatherer, shape: ListShape, nodes: Nodes, key: str, scope: Scope) -> Any:
+    chosen = first_with_data(run, nodes, key, scope)
+    if not chosen:
+        return missing
+    opened = [_open(run, shape, node) for node in chosen]
+    if refusal := next((each for each in opened if isinstance(each, Refused)), None):
+        return refusal
+    chosen = [node for node in opened if isinstance(node, Node)]
+    first = chosen[0]
+    if first.is_document and (run.is_ready(shape, chosen) or not _has_rows(shape, first.data)):
+        run.filled += bool(first.data)
+        run.took(key, chosen)
+        return first.data
+    try:
+        rows = _rows(run, shape, chosen)
+    except ValidationError as error:
+        return run.refuse(error.messages, chosen)
+    if shape.field.allow_none and _is_null(shape, rows):
+        return None
+    run.limits.check(MAX_ITEMS, len(rows))
+    if shape.inner_sources:
+        with_other_sources(rows, nodes, chosen)
+    return _items(run, shape, rows, key, scope.of_winner(first.origin))
+
+
+def _has_rows(shape: ListShape, data: Any) -> bool:
+    return isinstance(data, list | tuple) or bool(shape.delimiter and isinstance(data, str))
+
+
+def _holds_text(shape: Shape) -> bool:
+    return isinstance(shape, ScalarShape) and shape.is_string
+
+
+def _open(run: Gatherer, shape: ListShape, node: Node) -> Node | Refused:
+    """The document in ``node``, if its one value is a whole list; else the node itself."""
+    values = node.values()
+    if node.is_document or len(values) != 1 or node.segments():
+        return node
+    if isinstance(values[0], str) and all(map(_holds_text, shape.parts())):
+        return node
+    if isinstance(shape.item, FileShape):
+        return node
+    had_refusals = run.loading.has_refusals
+    document = run.embedded(node, values[0], "[")
+    if isinstance(document, Refused) and isinstance(shape.item, UntypedShape):
+        run.loading.has_refusals = had_refusals
+        return node
+    return document or node
+
+
+def _rows(run: Gatherer, shape: ListShape, nodes: Nodes) -> list[Row]:
+    if len(nodes) == 1 and nodes[0].is_document and not isinstance(nodes[0].data, str):
+        return [(child.segment, [child]) for child in nodes[0].children()]
+    named = by_segment(nodes)
+    unindexed = named.pop("", [])
+    rows = in_order(named, listed_order(run, named)) + by_position(unindexed)
+    for node in nodes:
+        if not node.is_document or isinstance(node.data, str):
+            rows += [(None, [item_node(node, value)]) for value in _values(run, shape, node)]
+    return rows
+
+
+def _values(run: Gatherer, shape: ListShape, node: Node) -> list[Any]:
+    sent = [value for value in node.values() if not is_empty_upload(value)]
+    if len(sent) == 1 and isinstance(sent[0], str) and not sent[0].strip():
+        return []
+    is_header = node.origin.feed.source == HEADER
+    if not (shape.delimiter or is_header):
+        return sent
+    values: list[Any] = []
+    for value in sent:
+        if not isinstance(value, str):
+            values.append(value)
+        elif is_header and shape.delimiter in (None, ","):
+            values += parse_list_header(value)
+        else:
+            values += value.split(shape.delimiter, run.limits[MAX_ITEMS])
+        run.limits.check(MAX_ITEMS, len(values))
+    return values
+
+
+def _is_null(shape: ListShape, rows: list[Row]) -> bool:
+    if len(rows) != 1 or rows[0][0] is not None or _holds_text(shape.item):
+        return False
+    return bool(rows[0][1][0].data == "null")
+
+
+def _items(run: Gatherer, shape: ListShape, rows: list[Row], key: str, scope: Scope) -> Rows:
+    items = Rows()
+    labels: list[str | None] = []
+    for position, (label, nodes) in enumerate(rows):
+        row_key = key if label is None else f"{key}[{label}]"
+        item = gather_row(run, shape.item_at(position), nodes, row_key, scope)
+        if shape.positions or not (item is missing or _is_blank_row(shape, item)):
+            items.append(item)
+            labels.append(label)
+    items.labels = labels
+    return items
+
+
+def _is_blank_row(shape: ListShape, item: Any) -> bool:
+    """A schema with ``many=True`` does not drop blank rows by itself."""
+    row = shape.item
+    return isinstance(row, ModelShape) and row.model.schema.many and not is_filled(row, item)
+
+
+def gather_row(run: Gatherer, shape: Shape, nodes: Nodes, key: str, scope: Scope) -> Any:
+    """A row that was submitted exists, even if all its fields are blank."""
+    if isinstance(shape, ModelShape):
+        exists = any(node.segments() for node in scope.select(nodes))
+        return gather_model(run, shape, nodes, key, scope, exists=exists)
+    return run.gather(shape, nodes, key, scope)

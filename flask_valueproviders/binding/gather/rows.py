@@ -1,0 +1,111 @@
+"""The rows beneath a list's or a dict's key, however the client numbered or named them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from marshmallow import ValidationError
+
+from ...providers.flat import OWN, FlatNode, Tree
+from ...providers.keys import is_number
+from ...providers.nodes import Node
+from .embedded import is_empty_upload
+from .gatherer import Gatherer, Nodes
+from .scope import Scope
+
+NEEDS_INDEXES = (
+    "Rows sent with [] cannot be paired, because their fields were not sent equally often."
+    " Give each row an index, as in [0] and [1]."
+)
+
+#: A row's submitted index, or ``None``, and its positions in the providers that it is read from.
+Row = tuple[str | None, list[Node]]
+
+
+def first_with_data(run: Gatherer, nodes: Nodes, key: str, scope: Scope) -> list[Node]:
+    """The positions in the first provider that has the list or dict, and in the uploads."""
+    read = scope.select(nodes)
+    present = [node for node in read if node.segments() or _has_value(node)]
+    winner = present[0].origin if present else None
+    chosen = [node for node in present if node.origin is winner or node.origin.feed.is_upload]
+    if chosen and chosen[0].is_document:  # of two spellings in a document, the closer one
+        chosen = chosen[:1] + [node for node in chosen if node.origin is not winner]
+    if run.trace:
+        run.trace.contend(key, present)
+        run.trace.take(node for node in read if node not in chosen)
+        run.trace.enter(chosen, key)
+    return chosen
+
+
+def _has_value(node: Node) -> bool:
+    return not all(map(is_empty_upload, node.values()))
+
+
+def item_node(parent: Node, value: Any) -> Node:
+    """A position for one of the values of a repeated key."""
+    return FlatNode(value if type(value) is str else {OWN: [value]}, parent.origin, parent, "")
+
+
+def by_segment(nodes: Nodes) -> dict[str, list[Node]]:
+    rows: dict[str, list[Node]] = {}
+    for node in nodes:
+        for child in node.children():
+            rows.setdefault(child.segment, []).append(child)
+    return rows
+
+
+def listed_order(run: Gatherer, rows: dict[str, list[Node]]) -> list[str]:
+    """Take ``index`` out of ``rows``, and give the labels that it lists."""
+    listed: list[str] = []
+    for name in [name for name in rows if len(name) == 5 and name.lower() == "index"]:
+        if not any(node.is_document or node.segments() for node in rows[name]):
+            if run.trace:
+                run.trace.take(rows[name])
+            listed += [str(value) for node in rows.pop(name) for value in node.values()]
+    return listed
+
+
+def in_order(rows: dict[str, list[Node]], listed: list[str]) -> list[Row]:
+    """Listed rows, then numbered ones by number, then named ones as submitted."""
+    numbered = sorted(filter(is_number, rows), key=_magnitude)
+    labels = dict.fromkeys([*listed, *numbered, *rows])
+    return [(label, rows[label]) for label in labels if label in rows]
+
+
+def _magnitude(digits: str) -> tuple[int, str]:
+    digits = digits.lstrip("0")
+    return len(digits), digits
+
+
+def by_position(nodes: Nodes) -> list[Row]:
+    """The rows of ``a[][n]=..&a[][m]=..``. Raises where they could be paired in several ways."""
+    lengths = {len(leaf.values()) for node in nodes for leaf in node.leaves()}
+    count = max(lengths, default=0)
+    # In "a[][]=1&a[][]=2" nothing says where one row ends.
+    if len(lengths) > 1 or (count > 1 and any(node.values() for node in nodes)):
+        raise ValidationError(NEEDS_INDEXES)
+    return [(None, list(_row(nodes, position))) for position in range(count)]
+
+
+def _row(nodes: Nodes, position: int) -> Iterator[Node]:
+    for node in nodes:
+        yield FlatNode(_slice(node, position), node.origin, node.parent, "")
+
+
+def _slice(node: Node, position: int) -> Tree:
+    tree: Tree = {child.segment: _slice(child, position) for child in node.children()}
+    if values := node.values():
+        value = values[position]
+        if not tree and type(value) is str:
+            return value  # type: ignore[return-value]
+        tree[OWN] = [value]
+    return tree
+
+
+def with_other_sources(rows: list[Row], nodes: Nodes, chosen: Nodes) -> None:
+    """Let fields with a source of their own find their row in the providers that did not win."""
+    origins = {node.origin for node in chosen}
+    others = by_segment([node for node in nodes if node.origin not in origins])
+    for label, row in rows:
+        row += others.get(label, ()) if label else ()

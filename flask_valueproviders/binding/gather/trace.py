@@ -1,0 +1,94 @@
+"""A record of what a binding took, for strict mode, ``explain()`` and hints in debug mode."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+from ...providers.feeds import Origin
+from ...providers.keys import Path, join_path, named_segments
+from ...providers.names import fold
+from ...providers.nodes import Node
+
+#: Keys that frameworks and browsers add to a form.
+TOLERATED = ("csrf_token", "_charset_", "__Invariant")
+
+_Position = tuple[Origin, Path]
+
+
+@dataclass(frozen=True)
+class Leftover:
+    """Something submitted that no target took."""
+
+    node: Node
+    #: Its key as an error would spell it.
+    key: str
+    #: The key of the level at which it went astray, its name there, and the names declared there.
+    parent_key: str
+    name: str
+    declared: Sequence[str]
+
+
+class Trace:
+    def __init__(self) -> None:
+        #: For each bound key, the origins that had it, the winner first.
+        self.contenders: dict[str, list[Origin]] = {}
+        self._taken: set[_Position] = set()
+        self._entered: set[_Position] = set()
+        self._levels: dict[_Position, tuple[str, list[str]]] = {}
+        self._asked: set[Path] = {(fold(key),) for key in TOLERATED}
+        self._embedded: list[Node] = []
+
+    def contend(self, key: str, nodes: Iterable[Node]) -> None:
+        if origins := list(dict.fromkeys(node.origin for node in nodes)):
+            self.contenders.setdefault(key, origins)
+
+    def take(self, nodes: Iterable[Node]) -> None:
+        """These positions are used, with all that is beneath them."""
+        for node in nodes:
+            self._taken.add(self._reach(node))
+
+    def take_key(self, key: str) -> None:
+        """A binder asked for this key in its own way."""
+        self._asked.add(tuple(map(fold, named_segments(key))))
+
+    def enter(self, nodes: Iterable[Node], key: str, declared: Iterable[str] = ()) -> None:
+        """These positions hold a model, a list or a dict, whose parts are taken one by one."""
+        for node in nodes:
+            spelled = key if node.parent else ""
+            names = self._levels.setdefault(self._reach(node), (spelled, []))[1]
+            names += [name for name in declared if name not in names]
+
+    def embed(self, node: Node) -> None:
+        """This document was parsed from a field's text."""
+        self._embedded.append(node)
+
+    def _reach(self, node: Node) -> _Position:
+        path = reached = node.path
+        while (node.origin, reached) not in self._entered:
+            self._entered.add((node.origin, reached))
+            reached = reached[:-1]
+        return node.origin, path
+
+    def leftovers(self, roots: Iterable[Node], declared: Sequence[str]) -> Iterator[Leftover]:
+        ways = {path[:length] for path in self._asked for length in range(len(path))}
+        for root in (*roots, *self._embedded):
+            if root.origin.feed.is_submitted and (root.origin, root.path) not in self._taken:
+                yield from self._beneath(root, "", () if root.parent else declared, ways)
+
+    def _beneath(
+        self, node: Node, key: str, declared: Sequence[str], ways: set[Path]
+    ) -> Iterator[Leftover]:
+        key, names = self._levels.get((node.origin, node.path), (key, []))
+        declared = [*declared, *names]
+        for child in node.children():
+            path = child.path
+            folded = tuple(fold(segment) for segment in path if segment)
+            if (child.origin, path) in self._taken or folded in self._asked:
+                continue
+            if (child.origin, path) in self._entered or (folded in ways and child.segments()):
+                yield from self._beneath(child, join_path(key, path[-1:]), (), ways)
+                continue
+            for leaf in child.leaves():
+                spelled = join_path(key, filter(None, leaf.path[len(path) - 1 :]))
+                yield Leftover(leaf, spelled, key, child.segment, declared)

@@ -1,0 +1,182 @@
+"""Gathering for the shapes that have no parts: scalars, files, untyped values, binders."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+from uuid import UUID
+
+from marshmallow import ValidationError, missing
+from werkzeug.datastructures import FileStorage
+
+from ...providers.limits import MAX_ITEMS
+from ...providers.nodes import Node
+from ...providers.result import ValueProviderResult
+from ..binders import BindingContext
+from ..fields import Unannotated
+from ..shapes import CustomShape, FileShape, ScalarShape, Shape, UntypedShape
+from ..text import Text
+from .embedded import is_empty_upload
+from .gatherer import Gatherer, Nodes, through_brackets
+from .scope import Scope
+
+KEYS_BENEATH = "Expected one value, but keys were sent beneath this one."
+SEVERAL_VALUES = "Expected one value, but several were sent."
+
+
+def _sent(node: Node) -> Sequence[Any]:
+    return [value for value in node.values() if not is_empty_upload(value)]
+
+
+def _has_keys(node: Node) -> bool:
+    return not node.is_document and any(node.segments())
+
+
+def _present(nodes: Nodes) -> list[Node]:
+    return [node for node in through_brackets(nodes) if _sent(node) or _has_keys(node)]
+
+
+def is_filled(shape: Shape, value: Any) -> bool:
+    return not isinstance(value, str) or bool(value.strip() and not shape.is_blank(value))
+
+
+def gather_scalar(run: Gatherer, shape: ScalarShape, nodes: Nodes, key: str, scope: Scope) -> Any:
+    nodes = scope.select(nodes)
+    if run.trace:
+        run.trace.take(nodes)
+    nodes = _present(nodes)
+    if not nodes:
+        return missing
+    run.took(key, nodes)
+    node = nodes[0]
+    if _has_keys(node):
+        return run.refuse(KEYS_BENEATH)
+    values = _sent(node)
+    if run.strict and not shape.is_bool:
+        if len(values) > 1 or any(other.origin is node.origin for other in nodes[1:]):
+            return run.refuse(SEVERAL_VALUES)
+    value = _checkbox(shape, values) if shape.is_bool and len(values) > 1 else values[0]
+    run.filled += is_filled(shape, value)
+    if isinstance(value, str):
+        return _marked(run, shape, value, node)
+    return _typed(run, shape, value, node)
+
+
+def _checkbox(shape: ScalarShape, values: Sequence[Any]) -> Any:
+    """A true value if there is one: a hidden input may come before or after its checkbox."""
+    answers = []
+    for value in filter(lambda value: is_filled(shape, value), values):
+        if shape.conversion is None:
+            answer = value in shape.field.truthy or (False if value in shape.field.falsy else None)
+        else:
+            answer = None
+            with suppress(ValueError):
+                answer = shape.conversion.read(value)
+        answers.append(((True, None, False).index(answer), value))
+    return min(answers, key=lambda pair: pair[0])[1] if answers else values[0]
+
+
+def _marked(run: Gatherer, shape: ScalarShape, text: str, node: Node) -> str:
+    """``text``, with what its conversion needs to know about where it came from."""
+    is_localised = shape.alternatives or (shape.conversion and shape.conversion.notation)
+    locale = node.locale if is_localised else None
+    if locale or (shape.tells_text and not node.is_document):
+        text = Text.of(text, locale)
+        if shape.after_hook:
+            run.loading.texts[shape] = text
+    return text
+
+
+def _typed(run: Gatherer, shape: ScalarShape, value: Any, node: Node) -> Any:
+    feed = node.origin.feed
+    if isinstance(shape.field, Unannotated):
+        if value is None or not feed.is_submitted:
+            return value
+        return run.refuse(shape.field.error_messages["invalid"])
+    if isinstance(value, FileStorage) and (shape.is_string or shape.conversion):
+        return run.refuse("Expected text, but a file was sent.")
+    is_text = shape.is_string and not shape.alternatives
+    if is_text and (feed.is_route or feed.is_action) and type(value) in (int, float, UUID):
+        return str(value)
+    return value
+
+
+def gather_file(run: Gatherer, shape: FileShape, nodes: Nodes, key: str, scope: Scope) -> Any:
+    nodes = through_brackets(scope.select(nodes))
+    if run.trace:
+        run.trace.take(nodes)
+    sent = [(node, value) for node in nodes for value in _sent(node) if is_filled(shape, value)]
+    # Forms put a hidden input beside a file input; the upload is what is meant.
+    uploads = [pair for pair in sent if isinstance(pair[1], FileStorage)]
+    if run.strict and len(uploads) > 1:
+        return run.refuse(SEVERAL_VALUES)
+    if not uploads and any(map(_has_keys, nodes)):
+        return run.refuse(KEYS_BENEATH)
+    if not sent:
+        return next((value for node in nodes for value in _sent(node)), missing)
+    run.filled += 1
+    run.took(key, [node for node, _ in uploads + sent])
+    return (uploads or sent)[0][1]
+
+
+def gather_untyped(run: Gatherer, shape: UntypedShape, nodes: Nodes, key: str, scope: Scope) -> Any:
+    nodes = scope.select(nodes)
+    run.took(key, nodes)
+    nodes = [node for node in nodes if _sent(node) or node.segments()]
+    if not nodes:
+        return missing
+    try:
+        return untyped(run, nodes[0])
+    except ValidationError as error:
+        return run.refuse(error.messages)
+
+
+def untyped(run: Gatherer, node: Node) -> Any:
+    """Text, a list for a repeated or ``[]`` key, or a dict for keys beneath."""
+    values = node.values()
+    run.filled += any(not isinstance(value, str) or value.strip() for value in values)
+    if node.is_document:
+        return node.data
+    run.limits.check(MAX_ITEMS, max(len(values), len(node.segments())))
+    if not node.segments():
+        is_list = len(values) != 1 or (type(node.data) is dict and isinstance(values[0], str))
+        return list(values) if is_list else values[0]
+    if values:
+        raise ValidationError("Both a value and keys beneath it were sent. Send one or the other.")
+    if "" in node.segments():
+        raise ValidationError("Rows without indexes cannot be told apart here. Number them.")
+    return {child.segment: untyped(run, child) for child in node.children()}
+
+
+def gather_custom(run: Gatherer, shape: CustomShape, nodes: Nodes, key: str, scope: Scope) -> Any:
+    nodes = scope.select(nodes)
+    run.took(key, nodes)
+    leaves = (leaf for node in nodes for leaf in node.leaves())
+    run.filled += any(is_filled(shape, value) for leaf in leaves for value in _sent(leaf))
+    if run.values_for is None:
+        return missing
+    values = run.values_for([origin.feed for origin in scope.origins], scope.source)
+    filled = run.filled
+    value = call_binder(run, shape, BindingContext(key, values, lambda: result_at(nodes)))
+    run.filled = filled  # a binder's complaint does not make a blank section exist
+    return value
+
+
+def call_binder(run: Gatherer, shape: CustomShape, context: BindingContext) -> Any:
+    try:
+        value = shape.binder(context)
+    except ValidationError as error:
+        return run.refuse({error.field_name: error.messages})
+    if value is not None:
+        return value
+    # None means what a blank means, and leaves a default in place if nothing was sent.
+    has_default = shape.field.load_default is not missing or shape.skippable
+    return None if shape.field.allow_none and not (has_default and not context.value) else missing
+
+
+def result_at(nodes: Nodes) -> ValueProviderResult | None:
+    for node in through_brackets(nodes):
+        if values := _sent(node):
+            return ValueProviderResult(values[0] if len(values) == 1 else values, node.locale)
+    return None

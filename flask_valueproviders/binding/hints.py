@@ -1,0 +1,115 @@
+"""Resolving annotations, postponed ones too, and taking their wrappers off."""
+
+from __future__ import annotations
+
+import inspect
+import sys
+import types
+import typing
+from collections.abc import Mapping
+from dataclasses import InitVar, dataclass, field
+from typing import Annotated, Any, NotRequired, Required, Union, get_args, get_origin
+
+from ..errors import DeclarationError
+
+Namespace = Mapping[str, Any]
+UNANNOTATED = inspect.Parameter.empty
+
+
+def local_names(frame: types.FrameType | None) -> dict[str, Any]:
+    """The local names that a postponed annotation written in ``frame`` could refer to."""
+    names: dict[str, Any] = {}
+    while frame is not None and frame.f_locals is not frame.f_globals:
+        names = {**frame.f_locals, **names}
+        if frame.f_code.co_flags & inspect.CO_OPTIMIZED:  # a function; a class body looks further
+            break
+        frame = frame.f_back
+    return names
+
+
+def resolve(annotation: Any, global_names: dict[str, Any], local: Namespace) -> Any:
+    if annotation is UNANNOTATED or isinstance(annotation, InitVar):
+        return annotation
+    try:
+        return _evaluate(annotation, global_names, dict(local))
+    except NameError as error:
+        # A target that is never bound may name a type that exists only for type checkers.
+        if isinstance(annotation, str) and "BindNever" in annotation and error.name not in local:
+            return resolve(annotation, global_names, {**local, str(error.name): list})
+        raise DeclarationError(
+            f"Its annotation cannot be resolved: {error}. Define or import that name at run time,"
+            " at the top of its module or above the view."
+        ) from None
+
+
+def _evaluate(annotation: Any, global_names: dict[str, Any], local: dict[str, Any]) -> Any:
+    if isinstance(annotation, typing.ForwardRef):
+        annotation = annotation.__forward_arg__
+    if isinstance(annotation, str):
+        annotation = eval(annotation, global_names, local)
+        if isinstance(annotation, InitVar):
+            return annotation
+    holder = types.SimpleNamespace(__annotations__={"it": annotation})
+    return typing.get_type_hints(holder, global_names, local, include_extras=True)["it"]
+
+
+def resolve_attribute(cls: type, name: str, local: Namespace) -> Any:
+    """The annotation of a class's attribute, resolved where that attribute was declared."""
+    owner = next(base for base in cls.__mro__ if name in inspect.get_annotations(base))
+    annotation = inspect.get_annotations(owner)[name]
+    module_name = getattr(annotation, "__forward_module__", None) or owner.__module__
+    global_names = getattr(sys.modules.get(module_name), "__dict__", {})
+    inner_classes = {key: item for key, item in vars(owner).items() if isinstance(item, type)}
+    visible = local if "<locals>" in owner.__qualname__ else {}
+    return resolve(annotation, global_names, {**visible, **inner_classes, owner.__name__: owner})
+
+
+@dataclass
+class Hint:
+    """An annotation without ``Annotated``, ``| None``, ``NewType`` and the like."""
+
+    type: Any
+    extras: list[Any] = field(default_factory=list)
+    #: The NewTypes that were taken off, outermost first.
+    aliases: list[Any] = field(default_factory=list)
+    optional: bool = False
+    #: What ``Required`` or ``NotRequired`` said.
+    required: bool | None = None
+
+
+def unwrap(annotation: Any) -> Hint:
+    hint = Hint(annotation)
+    while _unwrap_once(hint):
+        pass
+    return hint
+
+
+def _unwrap_once(hint: Hint) -> bool:
+    origin, arguments = get_origin(hint.type), get_args(hint.type)
+    if origin is Annotated:
+        hint.type, hint.extras = arguments[0], [*arguments[1:], *hint.extras]
+    elif origin in (Required, NotRequired):
+        hint.type, hint.required = arguments[0], origin is Required
+    elif is_union(hint.type) and type(None) in arguments:
+        others = tuple(argument for argument in arguments if argument is not type(None))
+        hint.type, hint.optional = Union[others], True  # noqa: UP007
+    elif isinstance(hint.type, typing.NewType):
+        hint.aliases.append(hint.type)
+        hint.type = hint.type.__supertype__
+    elif isinstance(hint.type, InitVar):
+        hint.type = hint.type.type
+    elif type(hint.type).__name__ == "TypeAliasType":
+        hint.type = hint.type.__value__
+    else:
+        return False
+    return True
+
+
+def is_union(annotation: Any) -> bool:
+    return get_origin(annotation) in (Union, types.UnionType)
+
+
+def type_name(annotation: Any) -> str:
+    if isinstance(annotation, type | typing.NewType):
+        return annotation.__name__
+    return repr(annotation).replace("typing.", "")

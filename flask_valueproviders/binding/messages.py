@@ -1,0 +1,107 @@
+"""marshmallow's nested errors, filed under the keys that the client sent."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator
+from typing import Any
+
+from marshmallow.exceptions import SCHEMA
+
+from ..providers.keys import join_name
+from .loading import BadKey, Entries, Rows
+from .shapes import DictShape, ListShape, ModelShape, Shape
+
+# Keys and messages can quote the client, and a response stays short whatever was sent.
+_MAX_KEY = 300
+_MAX_MESSAGE = 1000
+
+Located = Iterator[tuple[str, str]]
+
+
+def locate(
+    messages: Any, shape: Shape | None, data: Any, key: str, bare: Collection[str] = ()
+) -> Located:
+    """Each message with its key. ``bare`` are the members that were read without the prefix."""
+    if isinstance(messages, list | tuple):
+        for message in messages:
+            yield from locate(message, shape, data, key, bare)
+    elif not isinstance(messages, dict):
+        yield key, str(messages)
+    else:
+        for name, inner in messages.items():
+            if name == SCHEMA and not (isinstance(data, dict) and name in data):
+                yield from locate(inner, shape, data, key, bare)
+            elif isinstance(shape, DictShape):
+                yield from _in_entry(inner, shape, data, key, name)
+            elif isinstance(name, int):
+                yield from _in_item(inner, shape, data, key, name)
+            else:
+                yield from _in_field(inner, shape, data, "" if name in bare else key, str(name))
+
+
+def _in_field(messages: Any, shape: Shape | None, data: Any, key: str, name: str) -> Located:
+    member = None
+    if isinstance(shape, ModelShape):
+        # Hooks name a field by its attribute.
+        by_name = (each for each in shape.model.members if each.name == name)
+        sent = isinstance(data, dict) and name in data
+        member = shape.model.by_key.get(name) or (None if sent else next(by_name, None))
+    if member is None:
+        return locate(messages, None, None, join_name(key, name))
+    key = join_name("" if member.is_unprefixed else key, member.wire_name)
+    inner = data.get(member.key) if isinstance(data, dict) else None
+    return locate(messages, member.shape, inner, key)
+
+
+def _in_item(messages: Any, shape: Shape | None, data: Any, key: str, position: int) -> Located:
+    item = shape.item_at(position) if isinstance(shape, ListShape) else None
+    exists = isinstance(data, list) and 0 <= position < len(data)
+    label = data.labels[position] if exists and isinstance(data, Rows) else str(position)
+    return _in_row(messages, item, data[position] if exists else None, key, label, "")
+
+
+def _in_entry(messages: Any, shape: DictShape, data: Any, key: str, name: Any) -> Located:
+    is_key = isinstance(name, BadKey)
+    name = name.key if is_key else name
+    inner = data.get(name) if isinstance(data, dict) and not is_key else None
+    part = shape.key if is_key else shape.value
+    if isinstance(data, Entries) and name in data.labels:
+        return _in_row(messages, part, inner, key, data.labels[name], "Key" if is_key else "Value")
+    label = name if isinstance(name, str | int) else None
+    located = _in_row(messages, part, inner, key, None if label is None else str(label), "")
+    return ((where, f"Invalid key: {message}") for where, message in located) if is_key else located
+
+
+def _in_row(
+    messages: Any, shape: Shape | None, data: Any, key: str, label: str | None, half: str
+) -> Located:
+    if label is not None:
+        yield from locate(messages, shape, data, f"{key}[{label}]" + (half and f".{half}"))
+        return
+    # An item without an index reports under its list's key, so the message names the field.
+    for within, message in locate(messages, shape, data, half):
+        yield key, f"{within}: {message}" if within else message
+
+
+class ErrorList:
+    """A request's errors by key, up to the limit."""
+
+    def __init__(self, limit: int) -> None:
+        self.by_key: dict[str, list[str]] = {}
+        self.count = 0
+        self.is_cut = False
+        self._limit = limit
+
+    def extend(self, located: Located) -> None:
+        for key, message in located:
+            if self.count >= self._limit:
+                self.is_cut = True
+                return
+            self.count += 1
+            messages = self.by_key.setdefault(_shortened(key, _MAX_KEY), [])
+            if (message := _shortened(message, _MAX_MESSAGE)) not in messages:
+                messages.append(message)
+
+
+def _shortened(text: str, limit: int) -> str:
+    return text if len(text) <= limit else f"{text[: limit - 1]}…"

@@ -1,0 +1,170 @@
+"""A view's parameters, inspected once into shapes."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from marshmallow import missing
+
+from ..errors import DeclarationError
+from ..providers.names import NameTable, fold
+from ..providers.sources import BODY, BindingSource
+from .annotations import FieldMaker, blamed_on
+from .binders import Binders, Injector
+from .builder import ShapeBuilder, UnknownType
+from .fast import accelerate
+from .fields import Field
+from .hints import UNANNOTATED, Namespace, unwrap
+from .markers import Marks, combine, is_marker, markers_in
+from .model_state import ModelState
+from .shapes import CustomShape, DictShape, ListShape, ModelShape, ScalarShape, Shape
+
+
+@dataclass(frozen=True)
+class Declaration:
+    """One parameter as written. ``source`` and ``wire_name`` outrank its markers."""
+
+    name: str
+    annotation: Any = UNANNOTATED
+    default: Any = missing
+    source: BindingSource | None = None
+    wire_name: str | None = None
+
+    @property
+    def markers(self) -> list[Any]:
+        return list(filter(is_marker, unwrap(self.annotation).extras))
+
+
+@dataclass(eq=False)
+class Parameter:
+    name: str
+    wire_name: str
+    source: BindingSource | None
+    shape: Shape
+    annotation: Any
+    #: Its wire name was given, and so is always its prefix.
+    is_named: bool = False
+    whole_body: bool = False
+
+    @property
+    def is_injected(self) -> bool:
+        return isinstance(self.shape, CustomShape) and isinstance(self.shape.binder, Injector)
+
+    @property
+    def top_names(self) -> Sequence[str]:
+        """The names that it may be sent under at the top of a source."""
+        if isinstance(self.shape, ModelShape) and not self.is_named:
+            return (self.wire_name, *self.shape.model.names.declared)
+        return (self.wire_name,)
+
+
+class Plan:
+    """How to bind one view. ``url_names`` are the variables of the rules that lead to it."""
+
+    def __init__(
+        self,
+        owner: str,
+        declarations: Sequence[Declaration],
+        binders: Binders,
+        *,
+        namespace: Namespace | None = None,
+        strict: bool = False,
+        url_names: Collection[str] = (),
+    ) -> None:
+        self.owner = owner
+        self.strict = strict
+        self.parameters: list[Parameter] = []
+        #: The parameters that receive the ``ModelState``.
+        self.state_names: list[str] = []
+        #: The parameters that only an outer decorator could supply, with the error if none does.
+        self.unbindable: dict[str, str] = {}
+        self._fields = FieldMaker(namespace or {})
+        self._shapes = ShapeBuilder(binders, strict=strict)
+        for declaration in declarations:
+            try:
+                with blamed_on(f"{owner}, parameter {declaration.name!r}"):
+                    self._add(declaration, set(map(fold, url_names)))
+            except UnknownType as error:
+                self.unbindable[declaration.name] = str(error)
+        check_one_body(owner, [each.name for each in self.parameters if each.whole_body])
+        self.names = NameTable(each.wire_name for each in self.parameters if not each.is_injected)
+        shapes = [part for each in self.parameters for part in each.shape.reachable()]
+        #: Whether JSON numbers must keep their digits.
+        self.exact = any(map(_needs_digits, shapes))
+        #: What is decided for each rule and kind of method, once a request has come that way.
+        self.routes: dict[Any, Any] = {}
+        accelerate(shapes)
+
+    def _add(self, declaration: Declaration, url_names: set[str]) -> None:
+        name = declaration.name
+        if unwrap(declaration.annotation).type is ModelState:
+            self.state_names.append(name)
+            return
+        field = self._fields.target(declaration.annotation, declaration.default)
+        marks = combine(markers_in(field.metadata))
+        if marks.never:
+            return
+        given = declaration.wire_name or marks.name or field.data_key
+        source, whole_body = marks.source, marks.whole_body
+        if declaration.source not in (None, source):
+            source, whole_body = declaration.source, declaration.source == BODY
+        try:
+            shape = self._shapes.shape(field, marks)
+        except UnknownType:
+            if fold(given or name) not in url_names:
+                raise
+            shape = self._converted_by_url(field, declaration)
+        self.parameters.append(
+            Parameter(
+                name, given or name, source, shape, declaration.annotation, bool(given), whole_body
+            )
+        )
+
+    def _converted_by_url(self, field: Field, declaration: Declaration) -> Shape:
+        """A type that only a URL converter knows: its value passes if it is of that type."""
+        expected = unwrap(declaration.annotation).type
+        problem = f"{self.owner}, parameter {declaration.name!r}: " + getattr(field, "problem", "")
+        return self._shapes.shape(field, Marks(binder=UrlObject(expected, problem)))
+
+
+@dataclass(frozen=True)
+class UrlObject:
+    """The binder of a parameter whose value a URL converter makes."""
+
+    expected: Any
+    problem: str
+
+    def __call__(self, context: Any) -> Any:
+        value = context.value and context.value.raw_value
+        if value is None or not isinstance(self.expected, type) or isinstance(value, self.expected):
+            return value
+        raise DeclarationError(
+            f"{self.problem} Give its URL variable a converter that makes one, or give it a binder"
+            " (BindWith, __bind__ or ext.binders)."
+        )
+
+
+def check_one_body(owner: str, names: Sequence[str]) -> None:
+    if len(names) > 1:
+        raise DeclarationError(
+            f"{owner}, parameters {names[0]!r} and {names[1]!r}: Both are FromBody, and a request"
+            " has one body. Keep one, or put both in one model."
+        )
+
+
+def _needs_digits(shape: Shape) -> bool:
+    if isinstance(shape, CustomShape):
+        return not isinstance(shape.binder, Injector | UrlObject)
+    if not isinstance(shape, ScalarShape) or shape.conversion is None:
+        return False
+    choices = shape.conversion.choices
+    if choices is not None:
+        return any(isinstance(spelling, Decimal) for spelling in choices.spellings)
+    return shape.conversion.python_type is Decimal
+
+
+def is_collection(shape: Shape) -> bool:
+    return isinstance(shape, DictShape) or (isinstance(shape, ListShape) and not shape.positions)

@@ -1,0 +1,98 @@
+"""Where in each provider a parameter is read: beneath its name, or at the top."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ..providers.flat import KeyValueProvider
+from ..providers.json_text import is_object
+from ..providers.names import NameTable, fold
+from ..providers.nodes import Matches, Node
+from ..providers.probe import ProbeNode
+from .gather.embedded import holds
+from .routes import Reading
+from .shapes import DictShape, ListShape, Model, ModelShape
+
+
+def positions(reading: Reading, root: Node, named: Sequence[Node]) -> Sequence[Node]:
+    """``named`` are the positions in ``root`` that match the parameter's wire name."""
+    parameter, feed = reading.parameter, root.origin.feed
+    shape = parameter.shape
+    if feed.is_action:  # render_action's caller may use the Python name
+        found: Matches = {}
+        root.match(NameTable([parameter.name]), found, [])
+        named = found.get(parameter.name, named)
+        return named or ([root] if isinstance(shape, ModelShape) else ())
+    if parameter.whole_body and feed.is_body:
+        return [root]
+    if isinstance(shape, ModelShape):
+        if feed.is_unprefixed:
+            return [node for node in named if _holds_object(node)] or [root]
+        return named if parameter.is_named else _of_model(reading, shape, root, named)
+    if named or parameter.is_named or feed.is_unprefixed:
+        return named
+    if isinstance(shape, ListShape | DictShape):
+        top = _top_of_collection(reading, root)
+        return () if top is None else [top]
+    return ()
+
+
+def _of_model(
+    reading: Reading, shape: ModelShape, root: Node, named: Sequence[Node]
+) -> Sequence[Node]:
+    if root.is_document and not is_object(root.data):
+        return () if reading.has_list_sibling and isinstance(root.data, list) else [root]
+    if not named:
+        return [root]
+    namesake = _namesake(shape.model, reading.parameter.wire_name)
+    if isinstance(namesake, ModelShape | ListShape | DictShape):
+        return [root]
+    return [
+        node
+        for node in named
+        if node.has_keys_for(shape.model.names)
+        or _holds_object(node)
+        or (namesake is None and _is_supplied(node, shape))
+    ] or [root]
+
+
+def _namesake(model: Model, name: str) -> object:
+    """The shape of the model's field that has the parameter's own name."""
+    same = (member.shape for member in model.members if fold(member.wire_name) == fold(name))
+    return next(same, None)
+
+
+def _holds_object(node: Node) -> bool:
+    if node.is_document:
+        return is_object(node.data)
+    return any(holds(value, "{", node.origin.limits) for value in node.values())
+
+
+def _is_supplied(node: Node, shape: ModelShape) -> bool:
+    """JSON ``null`` for an optional model, or the object that a URL converter made."""
+    cls = shape.model.python_type
+    return any(
+        shape.field.allow_none if value is None else cls is not None and isinstance(value, cls)
+        for value in node.values()
+    )
+
+
+def _top_of_collection(reading: Reading, root: Node) -> Node | None:
+    is_list = isinstance(reading.parameter.shape, ListShape)
+    if isinstance(root, ProbeNode):
+        return root.bracketed(with_index=is_list)
+    if isinstance(root.origin.tree, KeyValueProvider):
+        return root.origin.tree._bracketed(root.origin, with_index=is_list)
+    if is_list and isinstance(root.data, list | tuple):
+        return root
+    # The one parameter takes the whole document, and complains if it is of the wrong kind.
+    is_whole = reading.is_alone and not (
+        is_list and is_object(root.data) and not _has_envelope(reading)
+    )
+    return root if is_whole else None
+
+
+def _has_envelope(reading: Reading) -> bool:
+    """A schema with ``many=True`` may have a hook that takes its list out of an object."""
+    item = getattr(reading.parameter.shape, "item", None)
+    return isinstance(item, ModelShape) and item.model.schema.many and item.model.preprocesses

@@ -1,0 +1,177 @@
+"""Shapes: what a target is declared to be. They, never the data, decide how keys are read."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from marshmallow import Schema
+
+from ..providers.keys import named_segments
+from ..providers.names import NameTable
+from ..providers.sources import UNPREFIXED, BindingSource
+from .scalars import Conversion
+
+
+class Shape:
+    #: A private copy of the declared field, adapted to the binding rules.
+    field: Any
+    #: Gives what ``field.deserialize`` gives, by the fastest way that is known.
+    load: Callable[[Any], Any]
+    #: An absent value is left out, rather than defaulted or required: partial loads, list items.
+    skippable = False
+    #: What nested loads get as marshmallow's ``partial``.
+    partial: Any = None
+
+    def parts(self) -> Iterable[Shape]:
+        return ()
+
+    def is_blank(self, text: str) -> bool:
+        return text.strip() in ("", "null")
+
+    def reachable(self) -> Iterator[Shape]:
+        """This shape and all that are nested in it, each once."""
+        seen, waiting = {self}, [self]
+        while waiting:
+            shape = waiting.pop()
+            yield shape
+            waiting += [part for part in shape.parts() if part not in seen]
+            seen.update(waiting)
+
+    def members(self) -> Iterator[Member]:
+        """The members of every model that can be reached."""
+        for shape in self.reachable():
+            if isinstance(shape, ModelShape):
+                yield from shape.model.members
+
+    @cached_property
+    def inner_sources(self) -> frozenset[BindingSource]:
+        return frozenset(member.source for member in self.members() if member.source)
+
+    @cached_property
+    def reads_unprefixed(self) -> bool:
+        return bool(self.inner_sources & UNPREFIXED)
+
+    @cached_property
+    def loads_documents(self) -> bool:
+        """Whether nested data can be loaded as it is, with no gathering."""
+        return not any(
+            isinstance(shape, CustomShape) or (isinstance(shape, ListShape) and shape.delimiter)
+            for shape in self.reachable()
+        ) and all(member.is_plain for member in self.members())
+
+
+class ScalarShape(Shape):
+    conversion: Conversion | None = None
+    #: The members of a union.
+    alternatives: tuple[ScalarShape, ...] = ()
+    is_string = False
+    is_bool = False
+    keeps_blank = False
+    #: It reads form text and JSON strings differently.
+    tells_text = False
+    #: A ``pre_load`` hook may have rewritten its text.
+    after_hook = False
+
+    def parts(self) -> Iterable[Shape]:
+        return self.alternatives
+
+    def is_blank(self, text: str) -> bool:
+        if self.keeps_blank or not super().is_blank(text):
+            return False
+        choices = self.conversion and self.conversion.choices
+        return not (choices and choices.has_text(text))
+
+
+class UntypedShape(Shape):
+    def is_blank(self, text: str) -> bool:
+        return False
+
+
+class FileShape(Shape):
+    pass
+
+
+class ListShape(Shape):
+    item: Shape
+    #: The shapes of a tuple of fixed length; ``item`` is then the last of them.
+    positions: tuple[Shape, ...] = ()
+    delimiter: str | None = None
+
+    def parts(self) -> Iterable[Shape]:
+        return self.positions or (self.item,)
+
+    def item_at(self, position: int) -> Shape:
+        return self.positions[position] if position < len(self.positions) else self.item
+
+
+class DictShape(Shape):
+    key: Shape
+    value: Shape
+
+    def parts(self) -> Iterable[Shape]:
+        return self.key, self.value
+
+
+class ModelShape(Shape):
+    model: Model
+
+    def parts(self) -> Iterable[Shape]:
+        return (member.shape for member in self.model.members)
+
+
+class CustomShape(Shape):
+    binder: Callable[[Any], Any]
+    python_type: Any = None
+
+    def is_blank(self, text: str) -> bool:
+        return False
+
+
+@dataclass(eq=False)
+class Member:
+    """A model's field that binds."""
+
+    name: str
+    wire_name: str
+    #: Its key in the data that the schema loads: the wire name, unless two sources share that.
+    key: str
+    source: BindingSource | None
+    shape: Shape
+
+    @cached_property
+    def is_unprefixed(self) -> bool:
+        return self.source in UNPREFIXED
+
+    @property
+    def is_plain(self) -> bool:
+        path = named_segments(self.wire_name)
+        return self.source is None and path == (self.key,)
+
+
+class Model:
+    """A schema, a dataclass or a TypedDict, as one declaration binds it."""
+
+    #: A private copy of the schema, with adapted fields.
+    schema: Schema
+    members: list[Member]
+    by_key: dict[str, Member]
+    names: NameTable
+    #: The shapes of all the fields that load, the ones that only take their default included.
+    loaded: dict[str, Shape]
+    #: Folded names: every name that the schema has for a field, and those that ``BindNever`` or
+    #: ``BindAs`` keep from binding.
+    reserved: frozenset[str]
+    withheld: frozenset[str]
+    #: Its own code sees the data before the fields do, so it is shown unknown keys too.
+    preprocesses: bool
+    #: The declared class: the dataclass, the TypedDict or the schema's.
+    declared: type
+    #: The class that it loads, where that is known.
+    python_type: type | None = None
+
+    def __init__(self) -> None:
+        self.members = []
+        self.loaded = {}

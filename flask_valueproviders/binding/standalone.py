@@ -1,0 +1,104 @@
+"""Loading one value by its annotation, outside any view."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from typing import Any
+
+from marshmallow import ValidationError, missing
+
+from ..providers.base import ValueProvider
+from ..providers.document import DocumentValueProvider
+from ..providers.feeds import Feed, Origin
+from ..providers.flat import KeyValueProvider
+from ..providers.limits import DEFAULT_LIMITS, MAX_ERRORS, Limits
+from ..providers.names import NameTable
+from ..providers.nodes import Matches
+from ..providers.result import ValueProviderResult
+from .annotations import FieldMaker
+from .binders import NO_BINDERS, Binders
+from .builder import ShapeBuilder
+from .gather.gatherer import Gatherer
+from .gather.models import Top, gather_model
+from .gather.scope import Scope
+from .gather.steps import STEPS
+from .loading import Loading, current_loading
+from .markers import combine, markers_in
+from .messages import locate
+from .shapes import ModelShape, Shape
+
+_FEED = Feed(lambda request: None)
+_KEY = "value"
+
+
+def shape_of(annotation: Any, binders: Binders = NO_BINDERS) -> Shape:
+    field = FieldMaker({}).target(annotation)
+    return ShapeBuilder(binders).shape(field, combine(markers_in(field.metadata)))
+
+
+@lru_cache(maxsize=256)
+def _cached_shape(annotation: Any, spelling: str, binders: Binders) -> Shape:
+    return shape_of(annotation, binders)
+
+
+def cached_shape(annotation: Any, binders: Binders = NO_BINDERS) -> Shape:
+    try:
+        hash((annotation, binders))
+    except TypeError:
+        return shape_of(annotation, binders)
+    # Unions are equal whatever their order, which matters here.
+    return _cached_shape(annotation, repr(annotation), binders)
+
+
+def load_from(
+    shape: Shape, provider: ValueProvider, key: str = "", limits: Limits = DEFAULT_LIMITS
+) -> Any:
+    """Load what ``provider`` has at ``key``, or at its top.
+
+    Raises a ``ValidationError`` whose messages are a dict of lists, by error key.
+    """
+    loading = Loading(limits[MAX_ERRORS], exact=True)
+    run = Gatherer(STEPS, loading, limits)
+    run.values_for = lambda feeds, source: provider
+    origins = [Origin(_FEED, provider, limits)]
+    scope = Scope(origins, origins, None)
+    nodes = [origins[0].root(exact=True)]
+    if key:
+        found: Matches = {}
+        nodes[0].match(NameTable([key]), found, [])
+        nodes = found.get(key, [])
+    token = current_loading.set(loading)
+    data: Any = missing
+    try:
+        if isinstance(shape, ModelShape):
+            data = gather_model(run, shape, nodes, key, scope, exists=True, top=Top())
+        else:
+            data = run.gather(shape, nodes, key, scope)
+        return shape.load(data)
+    except ValidationError as error:
+        errors: dict[str, list[str]] = {}
+        for where, message in locate(error.messages, shape, data, key):
+            errors.setdefault(where, []).append(message)
+        raise ValidationError(errors) from None
+    finally:
+        current_loading.reset(token)
+
+
+def _convert(raw_value: Any, annotation: Any, locale: str | None) -> Any:
+    provider: ValueProvider = KeyValueProvider({_KEY: raw_value}, locale)
+    if isinstance(raw_value, list) and not all(isinstance(each, str) for each in raw_value):
+        provider = DocumentValueProvider({_KEY: raw_value}, locale)
+    try:
+        return load_from(cached_shape(annotation), provider, _KEY)
+    except ValidationError as error:
+        messages = [
+            f"{within}: {message}" if (within := key[len(_KEY) :].lstrip(".")) else message
+            for key, each in error.messages_dict.items()
+            for message in each
+        ]
+        raise ValidationError(messages) from None
+
+
+def install_conversion() -> None:
+    """Give ``ValueProviderResult.convert_to`` the conversion that binding uses."""
+    ValueProviderResult._convert = _convert

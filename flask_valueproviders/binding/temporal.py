@@ -1,0 +1,80 @@
+"""Strict readers of ISO 8601. Python's own read more, some of it wrongly (``14:30.5``)."""
+
+from __future__ import annotations
+
+import re
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+from typing import Any
+
+from .text import read_decimal
+
+_DATE = r"\d{4}-\d\d-\d\d|\d{8}|\d{4}-W\d\d(?:-\d)?"
+_CLOCK = r"\d\d:\d\d(?::\d\d(?:[.,]\d+)?)?"
+_ZONE = r"[Zz]|[+ -]\d\d(?::?[0-5]\d(?::[0-5]\d)?)?"
+_AMOUNT = r"(\d+(?:\.\d+)?)"
+
+_DATE_ONLY = re.compile(_DATE, re.ASCII)
+_TIME = re.compile(rf"({_CLOCK})({_ZONE})?", re.ASCII)
+_DATETIME = re.compile(rf"({_DATE})(?:[Tt ]({_CLOCK}|\d{{6}}(?:\.\d+)?)({_ZONE})?)?", re.ASCII)
+_DURATION = re.compile(
+    rf"([+-]?)P(?=.)(?:{_AMOUNT}W)?(?:{_AMOUNT}D)?"
+    rf"(?:T(?=.)(?:{_AMOUNT}H)?(?:{_AMOUNT}M)?(?:{_AMOUNT}S)?)?",
+    re.ASCII,
+)
+_ELAPSED = re.compile(r"([+-]?)()()(\d+):([0-5]\d):([0-5]\d(?:\.\d+)?)", re.ASCII)
+_SECONDS_IN = (604_800, 86_400, 3_600, 60, 1)
+_MICROSECOND = timedelta(microseconds=1)
+
+
+def read_date(value: Any) -> date:
+    if isinstance(value, str):
+        if _DATE_ONLY.fullmatch(value := value.strip()):
+            return date.fromisoformat(value)
+    elif isinstance(value, date) and not isinstance(value, datetime):
+        return value
+    raise ValueError
+
+
+def read_time(value: Any) -> time:
+    if isinstance(value, time):
+        return value
+    if isinstance(value, str) and (match := _TIME.fullmatch(value.strip())):
+        return _time(*match.groups())
+    raise ValueError
+
+
+def read_datetime(value: Any) -> datetime:
+    if isinstance(value, datetime):
+        return value
+    if isinstance(value, str) and (match := _DATETIME.fullmatch(value.strip())):
+        day, clock, zone = match.groups()
+        return datetime.combine(date.fromisoformat(day), _time(clock, zone) if clock else time())
+    raise ValueError
+
+
+def _time(clock: str, zone: str | None) -> time:
+    if clock.startswith("24"):  # newer Pythons read it as the start of the same day
+        raise ValueError
+    # An unescaped "+" arrives as a space.
+    return time.fromisoformat(clock + (zone or "").upper().replace(" ", "+"))
+
+
+def read_timedelta(value: Any, unit: str = "seconds") -> timedelta:
+    """An ISO 8601 duration, ``H:MM:SS``, or a number of ``unit``."""
+    if isinstance(value, timedelta):
+        return value
+    text = value.strip() if isinstance(value, str) else ""
+    try:
+        if match := _DURATION.fullmatch(text) or _ELAPSED.fullmatch(text):
+            sign, *amounts = match.groups()
+            parts = zip(amounts, _SECONDS_IN, strict=True)
+            seconds = sum(Decimal(amount) * size for amount, size in parts if amount)
+            microseconds = Decimal(seconds) * (-1_000_000 if sign == "-" else 1_000_000)
+        else:
+            microseconds = read_decimal(value) * (timedelta(**{unit: 1}) // _MICROSECOND)
+        if microseconds.adjusted() > 20:  # spares building a huge integer
+            raise ValueError
+        return timedelta(microseconds=round(microseconds))
+    except ArithmeticError:
+        raise ValueError from None

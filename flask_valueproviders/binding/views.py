@@ -1,0 +1,143 @@
+"""What ``@bind`` knows of a view, and how to find that behind decorators and classes."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import suppress
+from typing import Any
+
+from marshmallow import missing
+
+from ..errors import DeclarationError
+from ..providers.feeds import Factory, feeds_of
+from .annotations import blamed_on
+from .binders import Binders
+from .hints import UNANNOTATED, Namespace, resolve
+from .markers import combine
+from .plan import Declaration, Plan, check_one_body
+
+#: The attribute of a ``@bind`` wrapper that holds its ``BoundView``; ``functools.wraps`` copies it.
+BOUND = "_valueproviders_view"
+
+_Kind = inspect.Parameter
+_VARIADIC = (_Kind.VAR_POSITIONAL, _Kind.VAR_KEYWORD)
+
+
+class BoundView:
+    #: The function that ``@bind`` returned.
+    wrapper: Callable[..., Any]
+
+    def __init__(
+        self,
+        function: Callable[..., Any],
+        namespace: Namespace,
+        *,
+        strict: bool = False,
+        factories: Sequence[Factory] | None = None,
+    ) -> None:
+        self.function = function
+        self.namespace = namespace
+        self.strict = strict
+        self.feeds = None if factories is None else feeds_of(factories)
+        name = getattr(function, "__qualname__", repr(function)).rpartition("<locals>.")[2]
+        self.label = f"View {name!r}"
+        self.signature = inspect.signature(function)
+        parameters = [p for p in self.signature.parameters.values() if p.kind not in _VARIADIC]
+        self.positional_names = [p.name for p in parameters if p.kind is not _Kind.KEYWORD_ONLY]
+        if parameters and parameters[0].name in ("self", "cls"):
+            parameters = parameters[1:]
+        self._parameters = parameters
+        self._check_signature()
+
+    def resolve(self, annotation: Any) -> Any:
+        """An annotation of the view, with its names looked up."""
+        global_names = getattr(inspect.unwrap(self.function), "__globals__", {})
+        return resolve(annotation, global_names, self.namespace)
+
+    def declarations(self) -> list[Declaration]:
+        return [self._declaration(parameter) for parameter in self._parameters]
+
+    def _declaration(self, parameter: inspect.Parameter) -> Declaration:
+        default = missing if parameter.default is UNANNOTATED else parameter.default
+        with blamed_on(f"{self.label}, parameter {parameter.name!r}"):
+            return Declaration(parameter.name, self.resolve(parameter.annotation), default)
+
+    def _check_signature(self) -> None:
+        """Raise at once for what is wrong in any app."""
+        bodies = []
+        for parameter in self._parameters:
+            declaration = None
+            with suppress(DeclarationError):  # a name that is defined further down the module
+                declaration = self._declaration(parameter)
+            with blamed_on(f"{self.label}, parameter {parameter.name!r}"):
+                if parameter.kind is _Kind.POSITIONAL_ONLY:
+                    raise DeclarationError("@bind passes by keyword. Remove the '/' after it.")
+                if declaration and combine(declaration.markers).whole_body:
+                    bodies.append(parameter.name)
+        check_one_body(self.label, bodies)
+
+    def plan(
+        self,
+        binders: Binders,
+        url_names: Collection[str] = (),
+        declarations: Sequence[Declaration] | None = None,
+    ) -> Plan:
+        return Plan(
+            self.label,
+            self.declarations() if declarations is None else declarations,
+            binders,
+            namespace=self.namespace,
+            strict=self.strict,
+            url_names=url_names,
+        )
+
+
+def layers(function: Any) -> Iterator[Any]:
+    """``function`` and what it wraps, outermost first, with or without ``functools.wraps``."""
+    seen, waiting = set(), [function]
+    while waiting:
+        layer = waiting.pop(0)
+        if id(layer) not in seen:
+            seen.add(id(layer))
+            yield layer
+            waiting += _wrapped_by(layer)
+
+
+def _wrapped_by(layer: Any) -> list[Any]:
+    if hasattr(layer, "__wrapped__"):
+        return [layer.__wrapped__]
+    if inspect.ismethod(layer):
+        return [layer.__func__]
+    if not inspect.isfunction(layer):
+        return [layer.func] if hasattr(layer, "func") and hasattr(layer, "keywords") else []
+    # A function that takes any keywords and closes over another is taken to wrap it.
+    if not layer.__code__.co_flags & inspect.CO_VARKEYWORDS:
+        return []
+    found = []
+    for cell in layer.__closure__ or ():
+        with suppress(ValueError):  # an empty cell
+            found.append(cell.cell_contents)
+    return list(filter(inspect.isfunction, found))
+
+
+def bound_view_of(function: Any) -> BoundView | None:
+    views = (getattr(layer, BOUND, None) for layer in layers(function))
+    return next((view for view in views if isinstance(view, BoundView)), None)
+
+
+def handlers(view_function: Any) -> dict[str | None, Any]:
+    """An endpoint's functions: by HTTP method for a ``MethodView``, else the one under ``None``."""
+    classes = (getattr(layer, "view_class", None) for layer in layers(view_function))
+    cls = next(filter(None, classes), None)
+    if cls is None:
+        return {None: view_function}
+    verbs = ("get", "head", "post", "put", "patch", "delete", "options", "trace")
+    found: dict[str | None, Any] = {
+        verb.upper(): getattr(cls, verb) for verb in verbs if callable(getattr(cls, verb, None))
+    }
+    if "GET" in found:
+        found.setdefault("HEAD", found["GET"])
+    if not found or bound_view_of(cls.dispatch_request):
+        return {None: cls.dispatch_request}
+    return found

@@ -1,0 +1,101 @@
+"""The ``@bind`` decorator."""
+
+from __future__ import annotations
+
+import functools
+import inspect
+import sys
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import Any, TypeVar, overload
+
+from flask import current_app, has_request_context
+
+from .app_state import BOUND_LATER
+from .binding.hints import Namespace, local_names
+from .binding.run import Binding, route_for
+from .binding.views import BOUND, BoundView
+from .diagnostics import log_near_misses
+from .errors import BindingError, InvalidValues
+from .extension import current_request
+from .providers.feeds import Factory
+from .providers.state import state_of
+
+View = TypeVar("View", bound=Callable[..., Any])
+
+
+@overload
+def bind(view: View, /) -> View: ...
+@overload
+def bind(
+    *, strict: bool = False, factories: Sequence[Factory] | None = None
+) -> Callable[[View], View]: ...
+def bind(
+    view: Any = None, /, *, strict: bool = False, factories: Sequence[Factory] | None = None
+) -> Any:
+    """Fill the view's parameters from the request.
+
+    ``strict`` makes errors of unknown keys and of several values for one scalar. ``factories``
+    replaces the app's list for this view.
+    """
+    namespace = local_names(sys._getframe(1))
+    decorate = functools.partial(bind_view, namespace=namespace, strict=strict, factories=factories)
+    return decorate if view is None else decorate(view)
+
+
+def bind_view(
+    function: Callable[..., Any],
+    *,
+    namespace: Namespace,
+    strict: bool = False,
+    factories: Sequence[Factory] | None = None,
+) -> Callable[..., Any]:
+    view = BoundView(function, namespace, strict=strict, factories=factories)
+
+    def call(*args: Any, **kwargs: Any) -> Any:
+        return function(*args, **_arguments(view, args, kwargs))
+
+    async def call_async(*args: Any, **kwargs: Any) -> Any:
+        return await function(*args, **_arguments(view, args, kwargs))
+
+    wrapper = call_async if inspect.iscoroutinefunction(function) else call
+    view.wrapper = functools.update_wrapper(wrapper, function)
+    setattr(wrapper, BOUND, view)
+    with suppress(AttributeError):  # a bound method takes no attributes
+        setattr(function, BOUND_LATER, view)
+    return wrapper
+
+
+def _arguments(view: BoundView, args: tuple[Any, ...], kwargs: dict[str, Any]) -> dict[str, Any]:
+    if not has_request_context():  # called as a plain function, as a unit test does
+        return kwargs
+    request = current_request()
+    state = state_of(request, view.label)
+    settings: Any = state.settings
+    if kwargs and (url_values := request.view_args):
+        kwargs = {
+            name: value
+            for name, value in kwargs.items()
+            if name not in url_values or url_values[name] is not value
+        }
+    supplied = {*kwargs, *view.positional_names[: len(args)]} if args else kwargs
+    endpoint = request.endpoint
+    plan = settings._plans.get((endpoint, view)) or settings._plan(current_app, endpoint, view)
+    feeds = settings._current_feeds() if view.feeds is None else view.feeds
+    state.view_feeds = view.feeds
+    binding = Binding(route_for(plan, state, feeds), state, supplied)
+    state.last_binding = binding.route, supplied, binding.asked
+    try:
+        arguments = binding.arguments()
+    except InvalidValues:
+        _log_hints(view, settings)
+        raise
+    _log_hints(view, settings)
+    return {**arguments, **kwargs}
+
+
+def _log_hints(view: BoundView, settings: Any) -> None:
+    if settings._config["DEBUG"]:
+        # Looking reads sources that binding did not need; their faults are not this view's.
+        with suppress(BindingError):
+            log_near_misses(view.label)

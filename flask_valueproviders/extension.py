@@ -1,0 +1,89 @@
+"""The extension object and its hooks."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from flask import Flask, Request, request
+from werkzeug.local import LocalProxy
+
+from .actions import render_action
+from .app_state import AppState
+from .binding.binders import Binder, BinderProvider
+from .providers import limits
+from .providers.composite import CompositeValueProvider
+from .providers.factories import default_factories
+from .providers.feeds import Factory
+from .providers.state import EXTENSION_NAME, STATE_ATTRIBUTE, RequestState, state_of
+
+current_request: Callable[[], Request] = request._get_current_object  # type: ignore[attr-defined]
+
+VALUES_ATTRIBUTE = "_valueproviders_values"
+
+
+class ValueProviders:
+    """Holds the settings that its apps share; each app may override them.
+
+    ``factories`` are in order of precedence. ``binders`` maps a type to its binder, and each of
+    ``binder_providers`` is asked for a type's binder before that. ``locale_selector`` returns the
+    name of the locale that the current request's form is written in, or ``None``.
+    """
+
+    def __init__(self, app: Flask | None = None) -> None:
+        self.factories: list[Factory] = default_factories()
+        self.binders: dict[Any, Binder] = {}
+        self.binder_providers: list[BinderProvider] = []
+        self.locale_selector: Callable[[], Any] | None = None
+        if app is not None:
+            self.init_app(app)
+
+    def init_app(self, app: Flask) -> None:
+        if EXTENSION_NAME in app.extensions:
+            if app.extensions[EXTENSION_NAME]._extension is self:
+                return
+            raise RuntimeError(
+                f"Another ValueProviders is already registered on the app {app.name!r}."
+                " Import and use that one instead."
+            )
+        for key, default in limits.DEFAULTS.items():
+            app.config.setdefault(key, default)
+        settings = AppState(self, app)
+        app.before_request(lambda: _create_values(settings))
+        # First of all hooks, since any of them may read the form or pop a URL variable.
+        app.url_value_preprocessors[None].insert(0, partial(_prepare, app, settings))
+        app.add_template_global(render_action)
+        app.extensions[EXTENSION_NAME] = settings
+
+
+def _prepare(app: Flask, settings: AppState, endpoint: str | None, url_values: Any) -> None:
+    if not settings._is_ready:
+        settings._get_ready(app)
+    methods = settings._bound_methods.get(endpoint)
+    if methods is not None:
+        current = current_request()
+        if None in methods or current.method in methods:
+            state = current.__dict__.get(STATE_ATTRIBUTE) or RequestState(current, settings)
+            if url_values:
+                state.url_values = url_values.copy()
+            if "CONTENT_TYPE" in current.environ:
+                state.body  # noqa: B018 - making it takes over the parsing of the form
+
+
+def _create_values(settings: AppState) -> None:
+    current = current_request()
+    if VALUES_ATTRIBUTE not in current.__dict__:
+        state = current.__dict__.get(STATE_ATTRIBUTE) or RequestState(current, settings)
+        current.__dict__[VALUES_ATTRIBUTE] = CompositeValueProvider(state)
+
+
+def _current_values() -> CompositeValueProvider:
+    current = current_request()
+    _create_values(state_of(current, "current_values").settings)  # type: ignore[arg-type]
+    values: CompositeValueProvider = current.__dict__[VALUES_ATTRIBUTE]
+    return values
+
+
+#: The current request's providers, as one.
+current_values: CompositeValueProvider = LocalProxy(_current_values)  # type: ignore[assignment]

@@ -1,0 +1,5 @@
+"""marshmallow fields for uploads and bytes."""
+
+from .binding.binary import Base64, File
+
+__all__ = ["Base64", "File"]
