@@ -6,7 +6,7 @@ import threading
 from collections.abc import Callable, Collection, MutableMapping, MutableSequence
 from typing import Any
 
-from flask import Flask
+from flask import Flask, Request, request
 
 from .binding.binders import Binder, BinderProvider, Binders
 from .binding.locales import require_babel
@@ -19,6 +19,8 @@ from .settings import Followed, FollowingDict, FollowingList
 
 #: The attribute that ``@bind`` leaves on the function it was given.
 BOUND_LATER = "_valueproviders_bound_by"
+
+current_request: Callable[[], Request] = request._get_current_object  # type: ignore[attr-defined]
 
 _FOLLOW: Any = object()
 

@@ -11,13 +11,12 @@ from typing import Any, TypeVar, overload
 
 from flask import current_app, has_request_context
 
-from .app_state import BOUND_LATER
+from .app_state import BOUND_LATER, current_request
 from .binding.hints import Namespace, local_names
 from .binding.run import Binding, route_for
 from .binding.views import BOUND, BoundView
 from .diagnostics import log_near_misses
 from .errors import BindingError, InvalidValues
-from .extension import current_request
 from .providers.feeds import Factory
 from .providers.state import state_of
 

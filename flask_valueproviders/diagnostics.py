@@ -6,10 +6,10 @@ from typing import Any
 
 from flask import current_app
 
+from .app_state import current_request
 from .binding.explanation import Explanation, explain_binding
 from .binding.run import route_for
 from .binding.views import bound_view_of, handlers
-from .extension import current_request
 from .providers.state import state_of
 
 

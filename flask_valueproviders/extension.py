@@ -6,19 +6,17 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from flask import Flask, Request, request
+from flask import Flask
 from werkzeug.local import LocalProxy
 
 from .actions import render_action
-from .app_state import AppState
+from .app_state import AppState, current_request
 from .binding.binders import Binder, BinderProvider
 from .providers import limits
 from .providers.composite import CompositeValueProvider
 from .providers.factories import default_factories
 from .providers.feeds import Factory
 from .providers.state import EXTENSION_NAME, STATE_ATTRIBUTE, RequestState, state_of
-
-current_request: Callable[[], Request] = request._get_current_object  # type: ignore[attr-defined]
 
 VALUES_ATTRIBUTE = "_valueproviders_values"
 
