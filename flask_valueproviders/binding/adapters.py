@@ -152,6 +152,13 @@ class Trimmed:
         return super()._deserialize(value, attr, data, **kwargs)  # type: ignore[misc]
 
 
+class Withheld:
+    """A field that never binds gives its default, whatever reaches it."""
+
+    def deserialize(self, value: Any, attr: Any = None, data: Any = None, **kwargs: Any) -> Any:
+        return super().deserialize(missing, attr, data, **kwargs)  # type: ignore[misc]
+
+
 class Bound:
     """A binder has made the value; the field only validates it."""
 

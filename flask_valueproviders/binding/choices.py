@@ -29,7 +29,7 @@ class Choices:
         self.options = options
         self._by_value = by_value
         self._values = [(wire_value(option), option) for option in options] if by_value else []
-        self._texts = {value: option for value, option in self._values if isinstance(value, str)}
+        self.by_text = {value: option for value, option in self._values if isinstance(value, str)}
         self._enums = tuple({type(option) for option in options if isinstance(option, Enum)})
         self._names = {
             name: member
@@ -53,15 +53,15 @@ class Choices:
         return [self.spell(option) for option in self.options]
 
     def has_text(self, text: str) -> bool:
-        return text in self._texts or text in self._names
+        return text in self.by_text or text in self._names
 
     def read(self, value: Any) -> Any:
         if isinstance(value, self._enums):
             return value
         if isinstance(value, str):
             for text in (value, value.strip()):
-                if text in self._texts:
-                    return self._texts[text]
+                if text in self.by_text:
+                    return self.by_text[text]
         for expected, option in self._values:
             if _reads_as(value, expected):
                 return option

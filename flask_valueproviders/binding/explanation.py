@@ -12,9 +12,10 @@ from ..providers.keys import join_name
 from ..providers.limits import MAX_ERRORS
 from ..providers.names import fold
 from ..providers.state import RequestState
+from .finder import Finder
 from .gather.trace import Leftover, Trace
+from .loading import Loading
 from .routes import Route
-from .run import Binding
 
 
 class BoundKey(NamedTuple):
@@ -56,12 +57,14 @@ def explain_binding(
     route: Route, state: RequestState, supplied: Collection[str], asked: Iterable[str] | None
 ) -> Explanation:
     """``asked`` are the keys that the binders read; they are run only if that is not known."""
-    trace = Trace()
-    binding = Binding(route, state, supplied, trace)
-    binding.asked.update(asked or ())
-    binding.survey(run_binders=asked is None)
-    leftovers = islice(binding.leftovers(), state.settings._limits[MAX_ERRORS])
-    unused = list(map(_unused, leftovers))
+    trace = Trace(explains=True)
+    limit = state.settings._limits[MAX_ERRORS]
+    loading = Loading(limit, exact=route.plan.exact)
+    finder = Finder(route, state, loading, set(asked or ()), trace, run_binders=asked is None)
+    for reading in route.readings:
+        if not (reading.parameter.name in supplied or reading.parameter.is_injected):
+            finder.find(reading)
+    unused = list(map(_unused, islice(finder.leftovers(supplied), limit)))
     bound = []
     for key, origins in trace.contenders.items():
         winner, *others = (origin.feed.name for origin in dict.fromkeys(origins))

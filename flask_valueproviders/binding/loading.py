@@ -47,8 +47,8 @@ class Loading:
     """The state of one binding that fields can reach while marshmallow runs them."""
 
     failures = 0
-    #: Whether a ``Refused`` was made.
-    has_refusals = False
+    #: How many ``Refused`` stand in the data.
+    refusals = 0
 
     def __init__(self, max_errors: int, *, exact: bool) -> None:
         self.max_errors = max_errors

@@ -11,7 +11,7 @@ from marshmallow import RAISE, Schema, fields, missing
 
 from ..errors import DeclarationError
 from ..providers.names import NameTable, fold
-from .adapters import adapt
+from .adapters import Withheld, adapt
 from .annotations import ClassSchema, blamed_on
 from .fields import Field
 from .filters import Filters, narrow
@@ -59,7 +59,7 @@ class ModelBuilder:
         if len(alike) > 1:
             return alike[-1]
         model = Model()
-        model.schema = schema
+        model.schema, model.strict = schema, self._strict
         model.declared = schema.cls if isinstance(schema, ClassSchema) else type(schema)
         loads = getattr(field, "cls", None)
         model.python_type = None if loads in (Any, object) or is_typeddict(loads) else loads
@@ -77,6 +77,8 @@ class ModelBuilder:
     def _fill(self, model: Model, place: Place) -> None:
         schema = model.schema
         model.preprocesses = bool(schema._hooks["pre_load"]) or overrides(schema, Schema, "load")
+        hooks = [*schema._hooks["post_load"], *schema._hooks["validates_schema"]]
+        model.sees_original = any(options.get("pass_original") for _, _, options in hooks)
         declared = {**schema.declared_fields, **schema.fields}
         marks: dict[str, Marks] = {}
         for name, field in declared.items():
@@ -95,7 +97,7 @@ class ModelBuilder:
             filters = None if marks[name].never else narrow(place.filters, aliases, all_names)
             with blamed_on(f"field {model.declared.__name__}.{name}"):
                 if filters is None:
-                    model.loaded[name] = _withheld_shape(name, field, schema)
+                    model.loaded[name] = _withheld_shape(field, schema)
                     withheld.update(aliases)
                 else:
                     after_hook = place.after_hook or model.preprocesses
@@ -140,15 +142,15 @@ def _finish(model: Model) -> None:
     SchemaAdapter(model)
 
 
-def _withheld_shape(name: str, field: Field, schema: Schema) -> Shape:
+def _withheld_shape(field: Field, schema: Schema) -> Shape:
     """A field that never binds still gives its default."""
     if isinstance(schema, ClassSchema) and not is_typeddict(schema.cls):
         if field.load_default is missing:
             raise DeclarationError("It is never bound, so it needs a default. Give it one.")
     shape = UntypedShape()
-    adapted = adapt(field, shape)
-    # No key that binds can be spelled like this one.
-    adapted.required, adapted.data_key = False, f"[withheld] {name}"
+    adapted = adapt(field, shape, above=Withheld)
+    # Under another key, its own name is unknown to a strict schema.
+    adapted.required, adapted.data_key = False, f"(withheld) {field.name}"
     return shape
 
 

@@ -15,7 +15,7 @@ from ..providers.sources import BODY, BindingSource
 from .annotations import FieldMaker, blamed_on
 from .binders import Binders, Injector
 from .builder import ShapeBuilder, UnknownType
-from .fast import accelerate
+from .fast.loaders import accelerate
 from .fields import Field
 from .hints import UNANNOTATED, Namespace, unwrap
 from .markers import Marks, combine, is_marker, markers_in

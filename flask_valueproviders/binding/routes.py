@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
+from typing import Any
 
 from ..providers.feeds import Feed
 from ..providers.names import NameTable, fold
@@ -15,6 +16,8 @@ class Reading:
 
     def __init__(self, parameter: Parameter, route: Route) -> None:
         self.parameter = parameter
+        #: The fast path's way to this parameter's data.
+        self.shortcut: Any = None
         shape, source = parameter.shape, parameter.source
         others = [each for each in route.plan.parameters if each is not parameter]
         body_is_taken = any(each.whole_body for each in others)

@@ -3,60 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
-from typing import Any, NamedTuple
+from itertools import chain
+from typing import Any
 
 from marshmallow import ValidationError, missing
 
 from ..errors import DeclarationError, InvalidValues
 from ..providers.composite import CompositeValueProvider
-from ..providers.factories import RouteValueProviderFactory
 from ..providers.feeds import Feed, Origin
 from ..providers.limits import MAX_DEPTH, MAX_ERRORS, exceeded
-from ..providers.nodes import Matches, Node
-from ..providers.result import ValueProviderResult
-from ..providers.sources import QUERY, BindingSource
 from ..providers.state import RequestState
-from .binders import BindingContext
-from .content_types import check_content_type
-from .gather.gatherer import Gatherer
-from .gather.models import Top, false_for, gather_model, is_unticked
-from .gather.scope import Scope
-from .gather.steps import STEPS
-from .gather.trace import Leftover, Trace
-from .gather.values import call_binder, result_at
+from .fast.shortcuts import Shortcuts
+from .fast.trees import Unusual
+from .finder import Finder
+from .gather.trace import Trace
 from .loading import Loading, current_loading
 from .messages import ErrorList, locate
 from .model_state import ModelState
-from .plan import Plan, is_collection
-from .prefixes import positions
-from .routes import Reading, Route
-from .shapes import CustomShape, DictShape, FileShape, ListShape, ModelShape
-
-# The URL's values pin a model's fields even where the view's factories leave the route out.
-_URL_FEED = Feed(RouteValueProviderFactory())
-
-
-class Gathered(NamedTuple):
-    data: Any
-    #: The key that its errors are filed under, and the members that were read without it.
-    key: str
-    bare: Collection[str] = ()
-
-
-class _WatchedValues(CompositeValueProvider):
-    """Notes the keys that a binder reads, which therefore are not unknown."""
-
-    asked: set[str]
-
-    def get_value(self, key: str) -> ValueProviderResult | None:
-        self.asked.add(key)
-        return super().get_value(key)
-
-    def filter(self, *sources: BindingSource) -> CompositeValueProvider:
-        feeds = super().filter(*sources)._feeds
-        filtered = _WatchedValues(self._state, feeds, feeds)
-        filtered.asked = self.asked
-        return filtered
+from .plan import Plan
+from .routes import Route
 
 
 def route_for(plan: Plan, state: RequestState, feeds: Sequence[Feed]) -> Route:
@@ -64,204 +29,95 @@ def route_for(plan: Plan, state: RequestState, feeds: Sequence[Feed]) -> Route:
     route: Route | None = plan.routes.get((id(rule), bodiless))
     if route is None or route.feeds is not feeds:
         url_names = () if rule is None else rule.arguments
-        route = plan.routes[id(rule), bodiless] = Route(plan, feeds, url_names, bodiless=bodiless)
+        route = Route(plan, feeds, url_names, bodiless=bodiless)
+        shortcuts = Shortcuts(route)
+        for reading in route.readings:
+            reading.shortcut = shortcuts.of(reading)
+        plan.routes[id(rule), bodiless] = route
     return route
 
 
 class Binding:
     """``supplied`` names the parameters that the caller has given values for."""
 
-    def __init__(
-        self,
-        route: Route,
-        state: RequestState,
-        supplied: Collection[str] = (),
-        trace: Trace | None = None,
-    ) -> None:
+    # Made when first needed: most requests need neither.
+    _general: Finder | None = None
+    _errors: ErrorList | None = None
+
+    def __init__(self, route: Route, state: RequestState, supplied: Collection[str] = ()) -> None:
         self.route = route
         self.state = state
         self.supplied = supplied
+        #: The keys that binders have read.
         self.asked: set[str] = set()
-        plan, limits = route.plan, state.settings._limits
-        self._loading = Loading(limits[MAX_ERRORS], exact=plan.exact)
-        self._trace = trace or (Trace() if plan.strict else None)
-        self._run = Gatherer(STEPS, self._loading, limits, strict=plan.strict, trace=self._trace)
-        self._run.values_for = self._values_for
-        self._tops: dict[Origin, tuple[Node, Matches]] = {}
+        self._loading = Loading(state.settings._limits[MAX_ERRORS], exact=route.plan.exact)
 
     def arguments(self) -> dict[str, Any]:
         """The view's arguments. Raises a ``BindingError`` unless the view takes the errors."""
         plan = self.route.plan
-        for name, problem in plan.unbindable.items():
+        for name in plan.unbindable:
             if name not in self.supplied:
-                raise DeclarationError(problem)
-        errors = ErrorList(self._loading.max_errors)
-        arguments = {}
+                raise DeclarationError(plan.unbindable[name])
         token = current_loading.set(self._loading)
         try:
-            for reading in self._readings():
-                arguments[reading.parameter.name] = self._bind(reading, errors)
+            arguments = self._load_all()
             if plan.strict:
-                unknown = (each.key for each in self.leftovers() if each.key not in errors.by_key)
-                errors.extend((key, "Unknown field.") for key in unknown)
+                keys = (each.key for each in self._finder.leftovers(self.supplied))
+                known = self._errors.by_key if self._errors else ()
+                self._report((key, "Unknown field.") for key in keys if key not in known)
         except RecursionError:  # only where the limit has been raised past Python's own
-            raise exceeded(MAX_DEPTH, self._run.limits[MAX_DEPTH]) from None
+            raise exceeded(MAX_DEPTH, self.state.settings._limits[MAX_DEPTH]) from None
         finally:
             current_loading.reset(token)
         if plan.state_names:
-            arguments.update(self._model_state(errors))
-        elif errors.count or errors.is_cut:
-            raise _invalid(errors)
+            arguments.update(self._model_state())
+        elif self._errors and (self._errors.count or self._errors.is_cut):
+            raise _invalid(self._errors)
         return arguments
 
-    def survey(self, *, run_binders: bool) -> None:
-        """Fill the trace without loading anything."""
-        if not run_binders:
-            self._run.values_for = None
-        for reading in self._readings():
-            if not reading.parameter.is_injected:
-                self._gather(reading)
-
-    def _readings(self) -> Iterator[Reading]:
-        return (each for each in self.route.readings if each.parameter.name not in self.supplied)
-
-    def _bind(self, reading: Reading, errors: ErrorList) -> Any:
-        if errors.is_cut:
-            return None
-        shape = reading.parameter.shape
-        try:
-            data, key, bare = self._gather(reading)
-        except InvalidValues as invalid:  # a binder that bound something else
-            errors.extend((key, text) for key, texts in invalid.errors.items() for text in texts)
-            return None
-        try:
-            value = shape.load(data)
-        except ValidationError as error:
-            count = errors.count
-            errors.extend(locate(error.messages, shape, data, key, bare))
-            if errors.count == count:
-                errors.extend(iter([(key, "Invalid value.")]))
-            self._loading.failures = errors.count
-            return None
-        return None if value is missing else value
-
-    def _gather(self, reading: Reading) -> Gathered:
-        parameter = reading.parameter
-        shape, key = parameter.shape, parameter.wire_name
-        if reading.expects_body or parameter.whole_body:
-            check_content_type(reading, self.route.feeds, self.state)
-        if isinstance(shape, CustomShape):
-            return Gathered(self._custom(reading, shape), key)
-        if not isinstance(shape, ModelShape | ListShape | DictShape):
-            return Gathered(self._single(reading), key)
-        reachable = self._origins(reading.reachable)
-        origins = reachable
-        if len(reading.reachable) != len(reading.feeds):
-            origins = [origin for origin in reachable if origin.feed in reading.feeds]
-        scope = Scope(origins, reachable, parameter.source)
-        nodes = [node for origin in reachable for node in self._positions(reading, origin)]
-        read = scope.select(nodes)
-        if isinstance(shape, ModelShape):
-            key = key if parameter.is_named or any(node.parent for node in read) else ""
-            top = Top(reading.siblings, reading.is_alone or parameter.whole_body)
-            self._pin(reading, top)
-            exists = shape.field.required
-            data = gather_model(self._run, shape, nodes, key, scope, exists=exists, top=top)
-            if exists and isinstance(data, str) and not shape.field.allow_none:
-                data = {} if shape.is_blank(data) else data
-            return Gathered(data, key, () if parameter.is_named else top.bare)
-        key = "" if read and read[0].parent is None else key
-        data = self._run.gather(shape, nodes, key, scope)
-        is_absent = data is missing or (
-            isinstance(data, str) and shape.is_blank(data) and not shape.field.allow_none
-        )
-        if is_absent and shape.field.required and is_collection(shape):
-            data = {} if isinstance(shape, DictShape) else []
-        return Gathered(data, key)
-
-    def _single(self, reading: Reading) -> Any:
-        """A scalar stops at the first provider that has it, so later factories need not run."""
-        shape, key = reading.parameter.shape, reading.parameter.wire_name
-        reads_all = self._trace is not None or isinstance(shape, FileShape)
-        has_form = False
-        data: Any = missing
-        for feeds in [reading.feeds] if reads_all else zip(reading.feeds):
-            origins = self._origins(feeds)
-            has_form = has_form or any(origin.feed.is_form for origin in origins)
-            if nodes := [node for origin in origins for node in self._positions(reading, origin)]:
-                data = self._run.gather(shape, nodes, key, Scope(origins, origins, None))
-                if data is not missing:
-                    break
-        return false_for(shape) if has_form and is_unticked(shape, data) else data
-
-    def _custom(self, reading: Reading, shape: CustomShape) -> Any:
-        def nodes() -> Iterator[Sequence[Node]]:
-            for origin in filter(None, map(self.state.origin, reading.feeds)):
-                yield self._positions(reading, origin)
-
-        def find_value() -> ValueProviderResult | None:
-            return next(filter(None, map(result_at, nodes())), None)
-
-        parameter = reading.parameter
-        if self._trace and not parameter.is_injected:
-            self._run.took(parameter.wire_name, [node for each in nodes() for node in each])
-        if self._run.values_for is None:
-            return missing
-        values = self._values_for(reading.feeds, parameter.source)
-        key = "" if parameter.whole_body else parameter.wire_name
-        return call_binder(self._run, shape, BindingContext(key, values, find_value))
-
-    def _origins(self, feeds: Sequence[Feed]) -> list[Origin]:
-        return list(filter(None, map(self.state.origin, feeds)))
-
-    def _top(self, origin: Origin) -> tuple[Node, Matches]:
-        if origin not in self._tops:
-            root = origin.root(exact=self._loading.exact)
-            found: Matches = {}
-            if not (root.is_document and isinstance(root.data, list)):
-                root.match(self.route.plan.names, found, [])
-            self._tops[origin] = root, found
-        return self._tops[origin]
-
-    def _positions(self, reading: Reading, origin: Origin) -> Sequence[Node]:
-        root, found = self._top(origin)
-        return positions(reading, root, found.get(reading.parameter.wire_name, ()))
-
-    def _pin(self, reading: Reading, top: Top) -> None:
-        origin = self.state.origin(_URL_FEED) if reading.pinned else None
-        if origin is not None:
-            root = origin.root(exact=False)
-            for member, name in reading.pinned:
-                if name in root.segments():
-                    top.pinned[member.key] = [root.child(name)]
-
-    def _values_for(self, feeds: Sequence[Feed], source: BindingSource | None) -> _WatchedValues:
-        # An unmarked target's binder may name an opt-in source, by filtering.
-        nameable = [f for f in self.route.feeds if f in feeds or (source is None and f.opt_in)]
-        values = _WatchedValues(self.state, nameable, feeds)
-        values.asked = self.asked
-        return values
-
-    def leftovers(self) -> Iterator[Leftover]:
-        """What was submitted and not taken, in the query and in the sources that the view reads."""
-        trace, route = self._trace, self.route
-        assert trace is not None
-        read = {feed for reading in route.readings for feed in reading.reachable}
-        feeds = [f for f in route.feeds if f.source == QUERY or (f.is_submitted and f in read)]
-        origins = self._origins(feeds)
-        for reading in route.readings:
+    def _load_all(self) -> dict[str, Any]:
+        arguments: dict[str, Any] = {}
+        tops: dict[Origin, Any] = {}
+        state, supplied = self.state, self.supplied
+        for reading in self.route.readings:
             parameter = reading.parameter
-            if parameter.is_injected:
-                self.asked.update(parameter.shape.binder.keys())  # type: ignore[attr-defined]
-            elif reading.is_guarded or parameter.name in self.supplied:
-                posted = [n for o in origins for n in self._top(o)[1].get(parameter.wire_name, ())]
-                trace.take(posted)
-                trace.contenders.get(parameter.wire_name, []).extend(n.origin for n in posted)
-        for key in self.asked:
-            trace.take_key(key)
-        return trace.leftovers([self._top(each)[0] for each in origins], route.plan.names.declared)
+            if parameter.name in supplied:
+                continue
+            arguments[parameter.name] = None
+            if self._errors and self._errors.is_cut:
+                continue
+            bare: Collection[str] = ()
+            try:
+                data, key = reading.shortcut(state, tops)
+            except Unusual:
+                try:
+                    data, key, bare = self._finder.find(reading)
+                except InvalidValues as invalid:  # a binder that bound something else
+                    errors = invalid.errors
+                    self._report((key, message) for key in errors for message in errors[key])
+                    continue
+            try:
+                value = parameter.shape.load(data)
+            except ValidationError as error:
+                located = locate(error.messages, parameter.shape, data, key, bare)
+                self._report(chain([next(located, (key, "Invalid value."))], located))
+            else:
+                arguments[parameter.name] = None if value is missing else value
+        return arguments
 
-    def _model_state(self, errors: ErrorList) -> dict[str, ModelState]:
+    @property
+    def _finder(self) -> Finder:
+        if self._general is None:
+            trace = Trace(explains=False) if self.route.plan.strict else None
+            self._general = Finder(self.route, self.state, self._loading, self.asked, trace)
+        return self._general
+
+    def _report(self, located: Iterator[tuple[str, str]]) -> None:
+        self._errors = self._errors or ErrorList(self._loading.max_errors)
+        self._errors.extend(located)
+        self._loading.failures = self._errors.count
+
+    def _model_state(self) -> dict[str, ModelState]:
         read = {feed for reading in self.route.readings for feed in reading.reachable}
         feeds = [
             feed
@@ -271,9 +127,10 @@ class Binding:
         # The sources that the view reads come first: they hold what was bound.
         feeds.sort(key=lambda feed: feed not in read)
         state = ModelState(CompositeValueProvider(self.state, feeds, feeds))
-        state.errors = errors.by_key
-        if errors.is_cut:
-            state.add_error("", str(_invalid(errors).description))
+        if self._errors:
+            state.errors = self._errors.by_key
+            if self._errors.is_cut:
+                state.add_error("", str(_invalid(self._errors).description))
         return {name: state for name in self.route.plan.state_names if name not in self.supplied}
 
 

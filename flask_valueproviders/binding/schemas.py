@@ -13,6 +13,9 @@ from .loading import Refused, current_loading
 from .shapes import Model
 
 NOT_AN_OBJECT = "Expected an object: JSON, or keys beneath this one."
+SEVERAL_VALUES = "Expected one value, but several were sent."
+#: Keys that frameworks and browsers add to a form, which strict mode lets pass.
+TOLERATED = ("csrf_token", "_charset_", "__Invariant")
 
 
 def with_declared_names(model: Model, data: Any, *, for_hooks: bool = False) -> dict[str, Any]:
@@ -25,22 +28,28 @@ def with_declared_names(model: Model, data: Any, *, for_hooks: bool = False) -> 
     if unknown == RAISE and model in loading.lenient:
         unknown = EXCLUDE
     known: dict[str, Any] = {}
+    respelled: dict[str, list[Any]] = {}
     extras: dict[str, Any] = {}
     for key, value in data.items():
         if key in keys:
             known[key] = value
             continue
         folded = fold(str(key))
-        if folded in model.withheld:
-            continue
-        if folded in model.names.loose:
+        if folded in model.names.loose and folded not in model.withheld:
             name = model.names.loose[folded][0]
             if name in keys and keys[name].source is None:
-                known.setdefault(name, value)
+                respelled.setdefault(name, []).append(value)
+        elif key in TOLERATED if model.strict else folded in model.withheld:
+            continue
         elif for_hooks or (unknown == INCLUDE and folded not in model.reserved):
             extras[key] = plain_numbers(value) if loading.exact else value
         elif unknown == RAISE and len(extras) <= loading.max_errors:
             extras[key] = value
+    for name, values in respelled.items():
+        if model.strict and len(values) + (name in known) > 1:
+            known[name] = Refused(SEVERAL_VALUES)
+            loading.refusals += 1
+        known.setdefault(name, values[0])
     return {**known, **extras}
 
 
@@ -60,7 +69,7 @@ class SchemaAdapter:
     def do_load(self, data: Any, **options: Any) -> Any:
         if self._model.preprocesses:
             # Hooks are written for objects; they must not meet anything else.
-            if current_loading.get().has_refusals and (refusals := _refusals(data)):
+            if current_loading.get().refusals and (refusals := _refusals(data)):
                 raise ValidationError(refusals)
             if not (self._schema.many if options.get("many") is None else options["many"]):
                 data = self._for_hooks(data)

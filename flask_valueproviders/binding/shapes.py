@@ -167,6 +167,9 @@ class Model:
     withheld: frozenset[str]
     #: Its own code sees the data before the fields do, so it is shown unknown keys too.
     preprocesses: bool
+    #: One of its hooks asks for the original data.
+    sees_original: bool
+    strict: bool
     #: The declared class: the dataclass, the TypedDict or the schema's.
     declared: type
     #: The class that it loads, where that is known.

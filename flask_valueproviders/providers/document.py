@@ -23,6 +23,10 @@ class DocumentNode(Node):
         tree = self.origin.tree
         return tree._locale if tree is not None and tree._has_local_documents else None
 
+    @property
+    def is_one_value(self) -> bool:
+        return True
+
     def values(self) -> Sequence[Any]:
         return (self.data,)
 
@@ -55,6 +59,8 @@ class DocumentNode(Node):
 class DocumentValueProvider(TreeProvider):
     """Provides nested dicts and lists, as parsed from JSON, YAML or XML."""
 
+    _node_class = DocumentNode
+
     def __init__(self, data: Any, locale: str | None = None) -> None:
         self._data = data
         self._locale = locale
@@ -63,8 +69,8 @@ class DocumentValueProvider(TreeProvider):
     def _enforce(self, limits: Limits) -> None:
         check_document(self._data, limits)
 
-    def _root(self, origin: Any, *, exact: bool) -> Node:
-        return DocumentNode(self._data, origin)
+    def _top(self, exact: bool) -> Any:
+        return self._data
 
     def _spelling(self, node: Node) -> str:
         return join_path("", node.path)
@@ -81,7 +87,7 @@ class JsonValueProvider(DocumentValueProvider):
     def _enforce(self, limits: Limits) -> None:
         """Parsing enforces the limits."""
 
-    def _root(self, origin: Any, *, exact: bool) -> Node:
+    def _top(self, exact: bool) -> Any:
         if exact not in self._parsed:
             self._parsed[exact] = parse_json_body(self._text, self._limits, exact=exact)
-        return DocumentNode(self._parsed[exact], origin)
+        return self._parsed[exact]

@@ -52,6 +52,10 @@ def build_tree(pairs: Iterable[tuple[str, Any]], limits: Limits) -> Tree:
 class FlatNode(Node):
     __slots__ = ()
 
+    @property
+    def is_one_value(self) -> bool:
+        return type(self.data) is str
+
     def values(self) -> Sequence[Any]:
         return self.data.get(OWN, ()) if type(self.data) is dict else (self.data,)
 
@@ -77,6 +81,7 @@ class KeyValueProvider(TreeProvider):
     A list in a mapping stands for a repeated key. Numbers and dates are also read in ``locale``.
     """
 
+    _node_class = FlatNode
     _built: Tree | None = None
     _spellings: dict[Path, str] | None = None
 
@@ -92,10 +97,13 @@ class KeyValueProvider(TreeProvider):
         limits.check(MAX_KEYS, len(self._pairs))
         self._built = build_tree(self._pairs, limits)
 
-    def _root(self, origin: Any, *, exact: bool) -> Node:
+    def _top(self, exact: bool) -> Tree:
         if self._built is None:
             self._built = build_tree(self._pairs, UNLIMITED)
-        return FlatNode(self._built, origin)
+        return self._built
+
+    def _has_bracketed(self) -> bool:
+        return any(key[:1] == "[" for key, _ in self._pairs)
 
     def _bracketed(self, origin: Any, *, with_index: bool) -> Node | None:
         """The keys that start with a bracket: all that a list or dict takes at the top."""

@@ -69,8 +69,11 @@ class StrictMultipartParser(MultiPartParser):
             cause = "its boundary is not ASCII, or a part's headers are not UTF-8"
         # Werkzeug raises AttributeError for some bodies that end right after a part's headers.
         except (ValueError, AttributeError) as error:
-            nameless = "Content-Disposition" in str(error)
-            cause = "a part lacks its Content-Disposition" if nameless else "it is cut off"
+            cause = "it is cut off"
+            if "Content-Disposition" in str(error):
+                cause = "a part lacks its Content-Disposition"
+            elif "PREAMBLE" in str(error):
+                cause += ", or does not use the boundary that its Content-Type names"
         raise MalformedRequest(f"The multipart body cannot be read: {cause}.")
 
     def _decoded(self, fields: list[tuple[str, str]], default: str | None) -> list[tuple[str, str]]:

@@ -16,7 +16,7 @@ Matches = dict[str, list["Node"]]
 
 
 class Node(ABC):
-    __slots__ = ("data", "origin", "parent", "segment")
+    __slots__ = ("data", "origin", "parent", "path", "segment")
 
     is_document: ClassVar[bool] = False
 
@@ -27,6 +27,7 @@ class Node(ABC):
         self.origin = origin
         self.parent = parent
         self.segment = segment
+        self.path: Path = () if parent is None else (*parent.path, segment)
 
     @abstractmethod
     def values(self) -> Sequence[Any]:
@@ -45,8 +46,9 @@ class Node(ABC):
         return self.origin.locale_at(self)
 
     @property
-    def path(self) -> Path:
-        return () if self.parent is None else (*self.parent.path, self.segment)
+    def is_one_value(self) -> bool:
+        """Whether ``data`` is all that there is here."""
+        return False
 
     def children(self) -> Iterator[Node]:
         return map(self.child, self.segments())

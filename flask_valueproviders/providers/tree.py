@@ -20,6 +20,7 @@ class TreeProvider(ValueProvider):
     # False for a subclass that answers in its own way: binding must then ask it key by key.
     _walkable = True
     _loose_indexes: dict[int, tuple[Any, dict[str, list[str]]]] | None = None
+    _node_class: type[Node]
     _locale: str | None = None
     _has_local_documents = False
 
@@ -29,8 +30,11 @@ class TreeProvider(ValueProvider):
             cls._walkable = False
 
     @abstractmethod
+    def _top(self, exact: bool) -> Any:
+        """The tree's data. With ``exact``, JSON numbers keep their digits."""
+
     def _root(self, origin: Any, *, exact: bool) -> Node:
-        """The top of the tree. With ``exact``, JSON numbers keep their digits."""
+        return self._node_class(self._top(exact), origin)
 
     @abstractmethod
     def _enforce(self, limits: Limits) -> None:

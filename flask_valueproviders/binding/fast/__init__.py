@@ -1,11 +1,5 @@
-"""Loaders specialised per shape. They give the results of marshmallow's, sooner."""
+"""Readers and loaders specialised per shape.
 
-from __future__ import annotations
-
-from collections.abc import Iterable
-
-from ..shapes import Shape
-
-
-def accelerate(shapes: Iterable[Shape]) -> None:
-    pass
+Each handles only what it fully understands, and hands the rest to the general path before any of
+the user's code has run. So results are the same, and that code runs once per value.
+"""

@@ -51,7 +51,7 @@ class Gatherer:
 
     def refuse(self, messages: Any, nodes: Nodes = ()) -> Refused:
         self.filled += 1
-        self.loading.has_refusals = True
+        self.loading.refusals += 1
         if self.trace:
             self.trace.take(nodes)
         return Refused(messages)
@@ -63,7 +63,7 @@ class Gatherer:
 
     def is_ready(self, shape: Shape, nodes: Nodes) -> bool:
         """Whether ``nodes`` is one document that can be loaded as it is."""
-        if len(nodes) != 1 or not nodes[0].is_document or self.trace:
+        if len(nodes) != 1 or not nodes[0].is_document or (self.trace and self.trace.explains):
             return False
         tree = nodes[0].origin.tree
         return shape.loads_documents and tree is not None and not tree._has_local_documents

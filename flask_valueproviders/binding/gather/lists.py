@@ -71,10 +71,9 @@ def _open(run: Gatherer, shape: ListShape, node: Node) -> Node | Refused:
         return node
     if isinstance(shape.item, FileShape):
         return node
-    had_refusals = run.loading.has_refusals
     document = run.embedded(node, values[0], "[")
     if isinstance(document, Refused) and isinstance(shape.item, UntypedShape):
-        run.loading.has_refusals = had_refusals
+        run.loading.refusals -= 1  # untyped text need not be JSON
         return node
     return document or node
 
@@ -125,6 +124,11 @@ def _items(run: Gatherer, shape: ListShape, rows: list[Row], key: str, scope: Sc
         if shape.positions or not (item is missing or _is_blank_row(shape, item)):
             items.append(item)
             labels.append(label)
+        if run.loading.refusals > run.loading.max_errors:
+            # The last item fails for certain, so that a list which was cut short never loads.
+            items.append(run.refuse("Too many values are invalid to read the rest."))
+            labels.append(None)
+            break
     items.labels = labels
     return items
 

@@ -50,8 +50,10 @@ def gather_model(
     """``exists`` says that the model is loaded even if nothing was sent for it."""
     model = shape.model
     if top is None and run.is_ready(shape, scope.select(nodes)):
-        run.filled += 1
-        return scope.select(nodes)[0].data
+        (node,) = scope.select(nodes)
+        run.filled += node.data is not None and is_filled(shape, node.data)
+        run.took(key, [node])
+        return node.data
     objects, instead = _objects(run, shape, nodes, scope, top)
     if instead is not missing:
         run.took(key, scope.select(nodes))
@@ -68,9 +70,10 @@ def gather_model(
         return missing
     if run.trace:
         run.trace.enter(sent, key, model.names.declared)
-    filled = run.filled
+    filled, refusals = run.filled, run.loading.refusals
     data = _fields(run, model, objects, key, scope, top)
     if not exists and run.filled == filled:
+        run.loading.refusals = refusals
         left_blank = any(node.parent for node in sent)
         return None if left_blank and shape.field.allow_none else missing
     run.filled += any(node.is_document for node in sent)
@@ -198,7 +201,7 @@ def _add_extras(
 ) -> None:
     """Pass on the unknown keys that the schema wants to see, to keep or to refuse."""
     unknown = model.schema.unknown
-    if (unknown == EXCLUDE or run.strict) and not model.preprocesses:
+    if (run.strict or (unknown == EXCLUDE and not model.sees_original)) and not model.preprocesses:
         return
     has_document = False
     for node in extras:

@@ -9,9 +9,7 @@ from ...providers.feeds import Origin
 from ...providers.keys import Path, join_path, named_segments
 from ...providers.names import fold
 from ...providers.nodes import Node
-
-#: Keys that frameworks and browsers add to a form.
-TOLERATED = ("csrf_token", "_charset_", "__Invariant")
+from ..schemas import TOLERATED
 
 _Position = tuple[Origin, Path]
 
@@ -30,7 +28,10 @@ class Leftover:
 
 
 class Trace:
-    def __init__(self) -> None:
+    """Without ``explains``, it records only what strict mode cannot leave to the schemas."""
+
+    def __init__(self, *, explains: bool) -> None:
+        self.explains = explains
         #: For each bound key, the origins that had it, the winner first.
         self.contenders: dict[str, list[Origin]] = {}
         self._taken: set[_Position] = set()
@@ -40,13 +41,15 @@ class Trace:
         self._embedded: list[Node] = []
 
     def contend(self, key: str, nodes: Iterable[Node]) -> None:
-        if origins := list(dict.fromkeys(node.origin for node in nodes)):
+        if self.explains and (origins := list(dict.fromkeys(node.origin for node in nodes))):
             self.contenders.setdefault(key, origins)
 
     def take(self, nodes: Iterable[Node]) -> None:
         """These positions are used, with all that is beneath them."""
         for node in nodes:
-            self._taken.add(self._reach(node))
+            if node.parent is not None:
+                self._reach(node.parent)
+            self._taken.add((node.origin, node.path))
 
     def take_key(self, key: str) -> None:
         """A binder asked for this key in its own way."""
@@ -83,8 +86,10 @@ class Trace:
         declared = [*declared, *names]
         for child in node.children():
             path = child.path
+            if (child.origin, path) in self._taken:
+                continue
             folded = tuple(fold(segment) for segment in path if segment)
-            if (child.origin, path) in self._taken or folded in self._asked:
+            if folded in self._asked:
                 continue
             if (child.origin, path) in self._entered or (folded in ways and child.segments()):
                 yield from self._beneath(child, join_path(key, path[-1:]), (), ways)

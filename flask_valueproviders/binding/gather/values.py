@@ -15,6 +15,7 @@ from ...providers.nodes import Node
 from ...providers.result import ValueProviderResult
 from ..binders import BindingContext
 from ..fields import Unannotated
+from ..schemas import SEVERAL_VALUES
 from ..shapes import CustomShape, FileShape, ScalarShape, Shape, UntypedShape
 from ..text import Text
 from .embedded import is_empty_upload
@@ -22,7 +23,6 @@ from .gatherer import Gatherer, Nodes, through_brackets
 from .scope import Scope
 
 KEYS_BENEATH = "Expected one value, but keys were sent beneath this one."
-SEVERAL_VALUES = "Expected one value, but several were sent."
 
 
 def _sent(node: Node) -> Sequence[Any]:
@@ -45,25 +45,27 @@ def gather_scalar(run: Gatherer, shape: ScalarShape, nodes: Nodes, key: str, sco
     nodes = scope.select(nodes)
     if run.trace:
         run.trace.take(nodes)
-    nodes = _present(nodes)
+    is_one_value = len(nodes) == 1 and nodes[0].is_one_value
+    nodes = nodes if is_one_value else _present(nodes)
     if not nodes:
         return missing
-    run.took(key, nodes)
+    if run.trace:
+        run.trace.contend(key, nodes)
     node = nodes[0]
-    if _has_keys(node):
+    if not is_one_value and _has_keys(node):
         return run.refuse(KEYS_BENEATH)
-    values = _sent(node)
+    values = (node.data,) if is_one_value else _sent(node)
     if run.strict and not shape.is_bool:
         if len(values) > 1 or any(other.origin is node.origin for other in nodes[1:]):
             return run.refuse(SEVERAL_VALUES)
-    value = _checkbox(shape, values) if shape.is_bool and len(values) > 1 else values[0]
+    value = choose_checkbox(shape, values) if shape.is_bool and len(values) > 1 else values[0]
     run.filled += is_filled(shape, value)
     if isinstance(value, str):
         return _marked(run, shape, value, node)
     return _typed(run, shape, value, node)
 
 
-def _checkbox(shape: ScalarShape, values: Sequence[Any]) -> Any:
+def choose_checkbox(shape: ScalarShape, values: Sequence[Any]) -> Any:
     """A true value if there is one: a hidden input may come before or after its checkbox."""
     answers = []
     for value in filter(lambda value: is_filled(shape, value), values):

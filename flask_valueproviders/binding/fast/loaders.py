@@ -1,0 +1,54 @@
+"""Gives each shape the fastest loader that can stand in for its field."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from marshmallow import fields
+
+from ..adapters import load_items
+from ..annotations import ClassField, SchemaField
+from ..fields import Collection
+from ..loading import Rows
+from ..shapes import ListShape, ModelShape, ScalarShape, Shape
+from . import switch
+from .models import fields_loader, model_loader
+from .scalars import is_stock, scalar_loader
+
+
+def accelerate(shapes: Iterable[Shape]) -> None:
+    if not switch.enabled:
+        return
+    models = set()
+    for shape in dict.fromkeys(shapes):
+        loader = None
+        if isinstance(shape, ScalarShape):
+            loader = scalar_loader(shape)
+        elif isinstance(shape, ListShape):
+            loader = _list_loader(shape)
+        elif isinstance(shape, ModelShape):
+            models.add(shape.model)
+            if _is_bare(shape, fields.Nested, ClassField, SchemaField):
+                loader = model_loader(shape)
+        shape.load = loader or shape.load
+    for model in models:
+        model.schema._adapter.load_fields = fields_loader(model)  # type: ignore[attr-defined]
+
+
+def _is_bare(shape: Shape, *classes: type) -> bool:
+    return shape.field.declared in classes and is_stock(shape) and not shape.field.validators
+
+
+def _list_loader(shape: ListShape) -> Callable[[Any], Any] | None:
+    if (
+        not _is_bare(shape, fields.List, Collection)
+        or getattr(shape.field, "build", list) is not list
+    ):
+        return None
+    general = shape.load
+
+    def load_list(value: Any) -> Any:
+        return load_items(shape, value) if type(value) in (list, Rows) else general(value)
+
+    return load_list

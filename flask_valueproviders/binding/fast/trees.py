@@ -1,0 +1,130 @@
+"""Reads a flat source's tree straight into data, when its keys are the declared ones."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from marshmallow import INCLUDE, missing
+
+from ...providers.flat import OWN
+from ..gather.models import false_for, is_unticked
+from ..gather.values import choose_checkbox, is_filled
+from ..loading import Rows
+from ..shapes import ListShape, Model, ModelShape, ScalarShape, Shape
+
+#: Takes a part of a tree, whether it is a form's, and the limit on items.
+TreeReader = Callable[[Any, bool, int], Any]
+
+
+class Unusual(Exception):
+    """The request needs the general path."""
+
+
+def give_up(*_: Any) -> Any:
+    raise Unusual
+
+
+def is_plain_scalar(shape: Shape) -> bool:
+    return isinstance(shape, ScalarShape) and not shape.tells_text
+
+
+def takes_extras(model: Model) -> bool:
+    return model.preprocesses or model.sees_original or model.schema.unknown == INCLUDE
+
+
+def _texts(tree: Any) -> list[str]:
+    """The values of a repeated key."""
+    values: list[str] = tree.get(OWN)
+    if len(tree) != 1 or not values or any(type(value) is not str for value in values):
+        raise Unusual
+    return values
+
+
+class TreeReaders:
+    def __init__(self) -> None:
+        self._models: dict[Model, TreeReader] = {}
+
+    def of(self, shape: Shape) -> TreeReader:
+        if isinstance(shape, ScalarShape) and is_plain_scalar(shape):
+            return _scalar(shape)
+        if isinstance(shape, ListShape) and not (shape.positions or shape.delimiter):
+            return self._list(shape)
+        if isinstance(shape, ModelShape):
+            return self._section(shape.model)
+        return give_up
+
+    def of_model(self, model: Model) -> TreeReader:
+        """The reader of a model that exists whatever it holds."""
+        if takes_extras(model) or not all(member.is_plain for member in model.members):
+            return give_up
+        if model not in self._models:
+            readers: dict[str, TreeReader] = {}
+            self._models[model] = _model(model, readers)
+            readers.update((member.key, self.of(member.shape)) for member in model.members)
+        return self._models[model]
+
+    def _section(self, model: Model) -> TreeReader:
+        read_model = self.of_model(model)
+
+        def read_section(tree: Any, is_form: bool, max_items: int) -> Any:
+            data = read_model(tree, is_form, max_items)
+            for key, value in tree.items():
+                if type(value) is str and key in data and is_filled(model.by_key[key].shape, value):
+                    return data
+            raise Unusual  # it may have been left blank
+
+        return read_section
+
+    def _list(self, shape: ListShape) -> TreeReader:
+        item = shape.item
+        read_row = self.of_model(item.model) if isinstance(item, ModelShape) else self.of(item)
+
+        def read_list(tree: Any, is_form: bool, max_items: int) -> Any:
+            if type(tree) is dict and OWN not in tree:
+                if len(tree) > max_items or list(tree) != list(map(str, range(len(tree)))):
+                    raise Unusual
+                return [read_row(row, is_form, max_items) for row in tree.values()]
+            items = Rows([tree] if type(tree) is str else _texts(tree))
+            if not is_plain_scalar(item) or len(items) > max_items:
+                raise Unusual
+            if len(items) == 1 and (items[0].strip()[:1] in ("", "[") or items[0] == "null"):
+                raise Unusual  # the empty list, JSON text, or no list
+            items.labels = [None] * len(items)
+            return items
+
+        return read_list
+
+
+def _scalar(shape: ScalarShape) -> TreeReader:
+    def read_scalar(tree: Any, is_form: bool, max_items: int) -> Any:
+        if type(tree) is str:
+            return tree
+        values = _texts(tree)
+        return choose_checkbox(shape, values) if shape.is_bool else values[0]
+
+    return read_scalar
+
+
+def _model(model: Model, readers: dict[str, TreeReader]) -> TreeReader:
+    scalars = {member.key for member in model.members if is_plain_scalar(member.shape)}
+    checkboxes = [member for member in model.members if is_unticked(member.shape, missing)]
+    knows = model.names.knows
+
+    def read_model(tree: Any, is_form: bool, max_items: int) -> Any:
+        if type(tree) is not dict:
+            raise Unusual
+        data = {}
+        for key, value in tree.items():
+            if type(value) is str and key in scalars:
+                data[key] = value
+            elif key in readers:
+                data[key] = readers[key](value, is_form, max_items)
+            elif not key or knows(key):
+                raise Unusual
+        for member in checkboxes if is_form else ():
+            if is_unticked(member.shape, data.get(member.key, missing)):
+                data[member.key] = false_for(member.shape)
+        return data
+
+    return read_model

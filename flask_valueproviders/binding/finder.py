@@ -1,0 +1,204 @@
+"""The general way to a parameter's data: across providers, prefixes and spellings."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+from marshmallow import missing
+
+from ..providers.composite import CompositeValueProvider
+from ..providers.factories import RouteValueProviderFactory
+from ..providers.feeds import Feed, Origin
+from ..providers.nodes import Matches, Node
+from ..providers.result import ValueProviderResult
+from ..providers.sources import QUERY, BindingSource
+from ..providers.state import RequestState
+from .binders import BindingContext
+from .content_types import check_content_type
+from .gather.gatherer import Gatherer
+from .gather.models import Top, false_for, gather_model, is_unticked
+from .gather.scope import Scope
+from .gather.steps import STEPS
+from .gather.trace import Leftover, Trace
+from .gather.values import call_binder, result_at
+from .loading import Loading
+from .plan import is_collection
+from .prefixes import positions
+from .routes import Reading, Route
+from .shapes import CustomShape, DictShape, FileShape, ListShape, ModelShape
+
+# The URL's values pin a model's fields even where the view's factories leave the route out.
+_URL_FEED = Feed(RouteValueProviderFactory())
+
+
+class Gathered(NamedTuple):
+    data: Any
+    #: The key that its errors are filed under, and the members that were read without it.
+    key: str
+    bare: Collection[str] = ()
+
+
+class _WatchedValues(CompositeValueProvider):
+    """Notes the keys that a binder reads, which therefore are not unknown."""
+
+    asked: set[str]
+
+    def get_value(self, key: str) -> ValueProviderResult | None:
+        self.asked.add(key)
+        return super().get_value(key)
+
+    def filter(self, *sources: BindingSource) -> CompositeValueProvider:
+        feeds = super().filter(*sources)._feeds
+        filtered = _WatchedValues(self._state, feeds, feeds)
+        filtered.asked = self.asked
+        return filtered
+
+
+def _watched_values(
+    route: Route,
+    state: RequestState,
+    asked: set[str],
+    feeds: Sequence[Feed],
+    source: BindingSource | None,
+) -> _WatchedValues:
+    # An unmarked target's binder may name an opt-in source, by filtering.
+    nameable = [feed for feed in route.feeds if feed in feeds or (source is None and feed.opt_in)]
+    values = _WatchedValues(state, nameable, feeds)
+    values.asked = asked
+    return values
+
+
+class Finder:
+    """``asked`` collects the keys that binders read."""
+
+    def __init__(
+        self,
+        route: Route,
+        state: RequestState,
+        loading: Loading,
+        asked: set[str],
+        trace: Trace | None = None,
+        *,
+        run_binders: bool = True,
+    ) -> None:
+        self.route = route
+        self.state = state
+        self.asked = asked
+        self._loading = loading
+        self._trace = trace
+        limits = state.settings._limits
+        self._run = Gatherer(STEPS, loading, limits, strict=route.plan.strict, trace=trace)
+        self._values_for = partial(_watched_values, route, state, asked)
+        self._run.values_for = self._values_for if run_binders else None
+        self._tops: dict[Origin, tuple[Node, Matches]] = {}
+
+    def find(self, reading: Reading) -> Gathered:
+        parameter = reading.parameter
+        shape, key = parameter.shape, parameter.wire_name
+        if reading.expects_body or parameter.whole_body:
+            check_content_type(reading, self.route.feeds, self.state)
+        if isinstance(shape, CustomShape):
+            return Gathered(self._custom(reading, shape), key)
+        if not isinstance(shape, ModelShape | ListShape | DictShape):
+            return Gathered(self._single(reading), key)
+        reachable = self._origins(reading.reachable)
+        origins = reachable
+        if len(reading.reachable) != len(reading.feeds):
+            origins = [origin for origin in reachable if origin.feed in reading.feeds]
+        scope = Scope(origins, reachable, parameter.source)
+        nodes = [node for origin in reachable for node in self._positions(reading, origin)]
+        read = scope.select(nodes)
+        if isinstance(shape, ModelShape):
+            key = key if parameter.is_named or any(node.parent for node in read) else ""
+            top = Top(reading.siblings, reading.is_alone or parameter.whole_body)
+            self._pin(reading, top)
+            exists = shape.field.required
+            data = gather_model(self._run, shape, nodes, key, scope, exists=exists, top=top)
+            if exists and isinstance(data, str) and not shape.field.allow_none:
+                data = {} if shape.is_blank(data) else data
+            return Gathered(data, key, () if parameter.is_named else top.bare)
+        key = "" if read and read[0].parent is None else key
+        data = self._run.gather(shape, nodes, key, scope)
+        is_absent = data is missing or (
+            isinstance(data, str) and shape.is_blank(data) and not shape.field.allow_none
+        )
+        if is_absent and shape.field.required and is_collection(shape):
+            data = {} if isinstance(shape, DictShape) else []
+        return Gathered(data, key)
+
+    def _single(self, reading: Reading) -> Any:
+        """A scalar stops at the first provider that has it, so later factories need not run."""
+        shape, key = reading.parameter.shape, reading.parameter.wire_name
+        reads_all = self._trace is not None or isinstance(shape, FileShape)
+        has_form = False
+        data: Any = missing
+        for feeds in [reading.feeds] if reads_all else zip(reading.feeds):
+            origins = self._origins(feeds)
+            has_form = has_form or any(origin.feed.is_form for origin in origins)
+            if nodes := [node for origin in origins for node in self._positions(reading, origin)]:
+                data = self._run.gather(shape, nodes, key, Scope(origins, origins, None))
+                if data is not missing:
+                    break
+        return false_for(shape) if has_form and is_unticked(shape, data) else data
+
+    def _custom(self, reading: Reading, shape: CustomShape) -> Any:
+        def nodes() -> Iterator[Sequence[Node]]:
+            for origin in filter(None, map(self.state.origin, reading.feeds)):
+                yield self._positions(reading, origin)
+
+        def find_value() -> ValueProviderResult | None:
+            return next(filter(None, map(result_at, nodes())), None)
+
+        parameter = reading.parameter
+        if self._trace and not parameter.is_injected:
+            self._run.took(parameter.wire_name, [node for each in nodes() for node in each])
+        if self._run.values_for is None:
+            return missing
+        values = self._values_for(reading.feeds, parameter.source)
+        key = "" if parameter.whole_body else parameter.wire_name
+        return call_binder(self._run, shape, BindingContext(key, values, find_value))
+
+    def _origins(self, feeds: Sequence[Feed]) -> list[Origin]:
+        return list(filter(None, map(self.state.origin, feeds)))
+
+    def _top(self, origin: Origin) -> tuple[Node, Matches]:
+        if origin not in self._tops:
+            root = origin.root(exact=self._loading.exact)
+            found: Matches = {}
+            if not (root.is_document and isinstance(root.data, list)):
+                root.match(self.route.plan.names, found, [])
+            self._tops[origin] = root, found
+        return self._tops[origin]
+
+    def _positions(self, reading: Reading, origin: Origin) -> Sequence[Node]:
+        root, found = self._top(origin)
+        return positions(reading, root, found.get(reading.parameter.wire_name, ()))
+
+    def _pin(self, reading: Reading, top: Top) -> None:
+        origin = self.state.origin(_URL_FEED) if reading.pinned else None
+        if origin is not None:
+            root = origin.root(exact=False)
+            for member, name in reading.pinned:
+                if name in root.segments():
+                    top.pinned[member.key] = [root.child(name)]
+
+    def leftovers(self, supplied: Collection[str]) -> Iterator[Leftover]:
+        """What was submitted and not taken, in the query and in the sources that the view reads."""
+        trace, route = self._trace, self.route
+        assert trace is not None
+        read = {feed for reading in route.readings for feed in reading.reachable}
+        feeds = [f for f in route.feeds if f.source == QUERY or (f.is_submitted and f in read)]
+        origins = self._origins(feeds)
+        for reading in route.readings:
+            parameter = reading.parameter
+            if parameter.is_injected:
+                self.asked.update(parameter.shape.binder.keys())  # type: ignore[attr-defined]
+            elif reading.is_guarded or parameter.name in supplied:
+                posted = [n for o in origins for n in self._top(o)[1].get(parameter.wire_name, ())]
+                trace.take(posted)
+                trace.contenders.get(parameter.wire_name, []).extend(n.origin for n in posted)
+        for key in self.asked:
+            trace.take_key(key)
+        return trace.leftovers([self._top(each)[0] for each in origins], route.plan.names.declared)
