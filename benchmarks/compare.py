@@ -1,0 +1,156 @@
+"""Times the contenders on the same requests, interleaved, once their results agree."""
+
+import dataclasses
+import json
+import re
+import statistics
+import time
+from dataclasses import dataclass, field
+from typing import Any
+from urllib.parse import urlencode
+
+import pydantic
+from flask import Flask
+
+from flask_valueproviders import encode
+
+from . import contenders
+from .models import order_data
+from .wsgi import FORM, JSON, LAST_BOUNDARY, MULTIPART, Request, part
+
+OURS, WEBARGS, PYDANTIC, QS, FLOOR = "ours", "webargs", "flask-pydantic", "qs-codec", "parsing"
+SEARCH = {"q": "kettle", "page": "3", "size": "50", "in_stock": "true", "max_price": "49.5"}
+SECONDS_PER_TURN = 0.01
+
+
+@dataclass
+class Work:
+    title: str
+    request: Request
+    #: Each peer, with the ratio to its time that we aim to stay within.
+    peers: dict[str, float | None] = field(default_factory=lambda: {WEBARGS: None, PYDANTIC: None})
+    status: int = 200
+
+
+def _json(url: str, data: Any) -> Request:
+    return Request(url, json.dumps(data).encode(), JSON)
+
+
+def _bracket_form(lines: int) -> Request:
+    pairs = [(re.sub(r"\.(\w+)", r"[\1]", key), text) for key, text in encode(order_data(lines))]
+    return Request("/nested-form", urlencode(pairs).encode(), FORM)
+
+
+def _upload() -> Request:
+    fields = b"".join(part(name) + value.encode() for name, value in SEARCH.items())
+    body = fields + part("photo", "a.png") + b"x" * 10_000 + LAST_BOUNDARY
+    return Request("/upload", body, MULTIPART)
+
+
+def _other_case(data: Any) -> Any:
+    if isinstance(data, list):
+        return [_other_case(item) for item in data]
+    if isinstance(data, dict):
+        return {key.title(): _other_case(item) for key, item in data.items()}
+    return data
+
+
+def works() -> list[Work]:
+    query = urlencode(SEARCH)
+    return [
+        Work(
+            "Route id and 5 query scalars",
+            Request(f"/search/7?{query}"),
+            {WEBARGS: 1, PYDANTIC: None},
+        ),
+        Work("JSON order, 20 lines", _json("/order", order_data(20)), {WEBARGS: 0.33, PYDANTIC: 1}),
+        Work(
+            "JSON order, 1,000 lines",
+            _json("/order", order_data(1000)),
+            {WEBARGS: None, PYDANTIC: 1},
+        ),
+        Work("JSON order, 10,000 lines", _json("/order", order_data(10_000))),
+        Work("Bracket form, 20 lines", _bracket_form(20), {QS: 0.2}),
+        Work("Bracket form, 200 lines", _bracket_form(200), {QS: None}),
+        Work("20 lines, post_load objects", _json("/objects", order_data(20))),
+        Work("20 lines, dataclasses", _json("/dataclasses", order_data(20))),
+        Work("1,000 lines, dataclasses", _json("/dataclasses", order_data(1000))),
+        Work("20 lines, names in another case", _json("/order", _other_case(order_data(20))), {}),
+        Work("20 invalid lines", _json("/order", order_data(20, qty=0)), status=422),
+        Work("Flat form, 5 fields", Request("/form", query.encode(), FORM)),
+        Work("Multipart, 5 fields and 10 kB", _upload()),
+        Work("A view that binds nothing", Request("/empty"), {}),
+    ]
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, pydantic.BaseModel):
+        return value.model_dump()
+    if dataclasses.is_dataclass(value):
+        return _plain(vars(value))
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    return [_plain(item) for item in value] if isinstance(value, list | tuple) else value
+
+
+def check_agreement(work: Work, apps: dict[str, Flask]) -> None:
+    results = {}
+    for name in (OURS, *work.peers):
+        contenders.received[0] = None
+        status, body = work.request.send(apps[name])
+        if status != work.status:
+            raise SystemExit(f"{work.title}: {name} answered {status}: {body[:300]!r}")
+        results[name] = _plain(contenders.received[0])
+    if differing := [name for name in results if results[name] != results[OURS]]:
+        raise SystemExit(f"{work.title}: {', '.join(differing)} read something else than we did.")
+
+
+def _seconds_each(request: Request, app: Flask, count: int) -> float:
+    start = time.perf_counter()
+    for _ in range(count):
+        request.send(app)
+    return (time.perf_counter() - start) / count
+
+
+def measure(work: Work, apps: dict[str, Flask], rounds: int) -> dict[str, float]:
+    """The median microseconds per request. The contenders take turns, so drift hits all alike."""
+    names = (OURS, *work.peers, FLOOR)
+    first = {name: _seconds_each(work.request, apps[name], 3) for name in names}
+    counts = {name: max(1, round(SECONDS_PER_TURN / first[name])) for name in names}
+    turns: dict[str, list[float]] = {name: [] for name in names}
+    for _ in range(rounds):
+        for name in names:
+            turns[name].append(_seconds_each(work.request, apps[name], counts[name]))
+    return {name: statistics.median(seconds) * 1e6 for name, seconds in turns.items()}
+
+
+def _peer_cell(name: str, aim: float | None, times: dict[str, float]) -> str:
+    ratio = times[OURS] / times[name]
+    verdict = "" if aim is None else f", aim {aim:g}" + ("" if ratio <= aim else ": MISSED")
+    return f"{name} {times[name]:,.0f} ({ratio:.2f}{verdict})"
+
+
+def main(*, rounds: int, only: str = "") -> None:
+    apps = {
+        OURS: contenders.ours(),
+        WEBARGS: contenders.webargs(),
+        PYDANTIC: contenders.flask_pydantic(),
+        QS: contenders.qs_and_marshmallow(),
+        FLOOR: contenders.parsing_alone(),
+    }
+    chosen = [work for work in works() if only.lower() in work.title.lower()]
+    for work in chosen:
+        check_agreement(work, apps)
+    print(f"The contenders agree on {len(chosen)} requests.")
+    if rounds:
+        print(
+            "\n| Request | Ours, µs | Parsing alone | Peers, µs (ours / theirs) |",
+            "|---|--:|--:|---|",
+            sep="\n",
+        )
+    for work in chosen if rounds else ():
+        times = measure(work, apps, rounds)
+        peers = "; ".join(_peer_cell(name, aim, times) for name, aim in work.peers.items())
+        if work.request.url == "/empty":
+            peers = f"our hooks cost {times[OURS] - times[FLOOR]:.1f} µs (aim under 3)"
+        print(f"| {work.title} | {times[OURS]:,.0f} | {times[FLOOR]:,.0f} | {peers} |", flush=True)
