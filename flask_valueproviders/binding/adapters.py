@@ -185,18 +185,21 @@ class Listing:
 def load_items(shape: ListShape, values: Iterable[Any]) -> list[Any]:
     loading = current_loading.get()
     failures = loading.failures
-    items, errors = [], {}
-    load = shape.item.load
-    for position, value in enumerate(values):
+    items: list[Any] = []
+    errors: dict[int, Any] = {}
+    load, dropped = shape.item.load, 0
+    for value in values:
         try:
             item = load(value)
         except ValidationError as error:
-            errors[position] = error.messages
+            errors[len(items) + len(errors) + dropped] = error.messages
             failures = loading.count(failures, error.messages)
             if loading.exhausted:
                 break
         else:
-            if item is not missing:
+            if item is missing:
+                dropped += 1
+            else:
                 items.append(item)
     if errors:
         raise ValidationError(errors)

@@ -94,7 +94,7 @@ class Plan:
         shapes = [part for each in self.parameters for part in each.shape.reachable()]
         #: Whether JSON numbers must keep their digits.
         self.exact = any(map(_needs_digits, shapes))
-        #: What is decided for each rule and kind of method, once a request has come that way.
+        #: What is decided for each rule and kind of request, once a request has come that way.
         self.routes: dict[Any, Any] = {}
         accelerate(shapes)
 

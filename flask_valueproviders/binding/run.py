@@ -10,10 +10,11 @@ from marshmallow import ValidationError, missing
 
 from ..errors import DeclarationError, InvalidValues
 from ..providers.composite import CompositeValueProvider
-from ..providers.feeds import Feed, Origin
+from ..providers.feeds import Feed
 from ..providers.limits import MAX_DEPTH, MAX_ERRORS, exceeded
 from ..providers.state import RequestState
 from .fast.shortcuts import Shortcuts
+from .fast.tops import Tops
 from .fast.trees import Unusual
 from .finder import Finder
 from .gather.trace import Trace
@@ -25,15 +26,16 @@ from .routes import Route
 
 
 def route_for(plan: Plan, state: RequestState, feeds: Sequence[Feed]) -> Route:
-    rule, bodiless = state.request().url_rule, state.reads_no_body()
-    route: Route | None = plan.routes.get((id(rule), bodiless))
+    request = state.request()
+    rule, bodiless, traits = request.url_rule, state.reads_no_body(), state.traits(request)
+    route: Route | None = plan.routes.get((id(rule), bodiless, traits))
     if route is None or route.feeds is not feeds:
         url_names = () if rule is None else rule.arguments
         route = Route(plan, feeds, url_names, bodiless=bodiless)
-        shortcuts = Shortcuts(route)
+        shortcuts = Shortcuts(route, traits)
         for reading in route.readings:
             reading.shortcut = shortcuts.of(reading)
-        plan.routes[id(rule), bodiless] = route
+        plan.routes[id(rule), bodiless, traits] = route
     return route
 
 
@@ -77,7 +79,7 @@ class Binding:
 
     def _load_all(self) -> dict[str, Any]:
         arguments: dict[str, Any] = {}
-        tops: dict[Origin, Any] = {}
+        tops: Tops = {}
         state, supplied = self.state, self.supplied
         for reading in self.route.readings:
             parameter = reading.parameter

@@ -126,10 +126,14 @@ def bound_view_of(function: Any) -> BoundView | None:
     return next((view for view in views if isinstance(view, BoundView)), None)
 
 
+def view_class_of(view_function: Any) -> Any:
+    classes = (getattr(layer, "view_class", None) for layer in layers(view_function))
+    return next(filter(None, classes), None)
+
+
 def handlers(view_function: Any) -> dict[str | None, Any]:
     """An endpoint's functions: by HTTP method for a ``MethodView``, else the one under ``None``."""
-    classes = (getattr(layer, "view_class", None) for layer in layers(view_function))
-    cls = next(filter(None, classes), None)
+    cls = view_class_of(view_function)
     if cls is None:
         return {None: view_function}
     verbs = ("get", "head", "post", "put", "patch", "delete", "options", "trace")

@@ -43,7 +43,7 @@ class RequestBody:
         self.mimetype: str = environ.get("CONTENT_TYPE", "").partition(";")[0].strip().lower()
         attributes = request.__dict__
         if "wsgi.input_terminated" in environ and "stream" not in attributes:
-            attributes["stream"] = TerminatedStream(request, self._length)
+            attributes["stream"] = TerminatedStream(request, self._length, limits)
         if self.mimetype in FORM_TYPES:
             attributes["make_form_data_parser"] = self._as_form_parser
 
@@ -76,7 +76,7 @@ class RequestBody:
         return data
 
     def _read(self, request: Request) -> bytes:
-        check_content_length(request, self._length)
+        check_content_length(request, self._length, self._limits)
         limit = self._limits[MAX_BODY_SIZE]
         if self._length is not None and self._length > limit:
             raise exceeded(MAX_BODY_SIZE, limit)
@@ -134,7 +134,7 @@ class RequestBody:
     def _parse_multipart(self, request: Request) -> Form:
         if self._length == 0:
             return [], []
-        check_content_length(request, self._length)
+        check_content_length(request, self._length, self._limits)
         parser = StrictMultipartParser(type(request).make_form_data_parser(request))
         cached = request.__dict__.get("_cached_data")
         stream = request.stream if cached is None else io.BytesIO(cached)

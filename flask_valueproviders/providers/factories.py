@@ -5,6 +5,7 @@ from __future__ import annotations
 from flask import Request
 
 from ..errors import MalformedRequest
+from . import traits
 from .base import ValueProvider
 from .body import FORM_TYPES, MULTIPART
 from .document import DocumentValueProvider, JsonValueProvider
@@ -21,6 +22,7 @@ class ActionValueProviderFactory(ValueProviderFactory):
     """The values given to ``render_action``. Every target reads them, whatever its source."""
 
     source = ACTION
+    _needs = traits.HAS_ACTION
 
     def create(self, request: Request) -> ValueProvider | None:
         values = state_of(request).action_values
@@ -31,6 +33,7 @@ class FormValueProviderFactory(ValueProviderFactory):
     """The text fields of an urlencoded or multipart form."""
 
     source = FORM
+    _needs = traits.HAS_FORM
 
     def create(self, request: Request) -> ValueProvider | None:
         state = state_of(request)
@@ -43,6 +46,7 @@ class JsonValueProviderFactory(ValueProviderFactory):
     """A body of type ``application/json`` or ``*+json``."""
 
     source = BODY
+    _needs = traits.HAS_JSON
 
     def create(self, request: Request) -> ValueProvider | None:
         state = state_of(request)
@@ -63,11 +67,10 @@ class RouteValueProviderFactory(ValueProviderFactory):
     """The matched rule's variables and defaults."""
 
     source = ROUTE
+    _needs = traits.HAS_URL_VALUES
 
     def create(self, request: Request) -> ValueProvider | None:
-        values = request.view_args
-        if original := state_of(request).url_values:
-            values = {**original, **(values or {})}
+        values = state_of(request).route_values()
         return KeyValueProvider(list(values.items())) if values else None
 
 
@@ -75,6 +78,7 @@ class QueryValueProviderFactory(ValueProviderFactory):
     """The query string."""
 
     source = QUERY
+    _needs = traits.HAS_QUERY
 
     def create(self, request: Request) -> ValueProvider | None:
         if not request.query_string:
@@ -87,6 +91,7 @@ class FileValueProviderFactory(ValueProviderFactory):
     """The uploads of a multipart form."""
 
     source = FILE
+    _needs = traits.HAS_UPLOADS
 
     def create(self, request: Request) -> ValueProvider | None:
         body = state_of(request).body

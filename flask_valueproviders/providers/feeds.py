@@ -44,6 +44,8 @@ class Feed:
         self.name: str = (
             source.name if source else getattr(factory, "__name__", type(factory).__name__)
         )
+        #: The trait without which it makes no provider. A subclass may not need what its base does.
+        self.needs: int = vars(type(factory)).get("_needs", 0)
         self.opt_in: bool = source is not None and source.opt_in
         self.in_body = source in IN_BODY
         self.is_submitted = source in SUBMITTED

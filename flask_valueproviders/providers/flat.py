@@ -19,13 +19,17 @@ Tree = dict[Any, Any]
 OWN = None
 
 
-def build_tree(pairs: Iterable[tuple[str, Any]], limits: Limits) -> Tree:
+def build_tree(pairs: Sequence[tuple[str, Any]], limits: Limits) -> Tree:
+    limits.check(MAX_KEYS, len(pairs))
     max_length, max_depth = limits[MAX_KEY_LENGTH], limits[MAX_DEPTH]
     root: Tree = {}
     for key, value in pairs:
         if len(key) > max_length:
             raise exceeded(MAX_KEY_LENGTH, max_length)
         path = parsed_keys.get(key) or parse_key(key)
+        if len(path) == 1 and type(value) is str and path[0] and path[0] not in root:
+            root[path[0]] = value
+            continue
         if len(path) > max_depth and (len(path) > max_depth + 1 or path[-1]):
             raise exceeded(MAX_DEPTH, max_depth)
         if not path:
@@ -90,11 +94,11 @@ class KeyValueProvider(TreeProvider):
         pairs_or_mapping: Mapping[str, Any] | Iterable[tuple[str, Any]],
         locale: str | None = None,
     ) -> None:
-        self._pairs = _as_pairs(pairs_or_mapping)
+        is_list = type(pairs_or_mapping) is list
+        self._pairs: list[Any] = list(pairs_or_mapping) if is_list else _as_pairs(pairs_or_mapping)
         self._locale = locale
 
     def _enforce(self, limits: Limits) -> None:
-        limits.check(MAX_KEYS, len(self._pairs))
         self._built = build_tree(self._pairs, limits)
 
     def _top(self, exact: bool) -> Tree:
@@ -127,8 +131,6 @@ class KeyValueProvider(TreeProvider):
 
 
 def _as_pairs(source: Mapping[str, Any] | Iterable[tuple[str, Any]]) -> list[tuple[str, Any]]:
-    if type(source) is list:
-        return source.copy()
     if isinstance(source, MultiDict):
         return list(source.items(multi=True))
     if not isinstance(source, Mapping):

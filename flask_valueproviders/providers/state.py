@@ -11,6 +11,7 @@ from flask import Flask, Request, current_app
 from .body import RequestBody
 from .feeds import Feed, Origin
 from .limits import Limits
+from .traits import HAS_ACTION, HAS_QUERY, HAS_URL_VALUES, body_traits
 
 EXTENSION_NAME = "valueproviders"
 STATE_ATTRIBUTE = "_valueproviders"
@@ -56,6 +57,23 @@ class RequestState:
         if self.is_bodiless is None:
             return self.request().method in ("GET", "HEAD")
         return self.is_bodiless
+
+    def route_values(self) -> dict[str, Any]:
+        """The URL's values as preprocessors left them, and the ones that they popped."""
+        values: dict[str, Any] = self.request().view_args or {}
+        return {**self.url_values, **values} if self.url_values else values
+
+    def traits(self, request: Request) -> int:
+        found = (
+            body_traits((self._body or self.body).mimetype)
+            if "CONTENT_TYPE" in request.environ
+            else 0
+        )
+        if request.query_string:
+            found |= HAS_QUERY
+        if request.view_args or self.url_values:
+            found |= HAS_URL_VALUES
+        return found | HAS_ACTION if self.action_values else found
 
     def origin(self, feed: Feed) -> Origin | None:
         """Run the feed's factory, at most once."""

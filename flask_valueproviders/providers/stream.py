@@ -6,18 +6,26 @@ import io
 import weakref
 from typing import Any
 
+import flask
 from werkzeug.wrappers import Request
 
 from ..errors import MalformedRequest
-from .limits import exceeded
+from .limits import Limits, exceeded
+
+_STOCK_LIMIT: Any = flask.Request.max_content_length
 
 
 def cut_off() -> MalformedRequest:
     return MalformedRequest("The body is cut off: it ended before all of it had arrived.")
 
 
-def check_content_length(request: Request, length: int | None) -> None:
-    limit = request.max_content_length
+def check_content_length(request: Request, length: int | None, limits: Limits) -> None:
+    # Flask's own look-up goes through two proxies; it is needed only if it has been customised.
+    is_stock = type(request).max_content_length is _STOCK_LIMIT
+    if is_stock and "_max_content_length" not in request.__dict__:
+        limit: int | None = limits["MAX_CONTENT_LENGTH"]
+    else:
+        limit = request.max_content_length
     if limit is not None and length is not None and length > limit:
         raise exceeded("MAX_CONTENT_LENGTH", limit)
 
@@ -25,8 +33,9 @@ def check_content_length(request: Request, length: int | None) -> None:
 class TerminatedStream(io.RawIOBase):
     """Raises past ``MAX_CONTENT_LENGTH``, where Werkzeug's stream would just end."""
 
-    def __init__(self, request: Request, length: int | None) -> None:
-        self._request = weakref.proxy(request)
+    def __init__(self, request: Request, length: int | None, limits: Limits) -> None:
+        self._request: Any = weakref.ref(request)
+        self._limits = limits
         self._input = request.environ["wsgi.input"]
         self._length = length or 0
         self._position = 0
@@ -38,13 +47,13 @@ class TerminatedStream(io.RawIOBase):
         return self._position
 
     def readinto(self, buffer: Any) -> int:
-        check_content_length(self._request, max(self._length, self._position))
+        check_content_length(self._request(), max(self._length, self._position), self._limits)
         try:
             data = self._input.read(len(buffer))
         except (OSError, ValueError):
             raise cut_off() from None
         self._position += len(data)
-        check_content_length(self._request, self._position)
+        check_content_length(self._request(), self._position, self._limits)
         if len(buffer) and not data and self._position < self._length:
             raise cut_off()
         buffer[: len(data)] = data

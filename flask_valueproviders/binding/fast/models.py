@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import dataclasses
 import inspect
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 from marshmallow import Schema, ValidationError, missing
+from marshmallow.exceptions import SCHEMA
 
+from ..annotations import ClassSchema
 from ..scalars import overrides
 from ..schemas import with_declared_names
 from ..shapes import Model, ModelShape, Shape
@@ -36,7 +39,8 @@ def model_loader(shape: ModelShape) -> Loader | None:
                 return load(renamed)
         return general(data)
 
-    load = _generate(model, "load", otherwise, _finisher(schema, hooks) if hooks else None)
+    finish = _constructor(model) or (_finisher(schema, hooks) if hooks else None)
+    load = _generate(model, "load", otherwise, finish)
     return load
 
 
@@ -61,6 +65,27 @@ def _plain_post_load_hooks(schema: Schema) -> list[Callable[..., Any]] | None:
     if any(whole or options.get("pass_original") for _, whole, options in hooks["post_load"]):
         return None
     return [getattr(schema, name) for name, _, _ in hooks["post_load"]]
+
+
+def _constructor(model: Model) -> Loader | None:
+    """Does what ``ClassSchema.construct`` does, by position, which takes half the time."""
+    if not (isinstance(model.schema, ClassSchema) and dataclasses.is_dataclass(model.declared)):
+        return None
+    parameters = inspect.signature(model.declared).parameters.values()
+    positional = [each.name for each in parameters if each.kind is each.POSITIONAL_OR_KEYWORD]
+    if positional != list(model.loaded) or model.schema.partial:
+        return None
+    make, count = model.declared, len(positional)
+
+    def construct(loaded: dict[str, Any]) -> Any:
+        try:
+            return make(*loaded.values()) if len(loaded) == count else make(**loaded)
+        except ValueError as error:
+            raise ValidationError({SCHEMA: [str(error)]}, valid_data=loaded) from error
+        except ValidationError as error:
+            raise ValidationError({error.field_name: error.messages}, valid_data=loaded) from None
+
+    return construct
 
 
 def _finisher(schema: Schema, hooks: list[Callable[..., Any]]) -> Loader:

@@ -1,0 +1,54 @@
+"""The top level of each provider, as plain data, if it spells the declared names exactly."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ...providers.feeds import Feed
+from ...providers.flat import KeyValueProvider
+from ...providers.names import NameTable, fold
+from ...providers.state import RequestState
+from ...providers.traits import HAS_URL_VALUES
+from .trees import Unusual
+
+#: The data, and the provider if that is a flat one. ``None`` where there is no provider.
+Top = tuple[Any, KeyValueProvider | None] | None
+Tops = dict[Feed, Top]
+
+
+class TopReader:
+    def __init__(self, names: NameTable, *, exact_numbers: bool) -> None:
+        self._exact_names = frozenset(names.exact)
+        self._loose_names = names.loose
+        self._exact_numbers = exact_numbers
+
+    def read(self, feed: Feed, state: RequestState, tops: Tops) -> Top:
+        """Also keeps the answer in ``tops``, for the next parameter."""
+        flat = None
+        data: Any
+        if feed.needs == HAS_URL_VALUES:  # the built-in route provider need not even be made
+            data = state.route_values()
+        else:
+            origin = state.origin(feed)
+            if origin is None:
+                tops[feed] = None
+                return None
+            provider = origin.tree
+            if provider is None or feed.is_action or feed.is_route or provider._may_have_locale():
+                raise Unusual
+            data = provider._top(self._exact_numbers)
+            if isinstance(provider, KeyValueProvider):
+                flat = provider
+            elif feed.is_form:
+                raise Unusual
+        if type(data) is not dict:
+            if type(data) is not list:
+                raise Unusual
+        elif not self._exact_names.issuperset(data):
+            for key in data.keys() - self._exact_names:
+                if not key or type(key) is not str or fold(key) in self._loose_names:
+                    raise Unusual
+                if feed.is_route and not key.isidentifier():
+                    raise Unusual
+        top = tops[feed] = data, flat
+        return top
