@@ -148,3 +148,19 @@ def test_a_single_value_needs_a_key():
 
 def test_none_alone_has_no_pairs():
     assert encode(None, "x") == []
+
+
+@dataclass
+class Notes:
+    lines: list[str | None]
+    named: dict[str, str | None]
+
+
+def test_none_among_strings_is_not_turned_into_a_blank():
+    notes = Notes(["", None], {"a": None, "b": ""})
+    assert bound(Notes, form(urlencode(encode(notes, "x")))) == notes
+
+
+def test_a_value_that_could_not_bind_back_is_refused():
+    with pytest.raises(ValueError, match="ratio"):
+        encode(float("inf"), "ratio")

@@ -268,3 +268,29 @@ def test_a_value_of_the_wrong_shape_is_an_error(order, text, expected):
 
 def test_keys_beneath_a_scalar_do_not_leave_it_its_default():
     assert bound(int, query("x[gt]=5"), 0) == invalid("x")
+
+
+@pytest.mark.parametrize("filename", [None, "line.json"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_json_part_binds_as_an_editor_saved_it(filename, encoding):
+    content = '{"sku": "é"}\r\n'.encode(encoding)
+    assert bound(Line, parts(part("x", content, filename, "application/json"))) == Line("é")
+
+
+@pytest.mark.parametrize(
+    ("annotation", "text", "key"),
+    [
+        (dict[int, str], "x[1]=a&x[01]=b", "x[01]"),
+        (dict[str, int], "x[0].Key=a&x[0].Value=1&x[1].Key=a&x[1].Value=2", "x[1].Key"),
+        (dict, "x[a]=1&x[a][b]=2", "x[a]"),
+        (tuple[int, int], "x[0]=&x[1]=2", "x[0]"),
+    ],
+)
+def test_what_could_only_bind_by_losing_or_moving_a_value_is_an_error(annotation, text, key):
+    assert bound(annotation, query(text)) == invalid(key)
+
+
+@each_order
+def test_loose_spellings_of_one_name_add_up(order):
+    sent = query("name=a&tags=t&Tags=u&lines[0].sku=s&Lines[1].sku=z")
+    assert bound(order, sent) == Order("a", lines=[Line("s"), Line("z")], tags=["t", "u"])

@@ -1,5 +1,6 @@
 import threading
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Annotated, Any
 
 import pytest
@@ -312,3 +313,15 @@ def test_a_field_shared_by_two_parameters_is_not_changed_by_either():
         (2, 7),
         invalid("a"),
     ]
+
+
+@pytest.mark.parametrize(
+    ("annotation", "value"),
+    [
+        (Annotated[datetime, validate.Range(min=datetime(2020, 1, 1))], "2024-01-01T00:00Z"),
+        (Annotated[int | str, validate.Range(min=1)], "text"),
+        (Annotated[Any, validate.Length(min=1)], 5),
+    ],
+)
+def test_a_value_that_a_stock_validator_cannot_compare_is_invalid(annotation, value):
+    assert bound(annotation, document({"x": value})) == invalid("x")

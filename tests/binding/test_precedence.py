@@ -150,6 +150,8 @@ def ids_of(item):
         (form("x.parent.id=9"), [1, 9]),
         *((sent, invalid("id")) for sent in POSTED_IDS),
         (form("id=1") | query("id=9"), invalid("id")),
+        (form("id=1&id=9"), invalid("id")),
+        (document({"id": True}), invalid("id")),
         (form("x.id=9"), invalid("x.id")),
         (document({"x": {"id": 9}}), invalid("x.id")),
     ],

@@ -120,6 +120,9 @@ def test_the_last_of_two_equal_json_names_wins():
         (form("x=Zoë"), "Zoë"),
         (form("x=a=b;c"), "a=b;c"),
         (form("x"), ""),
+        (form("x=100%"), "100%"),
+        (form("\ufeffx=a"), "a"),
+        (parts(part("_charset_", "latin1"), part("x", b"Zo\xeb")), "Zoë"),
         (raw("x=Zo%EB", f"{URLENCODED}; charset=iso-8859-1"), "Zoë"),
         (raw(b"x=Zo\xeb", f"{URLENCODED}; charset=iso-8859-1"), "Zoë"),
         (form("_charset_=windows-1252&x=%80"), "€"),
@@ -249,3 +252,8 @@ def test_an_empty_body_of_an_unknown_type_is_no_body():
 @pytest.mark.parametrize("text", ["5", '"text"', "[1]", "true", "null"])
 def test_json_that_is_no_object_does_not_make_a_model(line, text):
     assert bound(line, json_text(text)) == invalid("")
+
+
+@pytest.mark.parametrize(("annotation", "text"), [(list[int], "[1]"), (dict[str, int], '{"a": 1}')])
+def test_json_sent_as_plain_text_is_not_an_empty_collection(annotation, text):
+    assert bound(annotation, raw(text, "text/plain")) == refused(415, "application/json")

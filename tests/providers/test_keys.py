@@ -143,3 +143,15 @@ def test_a_wire_name_may_hold_a_dot(via):
     assert bound(Annotated[int, BindAs("hub.challenge")], via({"hub.challenge": 1})) == 1
     model = schema(mode=fields.Integer(data_key="hub.mode"))
     assert bound(model, via({"hub.mode": 1})) == {"mode": 1}
+
+
+@pytest.mark.parametrize(("cookies", "expected"), [("x=1; x.sig=2", 1), ("x.sig=2", 0)])
+def test_another_programs_cookie_is_not_a_key_beneath_ours(cookies, expected):
+    assert bound(Annotated[int, FromCookie], headers({"Cookie": cookies}), 0) == expected
+
+
+@pytest.mark.parametrize("name", ["__Host_id", "__Hostid"])
+def test_a_cookie_that_browsers_do_not_protect_cannot_pass_for_one_they_do(name):
+    annotation = Annotated[int, FromCookie("__Host-id")]
+    assert bound(annotation, headers({"Cookie": "__Host-id=1"}), 0) == 1
+    assert bound(annotation, headers({"Cookie": f"{name}=1"}), 0) == 0
