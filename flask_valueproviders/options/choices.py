@@ -1,0 +1,93 @@
+"""What the app decides for the user: ``options.save`` and ``options.reset``."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from flask import current_app
+from marshmallow import ValidationError, missing
+
+from ..errors import InvalidValues
+from .assembly import assemble
+from .layout import Layout, Slot
+from .resolution import Resolution
+from .source import Offer, rekeyed
+from .state import FINISHED, RequestOptions
+from .values import ROOT, Raw, canonical_text
+
+
+def save(state: RequestOptions, layout: Layout, instance: Any) -> None:
+    resolution = state.resolve(layout)
+    winners = {offer.slot: offer for offer in resolution.winners()}
+    # Loaded anew, since the instance that was handed out may be the one that was changed.
+    before = missing if resolution.instance is missing else assemble(layout, winners.values())
+    chosen: dict[Slot, Offer | None] = {}
+    errors: dict[str, list[str]] = {}
+    for slot in layout.entries:
+        value = slot.value_in(instance)
+        previous = slot.default() if before is missing else slot.value_in(before)
+        if not _is_same(slot, value, previous):
+            try:
+                chosen[slot] = None if value is missing else _offer(slot, value)
+            except ValidationError as error:
+                errors.update(rekeyed(error, slot.name))
+        elif slot in winners and winners[slot].is_submitted and winners[slot].text is not missing:
+            chosen[slot] = _offer_of_text(slot, winners[slot].text, winners[slot].value)
+    if errors := errors or _faults(layout, {**winners, **chosen}):
+        raise InvalidValues(errors=errors)
+    _decide(state, resolution, chosen)
+
+
+def reset(state: RequestOptions, layout: Layout) -> None:
+    # What the client may not set was not the user's choice, so it is not theirs to undo.
+    slots = [slot for slot in layout.entries if slot.client_shape is not None]
+    _decide(state, state.resolve(layout), dict.fromkeys(slots))
+
+
+def _is_same(slot: Slot, value: Any, previous: Any) -> bool:
+    if value == previous:
+        return True
+    if value is missing or previous is missing:
+        return False
+    try:
+        return canonical_text(slot.shape, value) == canonical_text(slot.shape, previous)
+    except ValidationError:
+        return False
+
+
+def _offer(slot: Slot, value: Any) -> Offer:
+    return _offer_of_text(slot, canonical_text(slot.shape, value), value)
+
+
+def _offer_of_text(slot: Slot, text: str | None, value: Any) -> Offer:
+    offer = Offer(slot, None, slot.shape, Raw.of_stored(slot.shape, text), slot.name, value)
+    offer.text = text
+    return offer
+
+
+def _faults(layout: Layout, offers: dict[Slot, Offer | None]) -> dict[str, list[str]]:
+    try:
+        assemble(layout, list(filter(None, offers.values())))
+    except ValidationError as error:
+        return {key[len(ROOT) + 1 :]: texts for key, texts in error.messages_dict.items()}
+    return {}
+
+
+def _decide(
+    state: RequestOptions, resolution: Resolution, chosen: dict[Slot, Offer | None]
+) -> None:
+    if FINISHED in vars(state.request()):
+        raise RuntimeError(
+            "Options cannot be changed once the response has been made. Call save() and reset()"
+            " before the view returns."
+        )
+    for slot, offer in chosen.items():
+        stores = [source for source in resolution.sources if source.can_store(slot)]
+        for store in stores:
+            store.wanted[slot.identity] = slot, missing if offer is None else offer.text
+        if offer is not None and not stores:
+            current_app.logger.warning(
+                "No enabled provider can store %r, so it lasts for this request only.",
+                ".".join(slot.path),
+            )
+    state.decide({slot.identity: offer for slot, offer in chosen.items()})

@@ -1,0 +1,230 @@
+"""The ``UserOptions`` object and its hooks."""
+
+from __future__ import annotations
+
+import dataclasses
+import sys
+import threading
+from collections.abc import Iterable, Iterator
+from typing import Any, TypeVar, is_typeddict, overload
+
+from flask import Flask, Response, after_this_request, current_app, request_started
+from marshmallow import Schema
+
+from ..app_state import current_request
+from ..binding.binders import Binders, BindingContext, Injector
+from ..binding.hints import Namespace, local_names
+from ..errors import DeclarationError
+from ..providers.keys import Path, join_path, named_segments
+from ..providers.state import settings_of
+from . import choices, reports
+from .layout import Layout
+from .paths import is_within
+from .providers.base import OptionsProvider
+from .saving import finish
+from .state import ANSWERED, FINISHED, RequestOptions
+
+T = TypeVar("T")
+
+EXTENSION_NAME = "valueproviders.options"
+_STATE = "_valueproviders_options"
+
+
+class UserOptions:
+    """Holds the options classes and the ``providers`` that fill them."""
+
+    def __init__(self, app: Flask | None = None) -> None:
+        self.providers: list[OptionsProvider] = []
+        self._classes: dict[type, tuple[Path, Namespace]] = {}
+        if app is not None:
+            self.init_app(app)
+
+    def add(self, cls: type, path: str) -> None:
+        """Read the dataclass or schema ``cls`` from the entries beneath ``path``."""
+        if not isinstance(cls, type) or not (
+            dataclasses.is_dataclass(cls) or is_typeddict(cls) or issubclass(cls, Schema)
+        ):
+            raise DeclarationError(f"{cls!r} cannot hold options. Add a dataclass or schema class.")
+        segments = named_segments(path)
+        if self._classes.setdefault(cls, (segments, local_names(sys._getframe(1))))[0] != segments:
+            raise DeclarationError(
+                f"The options class {cls.__name__!r} has a path already. Add a subclass of it."
+            )
+
+    def init_app(self, app: Flask) -> None:
+        settings = settings_of(app, "UserOptions")
+        if EXTENSION_NAME in app.extensions:
+            if app.extensions[EXTENSION_NAME].options is self:
+                return
+            raise RuntimeError(
+                f"Another UserOptions is already registered on the app {app.name!r}."
+                " Import and use that one instead."
+            )
+        app.extensions[EXTENSION_NAME] = _AppOptions(self, settings)
+        settings.binder_providers.insert(0, self._injector)
+        request_started.connect(_start, app)
+        # These hooks run in reverse, and this one must see what all the others did.
+        app.after_request_funcs.setdefault(None, []).insert(0, _finish)
+
+    @overload
+    def get(self, cls: type[Schema]) -> Any: ...
+    @overload
+    def get(self, cls: type[T]) -> T: ...
+    def get(self, cls: type) -> Any:
+        """This request's instance of ``cls``.
+
+        The first call raises a ``BindingError`` if the request's own values are invalid. Later
+        calls, and calls from error handlers and ``after_request`` hooks, go without those values.
+        """
+        state, layout = self._find(cls)
+        return state.get(layout)
+
+    def save(self, instance: Any, cls: type | None = None) -> None:
+        """Store the fields of ``instance`` that were changed, or chosen in this request.
+
+        ``cls`` is needed for a schema's data that did not come from ``get``. Raises a
+        ``BindingError`` if a value is invalid.
+        """
+        choices.save(*self._find(cls or self._class_of(instance)), instance)
+
+    def reset(self, cls: type) -> None:
+        """Forget the user's choices for ``cls``, in every store."""
+        choices.reset(*self._find(cls))
+
+    def explain(self, cls: type) -> dict[str, reports.Entry]:
+        """By field, its ``path``, its ``value``, the winning ``provider`` and the ``shadowed``."""
+        state, layout = self._find(cls)
+        return reports.explain(state.resolve(layout))
+
+    def entries(self, prefix: str = "") -> dict[str, Any]:
+        """The winning values at or beneath ``prefix``, by their full paths."""
+        app_options = self._of_app()
+        layouts = map(app_options.layout, self._classes)
+        return reports.winning_entries(app_options.state(), named_segments(prefix), layouts)
+
+    def _of_app(self) -> _AppOptions:
+        app_options: _AppOptions | None = current_app.extensions.get(EXTENSION_NAME)
+        if app_options is None or app_options.options is not self:
+            raise RuntimeError(
+                f"This UserOptions is not registered on the app {current_app.name!r}."
+                " Did you forget to call options.init_app(app)?"
+            )
+        return app_options
+
+    def _find(self, cls: type) -> tuple[RequestOptions, Layout]:
+        if cls not in self._classes:
+            raise LookupError(
+                f"{cls!r} is not an options class. Did you forget to call options.add(cls, path)?"
+            )
+        app_options = self._of_app()
+        return app_options.state(), app_options.layout(cls)
+
+    def _class_of(self, instance: Any) -> type:
+        handed_out = self._of_app().state().handed_out
+        known = [layout.cls for each, layout in handed_out if each is instance]
+        known += [base for base in type(instance).__mro__ if base in self._classes]
+        if not known:
+            raise LookupError(
+                f"A {type(instance).__name__} is not an instance of an options class."
+                " Name its class: options.save(instance, cls)."
+            )
+        return known[0]
+
+    def _injector(self, annotation: Any) -> Injector | None:
+        is_options = isinstance(annotation, type) and annotation in self._classes
+        return _OptionsInjector(self, annotation) if is_options else None
+
+
+class _AppOptions:
+    """What is kept on each app."""
+
+    def __init__(self, options: UserOptions, settings: Any) -> None:
+        self.options = options
+        self._settings = settings
+        self._layouts: dict[type, Layout] = {}
+        self._prepared: list[OptionsProvider] = []
+        self._lock = threading.RLock()
+
+    def prepare(self) -> None:
+        """Check what was added since the last request, so that a mistake shows at the first."""
+        options = self.options
+        if self._prepared == options.providers and len(self._layouts) == len(options._classes):
+            return
+        with self._lock:
+            for cls in options._classes:
+                self.layout(cls)
+            for provider in options.providers:
+                if provider not in self._prepared:
+                    _check(provider)
+                    provider.init_app(current_app._get_current_object())  # type: ignore[attr-defined]
+            self._prepared = list(options.providers)
+
+    def layout(self, cls: type) -> Layout:
+        if cls not in self._layouts:
+            path, namespace = self.options._classes[cls]
+            binders = self._settings._binders()
+            # An options class that is nested in another is part of it, and is not injected.
+            providers = tuple(each for each in binders.providers if each != self.options._injector)
+            layout = Layout(cls, path, Binders(providers, binders.by_type), namespace)
+            self._layouts.setdefault(cls, layout)
+        return self._layouts[cls]
+
+    def state(self) -> RequestOptions:
+        request = current_request()
+        if _STATE not in vars(request):
+            self.prepare()
+            vars(request)[_STATE] = RequestOptions(request, self._prepared, self._settings._limits)
+        state: RequestOptions = vars(request)[_STATE]
+        return state
+
+
+class _OptionsInjector(Injector):
+    def __init__(self, options: UserOptions, cls: type) -> None:
+        self._options = options
+        self._cls = cls
+
+    def __call__(self, context: BindingContext) -> Any:
+        state, layout = self._options._find(self._cls)
+        return state.get(layout, always_refuse=True)
+
+    def keys(self) -> Iterable[str]:
+        state, own = self._options._find(self._cls)
+        for provider in state.providers:
+            if provider.from_request:
+                yield from provider.request_keys(_client_paths([own, *state.used], provider))
+
+
+def _client_paths(layouts: Iterable[Layout], provider: OptionsProvider) -> Iterator[str]:
+    prefix = named_segments(provider.prefix)
+    for layout in layouts:
+        for slot in layout.entries:
+            if slot.client_shape is not None and is_within(slot.path, prefix):
+                yield join_path("", slot.path[len(prefix) :])
+
+
+def _check(provider: object) -> None:
+    if not isinstance(provider, OptionsProvider):
+        raise DeclarationError(
+            f"{provider!r} is in options.providers, but is not a provider. Add an instance of an"
+            " OptionsProvider subclass."
+        )
+    if (provider.auto_save or provider.auto_create) and not provider.can_save:
+        raise DeclarationError(f"{provider!r} cannot save. Remove its auto_save and auto_create.")
+
+
+def _start(app: Flask, **_: Any) -> None:
+    app.extensions[EXTENSION_NAME].prepare()
+    after_this_request(_note_answer)
+
+
+def _note_answer(response: Any) -> Any:
+    vars(current_request())[ANSWERED] = True
+    return response
+
+
+def _finish(response: Response) -> Response:
+    attributes = vars(current_request())
+    if _STATE in attributes:
+        finish(attributes[_STATE], response)
+    attributes[FINISHED] = True
+    return response

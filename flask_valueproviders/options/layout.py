@@ -1,0 +1,134 @@
+"""An options class, inspected once into the entries that providers compete for."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from marshmallow import fields, missing
+
+from ..binding.annotations import FieldMaker, blamed_on
+from ..binding.binders import Binders
+from ..binding.builder import ShapeBuilder
+from ..binding.fields import Field
+from ..binding.hints import Namespace
+from ..binding.markers import BindNever, Marks, combine, markers_in
+from ..binding.models import Place
+from ..binding.shapes import Member, Model, ModelShape, Shape
+from ..errors import DeclarationError
+from ..providers.keys import Path, named_segments
+from .paths import folded
+
+
+@dataclass(eq=False)
+class Slot:
+    """A field of an options class or of a class nested in it."""
+
+    #: The members that lead to it from the options class.
+    members: tuple[Member, ...]
+    #: Its place in the dictionary.
+    path: Path
+    #: Its shape for sources that the client controls; ``None`` if they must not set it.
+    client_shape: Shape | None
+    #: A ``pre_load`` hook may make sense of a value that the field alone refuses.
+    after_hook: bool
+
+    def __post_init__(self) -> None:
+        self.shape = self.members[-1].shape
+        self.name = ".".join(member.wire_name for member in self.members)
+        #: The same for every class that has a field at this place.
+        self.identity = folded(self.path)
+
+    def is_in(self, section: Slot) -> bool:
+        return self.members[: len(section.members)] == section.members
+
+    def default(self) -> Any:
+        default = self.shape.field.load_default
+        return default() if callable(default) else default
+
+    def value_in(self, holder: Any, depth: int = 0) -> Any:
+        """Its value in an instance of the class ``depth`` levels down, or ``missing``."""
+        for member in self.members[depth:]:
+            for name in (member.shape.field.attribute or member.name).split("."):
+                if isinstance(holder, Mapping):
+                    holder = holder.get(name, missing)
+                elif holder is not missing:
+                    holder = getattr(holder, name, missing)
+        return holder
+
+
+class Layout:
+    """``entries`` each come whole from one provider; ``sections`` are the nested classes."""
+
+    def __init__(self, cls: type, path: Path, binders: Binders, namespace: Namespace) -> None:
+        self.cls = cls
+        self.path = path
+        self.entries: list[Slot] = []
+        self.sections: list[Slot] = []
+        with blamed_on(f"Options class {cls.__name__!r}"):
+            field = FieldMaker(namespace).target(cls)
+            self.shape = _TrustingBuilder(binders).shape(field, Marks())
+            client_shape = ShapeBuilder(binders).shape(field, Marks())
+            if not isinstance(self.shape, ModelShape):
+                raise DeclarationError("It does not load one object. Remove its binder or many.")
+            for member in self.shape.members():
+                if member.source is not None:
+                    raise DeclarationError(
+                        f"Its field {member.name!r} names a source, but options are read from"
+                        " options.providers. Remove the marker, or use BindAs(name=...)."
+                    )
+        self._walk((), path, [self.shape.model], client_shape)
+
+    def _walk(
+        self, above: tuple[Member, ...], path: Path, models: list[Model], client: Shape | None
+    ) -> None:
+        allowed = client.model.members if isinstance(client, ModelShape) else []
+        client_shapes = {member.name: member.shape for member in allowed}
+        for member in models[-1].members:
+            slot = Slot(
+                (*above, member),
+                path + named_segments(member.wire_name),
+                client_shapes.get(member.name),
+                any(model.preprocesses for model in models),
+            )
+            shape = member.shape
+            # A class that contains itself has no end to its entries, so there it is one entry.
+            if isinstance(shape, ModelShape) and shape.model not in models:
+                self.sections.append(slot)
+                self._walk(slot.members, slot.path, [*models, shape.model], slot.client_shape)
+            else:
+                self.entries.append(slot)
+
+
+class _TrustingBuilder(ShapeBuilder):
+    """Builds shapes in which ``BindNever`` fields bind, for the sources that the app controls."""
+
+    def __init__(self, binders: Binders) -> None:
+        super().__init__(binders)
+        self._trial = ShapeBuilder(binders)
+
+    def shape(self, field: Field, marks: Marks, place: Place | None = None) -> Shape:
+        if isinstance(field, fields.Nested):
+            schema = copy.copy(field.schema)
+            schema.load_fields = {
+                name: self._unmarked(each) for name, each in schema.load_fields.items()
+            }
+            schema.fields = {**schema.fields, **schema.load_fields}
+            field = copy.copy(field)
+            field._schema = schema
+        return super().shape(field, marks, place)
+
+    def _unmarked(self, field: Field) -> Field:
+        markers = markers_in(field.metadata)
+        kept = [each for each in markers if not (each is BindNever or isinstance(each, BindNever))]
+        if len(kept) == len(markers):
+            return field
+        unmarked = copy.copy(field)
+        unmarked.metadata = {**field.metadata, "bind": kept}
+        try:
+            self._trial.shape(unmarked, combine(kept))
+        except DeclarationError:  # no source could supply it, so it keeps its default
+            return field
+        return unmarked

@@ -1,0 +1,1 @@
+"""Where options come from, and where they are stored."""

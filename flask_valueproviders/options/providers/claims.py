@@ -1,0 +1,132 @@
+"""Options in the signed-in user's claims."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Callable, Collection, Iterator, Mapping
+from typing import Any, Unpack
+
+from flask import Flask, Request, Response, session
+
+from ...app_state import current_request
+from ...providers.keys import Path, join_path, named_segments
+from ..paths import folded, full_key, is_within
+from .base import OptionsProvider, Settings
+from .users import uses_flask_login
+
+SESSION_KEY = "claims"
+#: It is kept among the claims so that it goes when the app replaces them at the next login.
+OWNER = "_options_user"
+
+_READ = "_valueproviders_options_claims"
+
+
+class ClaimsProvider(OptionsProvider):
+    """Reads ``session["claims"]``, or what ``get_claims()`` returns; ``/`` nests like ``.``.
+
+    With ``get_claims``, it stores only if ``save_claims(changed, removed)`` is given too.
+    """
+
+    def __init__(
+        self,
+        prefix: str = "",
+        *,
+        get_claims: Callable[[], Mapping[str, Any] | None] | None = None,
+        save_claims: Callable[[dict[str, Any], list[str]], object] | None = None,
+        **settings: Unpack[Settings],
+    ) -> None:
+        super().__init__(prefix, **settings)
+        self._get_claims = get_claims
+        self._save_claims = save_claims
+        self.can_save = get_claims is None or save_claims is not None
+
+    def init_app(self, app: Flask) -> None:
+        if self._get_claims is None and uses_flask_login():
+            from flask_login import user_logged_out
+
+            user_logged_out.connect(self._on_logout, app)
+
+    def _on_logout(self, app: Flask, **_: Any) -> None:
+        """The claims stay in the session, so note whose they are while that is still known."""
+        claims, user = session.get(SESSION_KEY), self.user_id(current_request())
+        if isinstance(claims, Mapping) and claims and user is not None:
+            session[SESSION_KEY] = {OWNER: user, **claims}
+
+    def enabled(self, request: Request) -> bool:
+        knows_users = self._user is not None or uses_flask_login()
+        if knows_users and self.user_id(request) is None:
+            return False
+        return bool(self._claims(request))
+
+    def _claims(self, request: Request) -> Mapping[str, Any]:
+        user = self.user_id(request)
+        if self._get_claims is None:
+            claims = session.get(SESSION_KEY)
+            is_own = isinstance(claims, Mapping) and claims.get(OWNER, user) == user
+            return claims if is_own and claims else {}
+        read: dict[Any, Mapping[str, Any]] = vars(request).setdefault(_READ, {})
+        if (self, user) not in read:
+            read[self, user] = self._get_claims() or {}
+        return read[self, user]
+
+    def load(self, request: Request) -> Mapping[str, Any]:
+        claims = {name: value for name, value in self._claims(request).items() if name != OWNER}
+        start = _path(self.source_prefix)
+        return {join_path("", path): value for path, value in _beneath(claims, (), start)}
+
+    def exists(self, request: Request, loaded: Mapping[str, Any]) -> bool:
+        return True  # it is disabled where there are no claims
+
+    def save(
+        self,
+        request: Request,
+        response: Response,
+        changed: Mapping[str, str | None],
+        removed: Collection[str],
+    ) -> None:
+        before = self._claims(request)
+        claims = copy.deepcopy(dict(before))
+        start = _path(self.source_prefix)
+        for key in removed:
+            for holder, name in list(_places(claims, start + named_segments(key))):
+                del holder[name]
+        for key, text in changed.items():
+            places = list(_places(claims, start + named_segments(key)))
+            for holder, name in places or [(claims, self._new_name(key))]:
+                holder[name] = text
+        if self._save_claims is not None:
+            self._save_claims(
+                {name: v for name, v in claims.items() if name not in before or before[name] != v},
+                [name for name in before if name not in claims],
+            )
+        else:
+            user = self.user_id(request)
+            session[SESSION_KEY] = claims if user is None else {**claims, OWNER: user}
+
+    def _new_name(self, key: str) -> str:
+        if "/" in self.source_prefix:
+            return "/".join([self.source_prefix.rstrip("/"), *named_segments(key)])
+        return full_key(self.source_prefix, key)
+
+
+def _path(name: object) -> Path:
+    return tuple(segment for part in str(name).split("/") for segment in named_segments(part))
+
+
+def _beneath(claims: Mapping[str, Any], above: Path, start: Path) -> Iterator[tuple[Path, Any]]:
+    for name, value in claims.items():
+        path = above + _path(name)
+        if is_within(path, start):
+            yield path[len(start) :], value
+        elif isinstance(value, Mapping) and is_within(start, path):
+            yield from _beneath(value, path, start)
+
+
+def _places(claims: dict[str, Any], wanted: Path) -> Iterator[tuple[dict[str, Any], str]]:
+    """Each mapping that holds the claim at ``wanted``, with the name that it has there."""
+    for name, value in claims.items():
+        path = _path(name)
+        if folded(path) == folded(wanted):
+            yield claims, name
+        elif isinstance(value, dict) and is_within(wanted, path):
+            yield from _places(value, wanted[len(path) :])

@@ -1,0 +1,33 @@
+"""Options from the app's config."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import Any, Unpack
+
+from flask import Request, current_app
+
+from ..paths import full_key, relative_key
+from .base import OptionsProvider, Settings
+
+
+class ConfigProvider(OptionsProvider):
+    """Reads nested mappings in ``app.config``. ``source_prefix`` defaults to ``prefix``."""
+
+    per_user = False
+
+    def __init__(self, prefix: str = "", **settings: Unpack[Settings]) -> None:
+        settings.setdefault("source_prefix", prefix)
+        super().__init__(prefix, **settings)
+
+    def load(self, request: Request) -> Mapping[str, Any]:
+        return dict(self._mounted(current_app.config, ""))
+
+    def _mounted(self, mapping: Mapping[Any, Any], above: str) -> Iterator[tuple[str, Any]]:
+        for name, value in mapping.items():
+            key = full_key(above, str(name))
+            if (path := relative_key(key, self.source_prefix)) is None:
+                if isinstance(value, Mapping) and relative_key(self.source_prefix, key) is not None:
+                    yield from self._mounted(value, key)
+            else:
+                yield path, value

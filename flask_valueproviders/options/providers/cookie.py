@@ -1,0 +1,160 @@
+"""Options in a cookie."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Collection, Mapping
+from datetime import timedelta
+from typing import Any, Unpack
+from urllib.parse import quote, unquote
+
+from flask import Flask, Request, Response, current_app
+from itsdangerous import BadData, Signer, base64_decode, base64_encode
+from werkzeug.exceptions import HTTPException
+from werkzeug.http import dump_cookie
+
+from ...errors import DeclarationError
+from ...providers.state import state_of
+from ..paths import full_key, relative_key
+from .base import OptionsProvider, Settings
+from .entry_list import Listed, dump_entries, parse_entries
+
+MAX_SIZE = 4093
+
+_VERSION = b"v1."
+_WRITTEN = "_valueproviders_options_cookies"
+
+
+class CookieProvider(OptionsProvider):
+    """Keeps options in the cookie ``cookie_name``, which scripts can write unless it is signed.
+
+    What a signed-in user chooses is marked as theirs, and is not read for anyone else.
+    """
+
+    can_save = True
+
+    def __init__(
+        self,
+        prefix: str = "",
+        *,
+        cookie_name: str | None = None,
+        signed: bool = True,
+        max_age: timedelta | int | None = timedelta(days=365),
+        **settings: Unpack[Settings],
+    ) -> None:
+        super().__init__(prefix, **settings)
+        self.cookie_name = cookie_name or full_key("options", quote(prefix, safe=""))
+        self.signed = signed
+        self.client_controlled = not signed
+        self.max_age = max_age
+
+    def init_app(self, app: Flask) -> None:
+        if self.signed and not app.secret_key:
+            raise DeclarationError(
+                f"{self!r} signs its cookie, but the app has no secret. Set SECRET_KEY."
+            )
+
+    def load(self, request: Request) -> Mapping[str, Any]:
+        entries = self._received(request)
+        values: dict[str, Any] = {}
+        for owner in (self._mark(request), None):
+            for key, value, user in entries:
+                if user == owner and (path := relative_key(key, self.source_prefix)) is not None:
+                    values.setdefault(path, value)
+        return values
+
+    def exists(self, request: Request, loaded: Mapping[str, Any]) -> bool:
+        return self.cookie_name in request.cookies
+
+    def save(
+        self,
+        request: Request,
+        response: Response,
+        changed: Mapping[str, str | None],
+        removed: Collection[str],
+    ) -> None:
+        mark = self._mark(request)
+
+        def is_replaced(entry: Listed) -> bool:
+            path = relative_key(entry.key, self.source_prefix)
+            if path in removed:
+                return entry.user in (mark, None)
+            return path in changed and entry.user == mark
+
+        # Providers may share a cookie, so each goes on from what the one before it wrote.
+        written: dict[str, tuple[list[Listed], str]] = vars(response).setdefault(_WRITTEN, {})
+        entries, earlier = written.get(self.cookie_name) or (self._salvaged(request), "")
+        entries = [entry for entry in entries if not is_replaced(entry)]
+        entries += [Listed(full_key(self.source_prefix, k), v, mark) for k, v in changed.items()]
+        if len(header := self._header(entries)) > MAX_SIZE:
+            # Those who used this browser before must not crowd out the one who uses it now.
+            entries = [entry for entry in entries if entry.user in (mark, None)]
+            header = self._header(entries)
+        if len(header) > MAX_SIZE:
+            raise ValueError(
+                f"The cookie {self.cookie_name!r} would take {len(header):,} bytes, and browsers"
+                f" keep no more than {MAX_SIZE:,}."
+            )
+        others = [each for each in response.headers.getlist("Set-Cookie") if each != earlier]
+        response.headers.setlist("Set-Cookie", [*others, header])
+        written[self.cookie_name] = entries, header
+
+    def _mark(self, request: Request) -> str | None:
+        user = self.user_id(request)
+        return None if user is None else hashlib.sha256(user.encode()).hexdigest()[:16]
+
+    def _received(self, request: Request) -> list[Listed]:
+        value = request.cookies.get(self.cookie_name)
+        if not value:
+            return []
+        try:
+            if len(value) > MAX_SIZE:
+                raise ValueError(f"it is longer than {MAX_SIZE:,} bytes")
+            return parse_entries(self._decoded(value), state_of(request).settings._limits)
+        except (ValueError, HTTPException) as error:
+            raise ValueError(f"The cookie {self.cookie_name!r} is unusable: {error}.") from None
+
+    def _salvaged(self, request: Request) -> list[Listed]:
+        try:
+            return self._received(request)
+        except ValueError:  # loading has logged it, and now it is replaced
+            return []
+
+    def _decoded(self, value: str) -> str:
+        if not self.signed:
+            return unquote(value, errors="strict")
+        try:
+            payload = self._signer().unsign(value)
+            if not payload.startswith(_VERSION):
+                raise ValueError("its format has another version")
+            return base64_decode(payload.removeprefix(_VERSION)).decode()
+        except BadData:
+            raise ValueError("its signature does not match") from None
+
+    def _encoded(self, text: str) -> str:
+        if not self.signed:
+            return quote(text, safe="")
+        return self._signer().sign(_VERSION + base64_encode(text)).decode()
+
+    def _signer(self) -> Signer:
+        # The last key signs; any of them verifies.
+        config = current_app.config
+        keys = [*(config["SECRET_KEY_FALLBACKS"] or ()), config["SECRET_KEY"]]
+        salt = f"flask_valueproviders.options:{self.cookie_name}"
+        return Signer(keys, salt=salt, key_derivation="hmac", digest_method=hashlib.sha256)
+
+    def _header(self, entries: list[Listed]) -> str:
+        """With no entries, the header that deletes the cookie."""
+        sessions = current_app.session_interface
+        return dump_cookie(
+            self.cookie_name,
+            self._encoded(dump_entries(entries)) if entries else "",
+            max_age=self.max_age if entries else 0,
+            expires=None if entries else 0,
+            path=sessions.get_cookie_path(current_app),
+            domain=sessions.get_cookie_domain(current_app),
+            secure=sessions.get_cookie_secure(current_app),
+            httponly=self.signed,
+            samesite="Lax",
+            max_size=0,
+        )

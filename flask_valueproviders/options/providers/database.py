@@ -1,0 +1,144 @@
+"""Options in a database table, through SQLAlchemy."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from functools import partial
+from typing import TYPE_CHECKING, Any, Protocol, Unpack
+
+from flask import Flask, Request, Response
+
+from ...errors import DeclarationError, import_extra
+from ..paths import full_key, relative_key
+from . import sqlite
+from .base import OptionsProvider, Settings
+from .users import uses_flask_login
+
+if TYPE_CHECKING:
+    from sqlalchemy import Connection, Engine, MetaData, Table
+
+
+class HasEngine(Protocol):
+    """Flask-SQLAlchemy's extension object."""
+
+    @property
+    def engine(self) -> Engine: ...
+
+
+class SQLAlchemyProvider(OptionsProvider):
+    """Keeps a row for each user and key, on connections of its own.
+
+    ``table`` is defined in ``metadata``, which defaults to Flask-SQLAlchemy's or to a new one.
+    ``source_prefix`` defaults to ``prefix``, so that providers can share the table.
+    """
+
+    can_save = True
+
+    def __init__(
+        self,
+        prefix: str,
+        engine: Engine | HasEngine,
+        *,
+        table_name: str = "user_options",
+        metadata: MetaData | None = None,
+        **settings: Unpack[Settings],
+    ) -> None:
+        self._sql = import_extra("sqlalchemy", "sqlalchemy", "SQLAlchemyProvider")
+        settings.setdefault("source_prefix", prefix)
+        super().__init__(prefix, **settings)
+        self._database = engine
+        if metadata is None:
+            metadata = getattr(engine, "metadata", None) or self._sql.MetaData()
+        self.table = _table(self._sql, table_name, metadata)
+
+    def init_app(self, app: Flask) -> None:
+        if self._user is None and not uses_flask_login():
+            if type(self).user_id is OptionsProvider.user_id:
+                raise DeclarationError(
+                    f"{self!r} cannot tell who is signed in. Set up Flask-Login, or give it"
+                    " user=, a function that returns the user's id or None."
+                )
+        sqlite.watch(app, self._database.engine)
+
+    def enabled(self, request: Request) -> bool:
+        return self.user_id(request) is not None
+
+    def load(self, request: Request) -> Mapping[str, Any]:
+        engine, user = self._database.engine, self.user_id(request)
+        if (writer := sqlite.pending_writer(engine)) is not None:
+            rows = self._rows(writer, user)
+        else:
+            with engine.connect() as connection:
+                rows = self._rows(connection, user)
+        return {path: value for _, path, value in rows}
+
+    def save(
+        self,
+        request: Request,
+        response: Response,
+        changed: Mapping[str, str | None],
+        removed: Collection[str],
+    ) -> None:
+        engine = self._database.engine
+        write = partial(self._write, engine, self.user_id(request), changed, removed)
+        sqlite.when_free(engine, self, write)
+
+    def _rows(self, connection: Connection, user: str | None) -> list[tuple[str, str, str | None]]:
+        """The user's rows under ``source_prefix``: each one's key, relative path and value."""
+        table = self.table
+        query = self._sql.select(table.c.key, table.c.value).where(table.c.user_id == user)
+        return [
+            (key, path, value)
+            for key, value in connection.execute(query.order_by(table.c.key))
+            if (path := relative_key(key, self.source_prefix)) is not None
+        ]
+
+    def _write(
+        self,
+        engine: Engine,
+        user: str | None,
+        changed: Mapping[str, str | None],
+        removed: Collection[str],
+    ) -> None:
+        # A parallel request may insert a row first. It is then there to update, so each key can
+        # cost one more attempt.
+        for attempts_left in range(len(changed), -1, -1):
+            try:
+                with engine.begin() as connection:
+                    return self._apply(connection, user, changed, removed)
+            except self._sql.exc.IntegrityError:
+                if not attempts_left:
+                    raise
+
+    def _apply(
+        self,
+        connection: Connection,
+        user: str | None,
+        changed: Mapping[str, str | None],
+        removed: Collection[str],
+    ) -> None:
+        table = self.table
+        paths = {key: path for key, path, _ in self._rows(connection, user)}
+        for path in changed.keys() - paths.values():
+            paths[full_key(self.source_prefix, path)] = path
+        # Rows are locked in one order, so that parallel requests cannot deadlock.
+        for key, path in sorted(paths.items()):
+            row = (table.c.user_id == user) & (table.c.key == key)
+            if path in changed:
+                value = changed[path]
+                if not connection.execute(table.update().where(row).values(value=value)).rowcount:
+                    connection.execute(table.insert().values(user_id=user, key=key, value=value))
+            elif path in removed:
+                connection.execute(table.delete().where(row))
+
+
+def _table(sql: Any, name: str, metadata: MetaData) -> Table:
+    table: Table = sql.Table(
+        name,
+        metadata,
+        sql.Column("user_id", sql.String(255), primary_key=True),
+        sql.Column("key", sql.String(255), primary_key=True),
+        sql.Column("value", sql.Text),
+        keep_existing=True,
+    )
+    return table

@@ -1,0 +1,64 @@
+"""Keeps out of the way of the app's own SQLite transaction.
+
+SQLite has one writer at a time, and a database in memory has one connection for everybody. While
+the app has uncommitted writes, a second connection would wait in vain, or commit or undo them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from flask import Flask, appcontext_tearing_down, g, has_app_context
+
+from ..signals import report_failed_save
+
+if TYPE_CHECKING:
+    from sqlalchemy import Connection, Engine
+
+# Both are kept on g, since the app's database session lasts as long as that does.
+_CONNECTIONS = "_valueproviders_options_connections"
+_WAITING = "_valueproviders_options_writes"
+
+
+def watch(app: Flask, engine: Engine) -> None:
+    from sqlalchemy import event
+
+    if engine.dialect.name == "sqlite":
+        if not event.contains(engine, "begin", _note):
+            event.listen(engine, "begin", _note)
+        # This signal follows the app's teardown functions, which end its transaction.
+        appcontext_tearing_down.connect(_write_waiting, app)
+
+
+def _note(connection: Connection) -> None:
+    if has_app_context():
+        others = (each for each in g.get(_CONNECTIONS, ()) if not each.closed)
+        setattr(g, _CONNECTIONS, {*others, connection})
+
+
+def pending_writer(engine: Engine) -> Connection | None:
+    """The app's connection, if it has a transaction open in SQLite itself."""
+    connections: set[Connection] = g.get(_CONNECTIONS, set())
+    for connection in connections:
+        if connection.engine.pool is engine.pool and connection.in_transaction():
+            if getattr(connection.connection.dbapi_connection, "in_transaction", False):
+                return connection
+    return None
+
+
+def when_free(engine: Engine, provider: object, write: Callable[[], None]) -> None:
+    if pending_writer(engine) is None:
+        write()
+    else:
+        g.setdefault(_WAITING, []).append((engine, provider, write))
+
+
+def _write_waiting(app: Flask, **_: object) -> None:
+    for engine, provider, write in g.pop(_WAITING, ()):
+        try:
+            if pending_writer(engine) is not None:
+                raise RuntimeError("The app has left a transaction open on the SQLite database.")
+            write()
+        except Exception as error:
+            report_failed_save(provider, error)

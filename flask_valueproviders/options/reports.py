@@ -1,0 +1,67 @@
+"""Accounts of the dictionary: ``options.explain`` and ``options.entries``."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from marshmallow import missing
+
+from ..providers.keys import Path, join_path
+from ..providers.limits import MAX_DEPTH
+from ..providers.result import ValueProviderResult
+from .layout import Layout
+from .paths import folded, is_within, overlaps
+from .providers.base import OptionsProvider
+from .resolution import Resolution
+from .state import RequestOptions
+
+
+class Entry(NamedTuple):
+    path: str
+    value: Any
+    #: The winner, or ``None`` for the class's default.
+    provider: OptionsProvider | None
+    #: The other providers that have a valid value, in order of precedence.
+    shadowed: tuple[OptionsProvider, ...]
+
+
+def explain(resolution: Resolution) -> dict[str, Entry]:
+    entries = {}
+    for slot, offers in resolution.offers.items():
+        sources = [offer.source for offer in offers if offer.source is not None]
+        if offers and offers[0].source is None:  # just saved: it will come from these stores
+            stores = [source for source in resolution.sources if slot.identity in source.wanted]
+            sources = stores and stores + sources
+        providers = [source.provider for source in sources]
+        value = slot.value_in(resolution.instance)
+        entries[slot.name] = Entry(
+            join_path("", slot.path),
+            None if value is missing else value,
+            providers[0] if providers else None,
+            tuple(providers[1:]),
+        )
+    return entries
+
+
+def winning_entries(
+    state: RequestOptions, prefix: Path, layouts: Iterable[Layout]
+) -> dict[str, Any]:
+    declared: list[Path] = []
+    found: dict[Path, tuple[Path, Any]] = {}
+    for layout in layouts:
+        if overlaps(layout.path, prefix):
+            resolution = state.resolve(layout)
+            declared += [slot.path for slot in layout.entries]
+            for slot in (offer.slot for offer in resolution.winners()):
+                if is_within(slot.path, prefix):
+                    value = slot.value_in(resolution.instance)
+                    if value is not missing:
+                        found.setdefault(slot.identity, (slot.path, value))
+    for source in state.sources(prefix):
+        for level in source.levels(prefix):
+            for path, value in level.flattened(state.limits[MAX_DEPTH]):
+                if not any(overlaps(path, each) for each in declared):
+                    plain = value.raw_value if isinstance(value, ValueProviderResult) else value
+                    found.setdefault(folded(path), (path, plain))
+    return {join_path("", path): value for path, value in found.values()}

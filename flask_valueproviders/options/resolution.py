@@ -1,0 +1,157 @@
+"""Decides which provider wins each entry of one class."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from flask import current_app
+from marshmallow import ValidationError, missing
+from werkzeug.exceptions import HTTPException
+
+from ..binding.messages import ErrorList
+from ..binding.schemas import NOT_AN_OBJECT
+from ..errors import InvalidValues, LimitExceeded
+from ..providers.keys import Path
+from ..providers.limits import MAX_ERRORS, Limits
+from ..providers.result import ValueProviderResult
+from .assembly import assemble, concerns, remainder
+from .form_locale import LocalePending
+from .layout import Layout, Slot
+from .source import Offer, Source
+from .values import ROOT
+
+Errors = Mapping[str, Sequence[str]]
+#: By entry, what ``options.save`` chose in this request, or ``None`` after ``options.reset``.
+Decisions = Mapping[Path, Offer | None]
+
+
+class Resolution:
+    """``sources`` are in order of precedence."""
+
+    def __init__(
+        self, layout: Layout, sources: Sequence[Source], decisions: Decisions, limits: Limits
+    ) -> None:
+        self.layout = layout
+        self.sources = sources
+        #: By entry, the valid offers in order of precedence.
+        self.offers: dict[Slot, list[Offer]] = {slot: [] for slot in layout.entries}
+        #: The instance. It takes nothing from a request that has a ``refusal``.
+        self.instance: Any = missing
+        self.refusal: HTTPException | None = next(filter(None, (s.refusal for s in sources)), None)
+        #: Why there is no instance.
+        self.problem: Errors = {}
+        #: It lacks a value that could not be read yet, so it must not be kept.
+        self.is_provisional = False
+        self._errors = ErrorList(limits[MAX_ERRORS])
+        self._collect(decisions)
+        self._load()
+        if self._errors.count and self.refusal is None:
+            self.refusal = InvalidValues(errors=self._errors.by_key)
+
+    def winners(self, *, submitted: bool = True) -> list[Offer]:
+        firsts = (
+            next((offer for offer in offers if submitted or not offer.is_submitted), None)
+            for offers in self.offers.values()
+        )
+        return [offer for offer in firsts if offer is not None]
+
+    def _collect(self, decisions: Decisions) -> None:
+        for slot, offers in self.offers.items():
+            if decided := decisions.get(slot.identity):
+                offers.append(Offer(slot, None, slot.shape, decided.raw, slot.name, decided.value))
+            for source in self.sources:
+                if not (slot.identity in decisions and source.holds_choices):
+                    offers += filter(None, [self._offer(source, slot)])
+        for section in self.layout.sections:
+            for source in self.sources:
+                for level in source.levels(section.path) if source.shape_for(section) else ():
+                    if not all(map(_is_blank, level.strays())):
+                        self._reject(source, {source.key_of(level.spelling): [NOT_AN_OBJECT]})
+
+    def _offer(self, source: Source, slot: Slot) -> Offer | None:
+        try:
+            return source.offer(slot)
+        except LocalePending:
+            self.is_provisional = True
+        except LimitExceeded as error:
+            self.refusal = error
+        except ValidationError as error:
+            self._reject(source, error.messages_dict)
+        return None
+
+    def _reject(self, source: Source, errors: Errors) -> None:
+        if source.provider.from_request:
+            self._errors.extend((key, text) for key, texts in errors.items() for text in texts)
+        elif not self.is_provisional:
+            current_app.logger.warning(
+                "An invalid option in %r was skipped: %.500r", source.provider, errors
+            )
+
+    def _load(self) -> None:
+        """Hold the entries to the class's own rules, which may span several of them."""
+        if not (self.refusal or self._errors.count) and not self._attempt(self.winners()):
+            return
+        # The stored values are put in order first, so that their faults are not the request's.
+        while errors := self._attempt(self.winners(submitted=False)):
+            if not self._drop_one(errors):
+                break
+        winners = self.winners()
+        if errors or any(offer.is_submitted for offer in winners):
+            fallback = self.instance
+            if errors := self._attempt(winners):
+                self._blame_request(errors, winners)
+            if self.refusal or self._errors.count:
+                self.instance = fallback
+                for offers in self.offers.values():
+                    offers[:] = [offer for offer in offers if not offer.is_submitted]
+
+    def _attempt(self, offers: Sequence[Offer]) -> Errors:
+        try:
+            self.instance, self.problem = assemble(self.layout, offers), {}
+        except ValidationError as error:
+            self.instance, self.problem = missing, error.messages_dict
+        return self.problem
+
+    def _drop_one(self, errors: Errors) -> bool:
+        """Skip a stored value that may be at fault; if possible, one whose loss cures the fault."""
+        winners = self.winners(submitted=False)
+        stored = [(offer, offer.source) for offer in winners if offer.source is not None]
+        stored.sort(key=lambda pair: self.sources.index(pair[1]))
+        suspects = [pair for pair in stored if any(concerns(key, pair[0].slot) for key in errors)]
+        cures = (
+            pair
+            for pair in suspects or stored
+            if not self._attempt([offer for offer in winners if offer is not pair[0]])
+        )
+        culprit = next(cures, suspects[0] if suspects else None)
+        if culprit is None:
+            self.instance, self.problem = missing, errors
+            return False
+        offer, source = culprit
+        self.offers[offer.slot].remove(offer)
+        self._reject(source, {offer.key: [text for texts in errors.values() for text in texts]})
+        return True
+
+    def _blame_request(self, errors: Errors, winners: Sequence[Offer]) -> None:
+        submitted = [offer for offer in winners if offer.is_submitted]
+        for key, texts in errors.items():
+            if (blamed := self._submitted_key(key, submitted)) is not None:
+                self._errors.extend((blamed, text) for text in texts)
+
+    def _submitted_key(self, key: str, submitted: Sequence[Offer]) -> str | None:
+        for offer in submitted:
+            if (rest := remainder(key, offer.slot)) is not None:
+                return offer.key + rest
+        for slot, offers in self.offers.items():
+            if key == f"{ROOT}.{slot.name}" and not offers and slot.shape.field.required:
+                able = (s for s in self.sources if s.provider.from_request and s.covers(slot))
+                return next((source.key_of(slot.path) for source in able), None)
+        related = [offer for offer in submitted if concerns(key, offer.slot)] or submitted
+        return related[0].key if related else None
+
+
+def _is_blank(value: Any) -> bool:
+    if isinstance(value, ValueProviderResult):
+        value = value.attempted_value
+    return value is None or (isinstance(value, str) and value.strip() in ("", "null"))

@@ -1,0 +1,200 @@
+"""One provider during one request: what it loaded, and what is to be stored in it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from flask import Request, current_app
+from marshmallow import ValidationError, missing
+from werkzeug.exceptions import HTTPException
+
+from ..binding.shapes import Shape
+from ..errors import LimitExceeded
+from ..providers.json_text import InvalidJson, parse_json
+from ..providers.keys import Path, join_path, named_segments, parse_key
+from ..providers.limits import Limits
+from ..providers.result import ValueProviderResult
+from .form_locale import FormValue
+from .layout import Slot
+from .paths import is_within
+from .providers.base import OptionsProvider
+from .tree import Item, Level
+from .values import CONTAINERS, ROOT, Raw, canonical_text, reads_locale
+
+
+@dataclass(eq=False)
+class Offer:
+    """A value for an entry. It has no ``source`` if it was given to ``options.save``."""
+
+    slot: Slot
+    source: Source | None
+    shape: Shape
+    raw: Raw
+    #: The key that its errors are filed under.
+    key: str
+    #: What the field makes of it; ``missing`` if only a ``pre_load`` hook could tell.
+    value: Any = missing
+
+    @property
+    def is_submitted(self) -> bool:
+        return self.source is not None and self.source.provider.from_request
+
+    @cached_property
+    def text(self) -> Any:
+        """What a store would hold, or ``missing`` if no text gives this value back."""
+        if self.value is not missing:
+            with suppress(ValidationError):
+                return canonical_text(self.shape, self.value)
+        text = self.raw.lone_text()
+        return missing if text is None else text
+
+
+class Source:
+    def __init__(self, provider: OptionsProvider, limits: Limits) -> None:
+        self.provider = provider
+        self.prefix = named_segments(provider.prefix)
+        #: Its values are the user's own choices, as opposed to settings made for them.
+        self.holds_choices = provider.can_save or provider.from_request
+        self.user: str | None = None
+        self.is_enabled = False
+        self.exists = False
+        self.failure: Exception | None = None
+        #: By entry, the text that it should hold after the response; ``missing`` for none.
+        self.wanted: dict[Path, tuple[Slot, Any]] = {}
+        self._limits = limits
+        self._root = Level([], self._as_object)
+
+    def load(self, request: Request) -> None:
+        """A provider that fails counts as empty, so that the page is still served."""
+        provider = self.provider
+        try:
+            self.user = provider.user_id(request)
+            self.is_enabled = provider.enabled(request)
+            if self.is_enabled:
+                loaded = provider.load(request)
+                items = [Item(self.prefix + parse_key(k), v, k) for k, v in loaded.items()]
+                self._root = Level(items, self._as_object)
+                self.exists = provider.exists(request, loaded)
+        except Exception as error:
+            self.failure = error
+            if self.refusal is None:
+                # A ValueError is corrupt data, whose traceback would say nothing more.
+                trace = not isinstance(error, ValueError)
+                current_app.logger.warning("%r was skipped: %s", provider, error, exc_info=trace)
+
+    @property
+    def refusal(self) -> HTTPException | None:
+        """The answer to a request that could not be read."""
+        failure = self.failure
+        return (
+            failure if self.provider.from_request and isinstance(failure, HTTPException) else None
+        )
+
+    def has_other_user(self, request: Request) -> bool:
+        """Whether someone has signed in or out since it loaded."""
+        try:
+            return self.provider.user_id(request) != self.user
+        except Exception:
+            return self.user is not None
+
+    def _as_object(self, value: Any) -> Mapping[Any, Any] | None:
+        if isinstance(value, ValueProviderResult):
+            value = value.values[0]
+        if self.provider.from_request and isinstance(value, str) and value.lstrip()[:1] == "{":
+            with suppress(InvalidJson, LimitExceeded):
+                value = parse_json(value, self._limits, exact=True)
+        return value if isinstance(value, Mapping) else None
+
+    def levels(self, path: Path) -> list[Level]:
+        return self._root.find(path)
+
+    def key_of(self, path: Path) -> str:
+        """A path in the dictionary as this provider's source spells it."""
+        return join_path(self.provider.source_prefix, path[len(self.prefix) :])
+
+    def shape_for(self, slot: Slot) -> Shape | None:
+        """How it is read from here, or ``None`` if it must not be."""
+        is_client = self.provider.client_controlled or self.provider.from_request
+        return slot.client_shape if is_client else slot.shape
+
+    def covers(self, slot: Slot) -> bool:
+        return is_within(slot.path, self.prefix) and self.shape_for(slot) is not None
+
+    def can_store(self, slot: Slot) -> bool:
+        return self.is_enabled and self.provider.can_save and self.covers(slot)
+
+    def offer(self, slot: Slot) -> Offer | None:
+        """Raises a ``ValidationError``, by this source's keys, if its value is invalid."""
+        shape = self.shape_for(slot)
+        levels = self.levels(slot.path)
+        if shape is None or not levels:
+            return None
+        levels = [each for each in levels if _in_form(each.items)] or levels
+        levels = levels if isinstance(shape, CONTAINERS) else levels[:1]
+        items = [item for level in levels for item in level.items]
+        key = self.key_of(levels[0].spelling)
+        try:
+            raw = self._raw(shape, _in_form(items) or items)
+            if raw.is_absent(shape):
+                return None
+            return Offer(slot, self, shape, raw, key, raw.load(shape, self._limits))
+        except LimitExceeded as error:
+            if self.provider.from_request:
+                raise
+            raise ValidationError({key: [error.description]}) from None
+        except ValidationError as error:
+            if slot.after_hook and not isinstance(shape, CONTAINERS):
+                return Offer(slot, self, shape, raw, key)
+            raise ValidationError(rekeyed(error, key)) from None
+
+    def _raw(self, shape: Shape, items: list[Item]) -> Raw:
+        tail, first, _ = items[0]
+        if not tail and not isinstance(first, ValueProviderResult):
+            if self.provider.can_save:
+                return Raw.of_stored(shape, first, self._limits)
+            if not isinstance(first, str):
+                return Raw(data=first)
+        pairs: list[tuple[Path, Any]] = []
+        locales = set()
+        for tail, value, _ in items:
+            is_result = isinstance(value, ValueProviderResult)
+            pairs += [(tail, each) for each in (value.values if is_result else [value])]
+            locales.add(value.locale if is_result and reads_locale(shape) else None)
+        return Raw(pairs, locale=locales.pop() if len(locales) == 1 else None)
+
+    def changes(self) -> tuple[dict[str, str | None], list[str]]:
+        """The keys to write and the keys to remove, for it to hold what is wanted."""
+        changed: dict[str, str | None] = {}
+        removed: list[str] = []
+        for slot, text in self.wanted.values():
+            items = [item for level in self.levels(slot.path) for item in level.items]
+            # An entry that exists keeps its spelling.
+            declared = join_path("", slot.path[len(self.prefix) :])
+            key = next((item.key for item in items if not item.tail), declared)
+            if text is missing:
+                # What a provider holds is unknown if it failed to load.
+                removed += [key] if self.failure else [item.key for item in items]
+            elif not self._holds(slot, text):
+                changed[key] = text
+                removed += [item.key for item in items if item.key != key]
+        return changed, list(dict.fromkeys(removed))
+
+    def _holds(self, slot: Slot, text: str | None) -> bool:
+        try:
+            offer = self.offer(slot)
+        except ValidationError:
+            return False
+        return offer is not None and bool(offer.text == text)
+
+
+def _in_form(items: list[Item]) -> list[Item]:
+    """The form outranks the query string, however each spells the key."""
+    return [item for item in items if isinstance(item.value, FormValue)]
+
+
+def rekeyed(error: ValidationError, key: str) -> dict[str, list[str]]:
+    return {key + where.removeprefix(ROOT): texts for where, texts in error.messages_dict.items()}

@@ -1,0 +1,108 @@
+"""The options dictionary of one request. It lives on the request object."""
+
+from __future__ import annotations
+
+import sys
+import weakref
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from flask import Request
+from marshmallow import missing
+
+from ..providers.keys import Path, named_segments
+from ..providers.limits import Limits
+from .layout import Layout
+from .paths import overlaps
+from .providers.base import OptionsProvider
+from .resolution import Resolution
+from .source import Offer, Source
+from .values import ROOT
+
+#: Set on the request once its view has answered, and once the time to save has passed.
+ANSWERED = "_valueproviders_options_answered"
+FINISHED = "_valueproviders_options_finished"
+
+
+class RequestOptions:
+    def __init__(
+        self, request: Request, providers: Sequence[OptionsProvider], limits: Limits
+    ) -> None:
+        self.request: Callable[[], Any] = weakref.ref(request)
+        self.limits = limits
+        #: In order of precedence: the sort is stable, so on a tie the later provider is first.
+        self.providers = sorted(providers, key=lambda provider: provider.priority)[::-1]
+        #: Every source that has loaded, those of a user who has since left included.
+        self.consulted: list[Source] = []
+        #: The classes that the app has asked for, which are the ones that save themselves.
+        self.used: dict[Layout, None] = {}
+        #: The instances that were handed out, for ``save`` to recognise.
+        self.handed_out: list[tuple[Any, Layout]] = []
+        self.user_changed = False
+        self._decisions: dict[Path, Offer | None] = {}
+        self._sources: dict[int, Source] = {}
+        self._loading: set[int] = set()
+        self._resolutions: dict[Layout, Resolution] = {}
+        self._refused: set[Layout] = set()
+
+    def sources(self, path: Path) -> list[Source]:
+        """The providers that overlap ``path``, loaded, in order of precedence."""
+        found = []
+        for rank, provider in enumerate(self.providers):
+            # A provider that asks for options while it loads finds itself absent.
+            if rank not in self._loading and overlaps(path, named_segments(provider.prefix)):
+                self._loading.add(rank)
+                try:
+                    found.append(self._source(rank))
+                finally:
+                    self._loading.remove(rank)
+        return found
+
+    def _source(self, rank: int) -> Source:
+        source = self._sources.get(rank)
+        if source is not None:
+            if not source.has_other_user(self.request()):
+                return source
+            self.user_changed = True
+            self._decisions.clear()
+            self._resolutions.clear()
+        source = self._sources[rank] = Source(self.providers[rank], self.limits)
+        self.consulted.append(source)
+        source.load(self.request())
+        return source
+
+    def resolve(self, layout: Layout) -> Resolution:
+        sources = self.sources(layout.path)
+        resolution = self._resolutions.get(layout)
+        if resolution is None or resolution.sources != sources:
+            resolution = Resolution(layout, sources, self._decisions, self.limits)
+            if not resolution.is_provisional:
+                self._resolutions[layout] = resolution
+        return resolution
+
+    def decide(self, decisions: dict[Path, Offer | None]) -> None:
+        self._decisions.update(decisions)
+        self._resolutions.clear()
+
+    def get(self, layout: Layout, *, always_refuse: bool = False) -> Any:
+        resolution = self.resolve(layout)
+        self.used[layout] = None
+        instance = resolution.instance
+        if resolution.refusal is not None:
+            if always_refuse or instance is missing or self._may_refuse(layout, resolution):
+                self._refused.add(layout)
+                raise resolution.refusal
+        if instance is missing:
+            problem = {key[len(ROOT) + 1 :]: texts for key, texts in resolution.problem.items()}
+            raise RuntimeError(
+                f"The options class {layout.cls.__name__!r} cannot be loaded: {problem}. Give"
+                " its fields valid defaults, or values in the config."
+            )
+        if all(instance is not known for known, _ in self.handed_out):
+            self.handed_out.append((instance, layout))
+        return instance
+
+    def _may_refuse(self, layout: Layout, resolution: Resolution) -> bool:
+        """Error pages and ``after_request`` hooks use options too, and raising there is a 500."""
+        is_answering = sys.exception() is not None or ANSWERED in vars(self.request())
+        return not (is_answering or resolution.is_provisional or layout in self._refused)

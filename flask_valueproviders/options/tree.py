@@ -1,0 +1,77 @@
+"""What one provider loaded, as a tree that is unfolded only along the declared paths."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from ..providers.keys import Path, parse_key
+from ..providers.names import fold
+from .paths import full_key
+
+
+class Item(NamedTuple):
+    #: The rest of its path, beneath the level that holds it.
+    tail: Path
+    value: Any
+    #: The provider's own spelling of its path.
+    key: str
+
+
+class Level:
+    """``as_object`` gives the mapping that a value stands for, if it stands for one."""
+
+    def __init__(
+        self,
+        items: list[Item],
+        as_object: Callable[[Any], Mapping[Any, Any] | None],
+        spelling: Path = (),
+    ) -> None:
+        self.items = items
+        self.spelling = spelling
+        self._as_object = as_object
+
+    def find(self, path: Path) -> list[Level]:
+        """The levels at ``path``, one for each spelling, exact ones first."""
+        levels = [self]
+        for name in path:
+            levels = [child for level in levels for child in level._children_like(name)]
+        return levels
+
+    def strays(self) -> list[Any]:
+        """The values at this very level that are not objects."""
+        own = (item.value for item in self.items if not item.tail)
+        return [value for value in own if self._as_object(value) is None]
+
+    def flattened(self, depth: int) -> Iterator[tuple[Path, Any]]:
+        """The values down to ``depth`` levels beneath this one."""
+        for value in self.strays():
+            yield self.spelling, value
+        for spellings in self._children.values() if depth else ():
+            for child in spellings.values():
+                yield from child.flattened(depth - 1)
+
+    def _children_like(self, name: str) -> list[Level]:
+        spellings = self._children.get(fold(name), {})
+        return sorted(spellings.values(), key=lambda child: child.spelling[-1] != name)
+
+    @cached_property
+    def _children(self) -> dict[str, dict[str, Level]]:
+        children: dict[str, dict[str, Level]] = {}
+        for tail, value, key in self._unfolded():
+            while tail[:1] == ("",):  # "[]" means nothing where there is no list
+                tail = tail[1:]
+            if tail:
+                spellings = children.setdefault(fold(tail[0]), {})
+                if tail[0] not in spellings:
+                    spellings[tail[0]] = Level([], self._as_object, (*self.spelling, tail[0]))
+                spellings[tail[0]].items.append(Item(tail[1:], value, key))
+        return children
+
+    def _unfolded(self) -> Iterator[Item]:
+        yield from self.items
+        for item in self.items:
+            if not item.tail:
+                for name, value in (self._as_object(item.value) or {}).items():
+                    yield Item(parse_key(str(name)), value, full_key(item.key, str(name)))

@@ -1,0 +1,116 @@
+"""One entry's value: as a provider gave it, as the field loads it, and as canonical text."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from marshmallow import ValidationError, missing
+
+from ..binding.documents import Documenter, as_text
+from ..binding.shapes import DictShape, ListShape, ModelShape, ScalarShape, Shape, UntypedShape
+from ..binding.standalone import cached_shape, load_from
+from ..providers.base import ValueProvider
+from ..providers.document import DocumentValueProvider
+from ..providers.flat import KeyValueProvider
+from ..providers.json_text import InvalidJson, parse_json
+from ..providers.keys import Path
+from ..providers.limits import UNLIMITED, Limits
+
+#: The key that values are loaded under, and that their errors therefore start with.
+ROOT = "value"
+
+CONTAINERS = (ListShape, DictShape, ModelShape)
+
+
+@dataclass(frozen=True)
+class Raw:
+    """Flat ``pairs``, by their paths beneath the entry, or else nested ``data``."""
+
+    pairs: Sequence[tuple[Path, Any]] = ()
+    data: Any = missing
+    locale: str | None = None
+
+    @classmethod
+    def of_stored(cls, shape: Shape, value: Any, limits: Limits = UNLIMITED) -> Raw:
+        """Reads what ``canonical_text`` wrote; a store may also hold plain data."""
+        if not isinstance(value, str):
+            return cls(data=value)
+        if isinstance(shape, (*CONTAINERS, UntypedShape)):
+            with suppress(InvalidJson):
+                data = parse_json(value, limits, exact=True)
+                if isinstance(shape, UntypedShape) or isinstance(data, list | dict):
+                    return cls(data=data)
+        return cls([((), value)])
+
+    def pairs_at(self, path: Path) -> list[tuple[str, Any]]:
+        return [(key_at(path + tail), value) for tail, value in self.pairs]
+
+    def lone_text(self) -> str | None:
+        if len(self.pairs) != 1 or self.pairs[0][0] or self.locale:
+            return None
+        value = self.pairs[0][1]
+        return value if isinstance(value, str) else None
+
+    def is_absent(self, shape: Shape) -> bool:
+        """Whether it is a blank that the field takes for no value at all."""
+        if shape.field.allow_none or isinstance(shape, ListShape) or not self.pairs:
+            return False
+        return all(
+            not tail and isinstance(value, str) and shape.is_blank(value)
+            for tail, value in self.pairs
+        )
+
+    def load(self, shape: Shape, limits: Limits = UNLIMITED) -> Any:
+        provider: ValueProvider = DocumentValueProvider({ROOT: self.data})
+        if self.pairs:
+            provider = KeyValueProvider(self.pairs_at(()), self.locale)
+        return load_from(shape, provider, ROOT, limits)
+
+
+def key_at(path: Path) -> str:
+    return ROOT + "".join(f"[{segment}]" for segment in path)
+
+
+def reads_locale(shape: Shape) -> bool:
+    scalars = (part for part in shape.reachable() if isinstance(part, ScalarShape))
+    return any(part.conversion and part.conversion.notation for part in scalars)
+
+
+def document(shape: Shape, value: Any) -> Any:
+    return Documenter(cached_shape).document(shape, value)
+
+
+def canonical_text(shape: Shape, value: Any) -> str | None:
+    """A scalar's plain text, JSON for anything else, and ``None`` for ``None``.
+
+    Raises ``ValidationError`` unless the text is valid and loads as that value again.
+    """
+    if value is None:
+        Raw(data=None).load(shape)
+        return None
+    try:
+        text = _text(shape, value)
+    except (AttributeError, LookupError, TypeError, ValueError):
+        raise ValidationError({ROOT: ["Not a value of the declared type."]}) from None
+    again = Raw.of_stored(shape, text).load(shape)
+    # Not every type can be compared, but its text can.
+    if again != value and (again is missing or _text(shape, again) != text):
+        raise ValidationError({ROOT: ["It has no text that would be read back the same."]})
+    return text
+
+
+def _text(shape: Shape, value: Any) -> str:
+    if isinstance(shape, ListShape) and isinstance(value, str):
+        raise TypeError
+    data = document(shape, value)
+    if isinstance(value, set | frozenset):  # their order differs from one process to the next
+        data = sorted(data, key=str)
+    if isinstance(shape, UntypedShape) or isinstance(data, list | dict):
+        return json.dumps(
+            data, ensure_ascii=False, separators=(",", ":"), default=lambda each: each.data
+        )
+    return as_text(data)
