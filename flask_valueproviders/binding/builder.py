@@ -33,7 +33,7 @@ _TYPE_OF_FIELD = {field: python_type for python_type, field in SCALAR_FIELDS.ite
 _CALLS_USER_CODE = (fields.Function, fields.Method)
 
 
-class UnknownType(DeclarationError):
+class Unbindable(DeclarationError):
     """Only a binder, a URL converter or an outer decorator could supply the value."""
 
 
@@ -127,6 +127,7 @@ class ShapeBuilder:
         row: Shape
         if isinstance(field, fields.Pluck):
             row = ScalarShape()
+            row.is_plucked = True
         else:
             row = ModelShape()
             row.model = model
@@ -142,7 +143,7 @@ class ShapeBuilder:
 
     def _leaf(self, field: Field) -> Shape:
         if isinstance(field, Unsupported):
-            raise UnknownType(
+            raise Unbindable(
                 f"{field.problem} Use a supported type, give it a binder (BindWith, __bind__ or"
                 " ext.binders), or mark it BindNever() if something else supplies it."
             )
@@ -163,7 +164,7 @@ class ShapeBuilder:
         for each in field.alternatives:
             alternative = self._part(each, adapted, Place())
             if not isinstance(alternative, ScalarShape):
-                raise UnknownType(
+                raise Unbindable(
                     "A union can only hold scalars. Declare one model, or give it a binder."
                 )
             shape.alternatives += (alternative,)

@@ -9,7 +9,7 @@ from marshmallow.exceptions import SCHEMA
 
 from ..providers.keys import join_name
 from .loading import BadKey, Entries, Rows
-from .shapes import DictShape, ListShape, ModelShape, Shape
+from .shapes import DictShape, ListShape, ModelShape, ScalarShape, Shape
 
 # Keys and messages can quote the client, and a response stays short whatever was sent.
 _MAX_KEY = 300
@@ -29,7 +29,8 @@ def locate(
         yield key, str(messages)
     else:
         for name, inner in messages.items():
-            if name == SCHEMA and not (isinstance(data, dict) and name in data):
+            is_whole = name == SCHEMA and not (isinstance(data, dict) and name in data)
+            if is_whole or (isinstance(shape, ScalarShape) and shape.is_plucked):
                 yield from locate(inner, shape, data, key, bare)
             elif isinstance(shape, DictShape):
                 yield from _in_entry(inner, shape, data, key, name)

@@ -14,7 +14,7 @@ from ..providers.names import NameTable, fold
 from ..providers.sources import BODY, BindingSource
 from .annotations import FieldMaker, blamed_on
 from .binders import Binders, Injector
-from .builder import ShapeBuilder, UnknownType
+from .builder import ShapeBuilder, Unbindable
 from .fast.loaders import accelerate
 from .fields import Field
 from .hints import UNANNOTATED, Namespace, unwrap
@@ -48,6 +48,8 @@ class Parameter:
     #: Its wire name was given, and so is always its prefix.
     is_named: bool = False
     whole_body: bool = False
+    #: Its given name is empty, so it is always read at the top.
+    is_unprefixed: bool = False
 
     @property
     def is_injected(self) -> bool:
@@ -87,7 +89,7 @@ class Plan:
             try:
                 with blamed_on(f"{owner}, parameter {declaration.name!r}"):
                     self._add(declaration, set(map(fold, url_names)))
-            except UnknownType as error:
+            except Unbindable as error:
                 self.unbindable[declaration.name] = str(error)
         check_one_body(owner, [each.name for each in self.parameters if each.whole_body])
         self.names = NameTable(each.wire_name for each in self.parameters if not each.is_injected)
@@ -106,6 +108,10 @@ class Plan:
         field = self._fields.target(declaration.annotation, declaration.default)
         marks = combine(markers_in(field.metadata))
         if marks.never:
+            if declaration.default is missing:
+                raise Unbindable(
+                    "It is never bound, so it needs a default, or a decorator above @bind that supplies it."
+                )
             return
         given = declaration.wire_name or marks.name or field.data_key
         source, whole_body = marks.source, marks.whole_body
@@ -113,13 +119,20 @@ class Plan:
             source, whole_body = declaration.source, declaration.source == BODY
         try:
             shape = self._shapes.shape(field, marks)
-        except UnknownType:
+        except Unbindable:
             if fold(given or name) not in url_names:
                 raise
             shape = self._converted_by_url(field, declaration)
         self.parameters.append(
             Parameter(
-                name, given or name, source, shape, declaration.annotation, bool(given), whole_body
+                name,
+                given or name,
+                source,
+                shape,
+                declaration.annotation,
+                bool(given),
+                whole_body,
+                marks.name == "" and not given,
             )
         )
 

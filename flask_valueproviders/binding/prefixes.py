@@ -18,6 +18,8 @@ def positions(reading: Reading, root: Node, named: Sequence[Node]) -> Sequence[N
     """``named`` are the positions in ``root`` that match the parameter's wire name."""
     parameter, feed = reading.parameter, root.origin.feed
     shape = parameter.shape
+    if parameter.is_unprefixed and isinstance(shape, ModelShape | ListShape | DictShape):
+        named = ()
     if feed.is_action:  # render_action's caller may use the Python name
         found: Matches = {}
         root.match(NameTable([parameter.name]), found, [])

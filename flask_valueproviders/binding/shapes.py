@@ -67,6 +67,8 @@ class ScalarShape(Shape):
     conversion: Conversion | None = None
     #: The members of a union.
     alternatives: tuple[ScalarShape, ...] = ()
+    #: It is a ``Pluck``, whose schema files errors under a name that is not on the wire.
+    is_plucked = False
     is_string = False
     is_bool = False
     keeps_blank = False

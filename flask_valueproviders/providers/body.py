@@ -14,7 +14,7 @@ from werkzeug.wrappers import Request
 from ..errors import BindingError, UnsupportedBody
 from .limits import MAX_BODY_SIZE, MAX_KEYS, Limits, exceeded
 from .multipart import Form, StrictMultipartParser
-from .stream import TerminatedStream, check_content_length, cut_off
+from .stream import GuardedStream, check_content_length, cut_off
 from .urlencoded import parse_form
 
 URLENCODED = "application/x-www-form-urlencoded"
@@ -42,8 +42,12 @@ class RequestBody:
         self._length = _content_length(environ)
         self.mimetype: str = environ.get("CONTENT_TYPE", "").partition(";")[0].strip().lower()
         attributes = request.__dict__
-        if "wsgi.input_terminated" in environ and "stream" not in attributes:
-            attributes["stream"] = TerminatedStream(request, self._length, limits)
+        if self._length is None:
+            needs_guard = "wsgi.input_terminated" in environ
+        else:
+            needs_guard = self._length >= limits["MAX_CONTENT_LENGTH"]
+        if needs_guard and "stream" not in attributes:
+            attributes["stream"] = GuardedStream(request, self._length, limits)
         if self.mimetype in FORM_TYPES:
             attributes["make_form_data_parser"] = self._as_form_parser
 

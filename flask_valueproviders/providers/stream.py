@@ -1,4 +1,4 @@
-"""The input stream of a server that finds the end of the body by itself."""
+"""An input stream that says why it ends early."""
 
 from __future__ import annotations
 
@@ -30,14 +30,14 @@ def check_content_length(request: Request, length: int | None, limits: Limits) -
         raise exceeded("MAX_CONTENT_LENGTH", limit)
 
 
-class TerminatedStream(io.RawIOBase):
-    """Raises past ``MAX_CONTENT_LENGTH``, where Werkzeug's stream would just end."""
+class GuardedStream(io.RawIOBase):
+    """Raises past ``MAX_CONTENT_LENGTH``, where Werkzeug's stream would end or not say why."""
 
     def __init__(self, request: Request, length: int | None, limits: Limits) -> None:
         self._request: Any = weakref.ref(request)
         self._limits = limits
         self._input = request.environ["wsgi.input"]
-        self._length = length or 0
+        self._length = length
         self._position = 0
 
     def readable(self) -> bool:
@@ -47,14 +47,17 @@ class TerminatedStream(io.RawIOBase):
         return self._position
 
     def readinto(self, buffer: Any) -> int:
-        check_content_length(self._request(), max(self._length, self._position), self._limits)
+        request, size = self._request(), len(buffer)
+        if self._length is not None:
+            size = min(size, self._length - self._position)
+        check_content_length(request, self._length or self._position, self._limits)
         try:
-            data = self._input.read(len(buffer))
+            data = self._input.read(size) if size else b""
         except (OSError, ValueError):
             raise cut_off() from None
-        self._position += len(data)
-        check_content_length(self._request(), self._position, self._limits)
-        if len(buffer) and not data and self._position < self._length:
+        if size and not data and self._length is not None:
             raise cut_off()
+        self._position += len(data)
+        check_content_length(request, self._position, self._limits)
         buffer[: len(data)] = data
         return len(data)

@@ -40,6 +40,8 @@ class Shortcuts:
         shape = reading.parameter.shape
         if not self._apply or reading.pinned or not shape.loads_documents:
             return give_up
+        if reading.parameter.is_unprefixed:
+            return give_up
         feeds = [feed for feed in reading.feeds if feed.needs & self._traits == feed.needs]
         if isinstance(shape, ScalarShape) and is_plain_scalar(shape):
             return give_up if reading.parameter.whole_body else self._scalar(reading, shape, feeds)
