@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import asyncio
 import inspect
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import copy_context
@@ -14,6 +13,8 @@ from flask import Request, abort, current_app, request
 from markupsafe import Markup
 from werkzeug.routing import BuildError, Rule
 
+from .application.calls import in_event_loop
+from .application.table import CHOICE
 from .binding.views import handlers, layers
 from .providers.state import RequestState, state_of
 
@@ -35,10 +36,14 @@ def render_action(endpoint: str, /, **values: Any) -> str:
         )
     if endpoint.startswith("."):
         endpoint = f"{current.blueprint or ''}{endpoint}".lstrip(".")
+    settings: Any = state.settings
+    # Building the model puts the guards in place, if no request has been dispatched yet.
+    built = settings._application(current_app)
+    built.table.choose_overload()
     inherited = {**(state.url_values or {}), **(current.view_args or {})}
     rule = _rule(endpoint, current.method, values, inherited)
     with _as_child(state, rule, values, inherited):
-        response = current_app.make_response(_dispatch(current, endpoint))
+        response = current_app.make_response(_dispatch(current, endpoint, built.originals))
     if response.status_code >= 300:
         abort(response)
     with response:
@@ -78,6 +83,7 @@ def _as_child(
     view_args = {name: known[name] for name in rule.arguments if name in known}
     # A view that handles both GET and POST is asked to show itself, not to act.
     method = "GET" if "GET" in (rule.methods or ("GET",)) else current.method
+    vars(current).setdefault(CHOICE, None)
     with (
         _replaced(
             state,
@@ -88,7 +94,8 @@ def _as_child(
             view_feeds=None,
             last_binding=None,
         ),
-        _replaced(current, url_rule=rule, view_args=view_args, method=method),
+        # The endpoint names the action, so no overload is left to choose.
+        _replaced(current, url_rule=rule, view_args=view_args, method=method, **{CHOICE: None}),
         _fresh_route_providers(state),
     ):
         yield
@@ -119,33 +126,28 @@ def _fresh_route_providers(state: RequestState) -> Iterator[None]:
         state.origins.update(parents)
 
 
-def _dispatch(current: Request, endpoint: str) -> Any:
+def _dispatch(current: Request, endpoint: str, originals: Mapping[str, Any]) -> Any:
     blueprints = list(reversed(current.blueprints))
     for name in blueprints:
         for preprocess in current_app.url_value_preprocessors.get(name, ()):
             preprocess(endpoint, current.view_args)
     for name in blueprints:
         for guard in current_app.before_request_funcs.get(name, ()):
-            if (answer := _call(guard)) is not None:
+            if (answer := _call(guard, {}, _is_async(guard))) is not None:
                 return answer
-    return _call(current_app.view_functions[endpoint], **(current.view_args or {}))
+    view = current_app.view_functions[endpoint]
+    # What the model has wrapped may hold an async filter, policy or action.
+    may_be_async = view is not originals.get(endpoint) or _is_async(view)
+    return _call(view, current.view_args or {}, may_be_async)
 
 
-def _call(function: Callable[..., Any], /, **kwargs: Any) -> Any:
+def _call(function: Callable[..., Any], kwargs: Mapping[str, Any], may_be_async: bool) -> Any:
     call = current_app.ensure_sync(function)
-    if not (_in_event_loop() and _is_async(function)):
+    if not (may_be_async and in_event_loop()):
         return call(**kwargs)
     # An async view is rendering another, and a thread can run only one event loop.
     with ThreadPoolExecutor(1) as pool:
         return pool.submit(copy_context().run, lambda: call(**kwargs)).result()
-
-
-def _in_event_loop() -> bool:
-    try:
-        asyncio.get_running_loop()
-    except RuntimeError:
-        return False
-    return True
 
 
 def _is_async(function: Callable[..., Any]) -> bool:

@@ -3,26 +3,32 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable, Collection, MutableMapping, MutableSequence
+from collections.abc import Callable, Collection, MutableMapping, MutableSequence, Sequence
 from typing import Any
 
-from flask import Flask, Request, request
+from flask import Flask, Request, has_request_context, request
 
+from .application.authorization import Policy
+from .application.build import Application, unsupplied
+from .application.controllers import Controller
+from .application.conventions import Convention
+from .application.frozen import TooLate
+from .application.model import ActionModel
+from .application.model_providers import ModelProvider
+from .application.parameters import binds_alike, plan_of
 from .binding.binders import Binder, BinderProvider, Binders
 from .binding.locales import require_babel
 from .binding.plan import Plan
-from .binding.views import BoundView, bound_view_of, handlers, layers
+from .binding.views import BoundView, layers
 from .errors import DeclarationError
 from .providers.feeds import Factory, Feed, feeds_of
 from .providers.limits import Limits
-from .settings import Followed, FollowingDict, FollowingList
+from .settings import Followed, FollowedValue, FollowingDict, FollowingList
 
 #: The attribute that ``@bind`` leaves on the function it was given.
 BOUND_LATER = "_valueproviders_bound_by"
 
 current_request: Callable[[], Request] = request._get_current_object  # type: ignore[attr-defined]
-
-_FOLLOW: Any = object()
 
 
 class AppState:
@@ -31,28 +37,36 @@ class AppState:
     factories: Followed[MutableSequence[Factory]] = Followed(FollowingList)
     binders: Followed[MutableMapping[Any, Binder]] = Followed(FollowingDict)
     binder_providers: Followed[MutableSequence[BinderProvider]] = Followed(FollowingList)
+    conventions: Followed[MutableSequence[Convention]] = Followed(FollowingList, shapes_model=True)
+    model_providers: Followed[MutableSequence[ModelProvider]] = Followed(
+        FollowingList, shapes_model=True
+    )
+    policies: Followed[MutableMapping[str, Policy]] = Followed(FollowingDict)
+    locale_selector: FollowedValue[Callable[[], Any] | None] = FollowedValue()
+    user_selector: FollowedValue[Callable[[], Any] | None] = FollowedValue()
 
-    def __init__(self, extension: Any, app: Flask) -> None:
+    def __init__(self, extension: Any, app: Flask, bind: Callable[..., Any]) -> None:
         self._extension = extension
-        self._locale_selector: Callable[[], Any] | None = _FOLLOW
+        self._bind = bind
         self._factories: Any = self.factories
         self._feeds: tuple[list[Factory], tuple[Feed, ...]] = ([], ())
         self._config = app.config
         self._limits = Limits(app.config)
         self._plans: dict[tuple[Any, BoundView], Plan] = {}
+        #: The plans of views that bind differently on different rules or methods.
+        self._varying_plans: dict[tuple[int, str, BoundView], Plan] = {}
         #: By endpoint, the HTTP methods that lead to ``@bind``; ``None`` among them means all.
+        #: An endpoint is missing until the app has been checked with it.
         self._bound_methods: dict[Any, Collection[str | None]] = {}
-        self._is_ready = False
+        self._built: Application | None = None
+        self._is_building = False
+        #: Whether anyone could notice if the model were built again.
+        self._is_final = False
         self._lock = threading.RLock()
 
     @property
-    def locale_selector(self) -> Callable[[], Any] | None:
-        selector = self._locale_selector
-        return self._extension.locale_selector if selector is _FOLLOW else selector
-
-    @locale_selector.setter
-    def locale_selector(self, selector: Callable[[], Any] | None) -> None:
-        self._locale_selector = selector
+    def _has_model(self) -> bool:
+        return self._is_building or self._built is not None
 
     def _current_feeds(self) -> tuple[Feed, ...]:
         factories = self._factories._current
@@ -65,51 +79,136 @@ class AppState:
     def _binders(self) -> Binders:
         return Binders(tuple(self.binder_providers), tuple(self.binders.items()))
 
-    def _plan(self, app: Flask, endpoint: Any, view: BoundView) -> Plan:
-        """The view's plan when it is reached through ``endpoint``."""
+    def _application(self, app: Flask) -> Application:
+        if self._built is not None:
+            return self._built
         with self._lock:
-            if (endpoint, view) not in self._plans:
-                rules = [rule for rule in app.url_map.iter_rules() if rule.endpoint == endpoint]
-                url_names = {name for rule in rules for name in rule.arguments}
-                self._plans[endpoint, view] = view.plan(self._binders(), url_names)
-            return self._plans[endpoint, view]
+            return self._built or self._build(app, ())
 
-    def _get_ready(self, app: Flask) -> None:
+    def _published(self, app: Flask) -> Application:
+        """The model for someone who will read it, and so must find every endpoint in it."""
+        with self._lock:
+            if late := self._catch_up(app):
+                raise DeclarationError("\n".join(late))
+            self._is_final = True
+            return self._application(app)
+
+    def _map_controllers(self, app: Flask, classes: Sequence[type[Controller]]) -> None:
+        with self._lock:
+            if self._has_model or app._got_first_request:
+                raise TooLate(
+                    "map_controllers() was called",
+                    "Call it once, with all the controllers, as the last step of set-up.",
+                )
+            self._build(app, classes)
+            self._is_final = True
+
+    def _build(self, app: Flask, classes: Sequence[type[Controller]]) -> Application:
+        if self._is_building:
+            raise RuntimeError(
+                "The application model was asked for while it was being built."
+                " In a convention or a provider, use the model that it is given."
+            )
+        app = getattr(app, "_get_current_object", lambda: app)()
+        self._is_building = True
+        try:
+            built = Application(app, self, classes, self._bind)
+        except DeclarationError as error:
+            if misplaced := _misplaced_decorators(app.view_functions.values()):
+                raise _joined([str(error), *misplaced]) from None
+            raise
+        finally:
+            self._is_building = False
+        self._is_final = built.changes_app or bool(self.conventions)
+        self._built = built
+        return built
+
+    def _catch_up(self, app: Flask) -> list[str]:
+        """The errors of the views that the model has missed."""
+        late = self._application(app).late_additions(app)
+        if late and not self._is_final:
+            # The model has had no effect, so someone who uses only @bind need not hear of it.
+            self._plans.clear()
+            self._build(app, ())
+            return []
+        return late
+
+    def _plan(self, app: Flask, endpoint: Any, view: BoundView) -> Plan:
+        """The view's plan when it is reached through ``endpoint``.
+
+        It is kept in ``_plans`` only if it is the same for every request that comes that way.
+        """
+        rule, method = None, ""
+        if has_request_context():
+            current = current_request()
+            rule, method = current.url_rule, current.method
+        if plan := self._varying_plans.get((id(rule), method, view)):
+            return plan
+        with self._lock:
+            if (endpoint, view) in self._plans:
+                return self._plans[endpoint, view]
+            table = self._application(app).table
+            actions = [each for each in table.by_endpoint.get(endpoint, ()) if view in each._views]
+            if binds_alike(actions):
+                return self._steady_plan(app, endpoint, view, actions)
+            reached = table.action_at(endpoint, rule, method)
+            plan = plan_of(
+                reached if reached in actions else actions[0], self._binders(), rule, view
+            )
+            return self._varying_plans.setdefault((id(rule), method, view), plan)
+
+    def _steady_plan(
+        self, app: Flask, endpoint: Any, view: BoundView, actions: Sequence[ActionModel]
+    ) -> Plan:
+        if actions:
+            plan = plan_of(actions[0], self._binders(), view=view)
+        else:  # a bound function that a view calls
+            rules = [rule for rule in app.url_map.iter_rules() if rule.endpoint == endpoint]
+            plan = view.plan(self._binders(), {name for rule in rules for name in rule.arguments})
+        self._plans[endpoint, view] = plan
+        return plan
+
+    def _get_ready(self, app: Flask, endpoint: Any) -> None:
         """Check every view, once set-up is over, so that a mistake shows at the first request."""
         with self._lock:
-            if self._is_ready:
+            if endpoint in self._bound_methods:
                 return
             if self.locale_selector is not None:
                 require_babel()
-            problems = _misplaced_decorators(app)
-            for endpoint, view_function in app.view_functions.items():
-                problems += self._check_endpoint(app, endpoint, view_function)
+            problems = self._catch_up(app)
+            built = self._application(app)
+            problems += _misplaced_decorators(built.originals.values())
+            bound: dict[Any, Collection[str | None]] = {None: (), endpoint: ()}
+            for name, actions in built.table.by_endpoint.items():
+                actions = [action for action in actions if action._views]
+                bound[name] = {method for action in actions for method in _methods_of(action)}
+                problems += [each for action in actions for each in self._check(app, action)]
             if problems:
-                raise DeclarationError("\n".join(dict.fromkeys(problems)))
-            self._is_ready = True
+                raise _joined(problems)
+            self._bound_methods = {**self._bound_methods, **bound}
 
-    def _check_endpoint(self, app: Flask, endpoint: Any, view_function: Any) -> list[str]:
-        problems = []
-        methods = set()
-        for method, handler in handlers(view_function).items():
-            if view := bound_view_of(handler):
-                methods.add(method)
-                try:
-                    plan = self._plan(app, endpoint, view)
-                except DeclarationError as error:
-                    problems.append(str(error))
-                    continue
-                view_class = getattr(view_function, "view_class", None)
-                if handler is view.wrapper and not getattr(view_class, "decorators", None):
-                    problems += plan.unbindable.values()  # no outer decorator could supply them
-        if methods:
-            self._bound_methods[endpoint] = methods
-        return problems
+    def _check(self, app: Flask, action: ActionModel) -> list[str]:
+        try:
+            plan = self._plan(app, action.endpoint, action._views[-1])
+        except DeclarationError as error:
+            return [str(error)]
+        return list(unsupplied(action, plan))
 
 
-def _misplaced_decorators(app: Flask) -> list[str]:
+def _joined(problems: Sequence[str]) -> DeclarationError:
+    return DeclarationError("\n".join(dict.fromkeys(problems)))
+
+
+def _methods_of(action: ActionModel) -> list[str | None]:
+    """Only the verbs of a ``MethodView`` can share an endpoint with views that do not bind."""
+    is_verb = action.controller.controller_class is None and action.name.upper() in action.methods
+    if not is_verb or action.function is action._view_function:
+        return [None]
+    return [*action.methods, "HEAD"] if "GET" in action.methods else [*action.methods]
+
+
+def _misplaced_decorators(functions: Collection[Any]) -> list[str]:
     """``@bind`` above ``@route`` wraps a function that Flask already holds, and never runs."""
-    functions = list(app.view_functions.values())
     registered = {id(layer) for function in functions for layer in layers(function)}
     return [
         f"{view.label}: @bind is above the route decorator, so Flask calls the view without it."

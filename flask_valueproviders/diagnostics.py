@@ -7,28 +7,32 @@ from typing import Any
 from flask import current_app
 
 from .app_state import current_request
+from .application.parameters import plan_of
+from .application.table import CHOICE
 from .binding.explanation import Explanation, explain_binding
 from .binding.run import route_for
-from .binding.views import bound_view_of, handlers
 from .providers.state import state_of
 
 
 def explain() -> Explanation:
     """Who won each key of the current request, and which submitted keys nothing took.
 
-    The result has ``bound`` and ``unused``, and reads well as text.
+    The result has ``bound`` and ``unused``, and reads well as text. A request that fits no
+    overload raises the ``BindingError`` that would answer it.
     """
     request = current_request()
     state = state_of(request, "explain()")
     if state.last_binding is not None:
         route, supplied, asked = state.last_binding
         return explain_binding(route, state, supplied, asked)
-    functions = handlers(current_app.view_functions.get(request.endpoint or ""))
-    view = bound_view_of(functions.get(request.method) or functions.get(None))
-    if view is None:
-        return Explanation([], [])
     settings: Any = state.settings
-    plan = settings._plan(current_app, request.endpoint, view)
+    action = settings._application(current_app).table.current()
+    if refusal := vars(request).get(CHOICE):
+        raise refusal.error
+    if action is None or not action._views:
+        return Explanation([], [])
+    view = action._views[-1]
+    plan = plan_of(action, settings._binders(), request.url_rule)
     feeds = settings._current_feeds() if view.feeds is None else view.feeds
     return explain_binding(route_for(plan, state, feeds), state, (), None)
 

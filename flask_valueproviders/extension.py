@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import weakref
 from collections.abc import Callable
 from functools import partial
+from types import ModuleType
 from typing import Any
 
 from flask import Flask
@@ -11,12 +13,20 @@ from werkzeug.local import LocalProxy
 
 from .actions import render_action
 from .app_state import AppState, current_request
+from .application.authorization import Policy
+from .application.build import default_model_providers
+from .application.controllers import Controller, find_controllers
+from .application.conventions import Convention
+from .application.model import ApplicationModel
+from .application.model_providers import ModelProvider
 from .binding.binders import Binder, BinderProvider
+from .decorator import bind_view
 from .providers import limits
 from .providers.composite import CompositeValueProvider
 from .providers.factories import default_factories
 from .providers.feeds import Factory
-from .providers.state import EXTENSION_NAME, STATE_ATTRIBUTE, RequestState, state_of
+from .providers.state import EXTENSION_NAME, STATE_ATTRIBUTE, RequestState, settings_of, state_of
+from .settings import SharedList
 
 VALUES_ATTRIBUTE = "_valueproviders_values"
 
@@ -27,13 +37,25 @@ class ValueProviders:
     ``factories`` are in order of precedence. ``binders`` maps a type to its binder, and each of
     ``binder_providers`` is asked for a type's binder before that. ``locale_selector`` returns the
     name of the locale that the current request's form is written in, or ``None``.
+
+    ``model_providers`` and then ``conventions`` shape the application model. ``user_selector``
+    returns the current user for ``@authorize``, in place of Flask-Login, and ``policies`` maps a
+    name to a function of that user.
     """
 
+    conventions: SharedList[Convention] = SharedList()
+    model_providers: SharedList[ModelProvider] = SharedList()
+
     def __init__(self, app: Flask | None = None) -> None:
+        self._apps: weakref.WeakSet[AppState] = weakref.WeakSet()
         self.factories: list[Factory] = default_factories()
         self.binders: dict[Any, Binder] = {}
         self.binder_providers: list[BinderProvider] = []
         self.locale_selector: Callable[[], Any] | None = None
+        self.conventions = []
+        self.model_providers = default_model_providers()
+        self.policies: dict[str, Policy] = {}
+        self.user_selector: Callable[[], Any] | None = None
         if app is not None:
             self.init_app(app)
 
@@ -47,19 +69,33 @@ class ValueProviders:
             )
         for key, default in limits.DEFAULTS.items():
             app.config.setdefault(key, default)
-        settings = AppState(self, app)
+        settings = AppState(self, app, bind_view)
+        self._apps.add(settings)
         app.before_request(lambda: _create_values(settings))
         # First of all hooks, since any of them may read the form or pop a URL variable.
         app.url_value_preprocessors[None].insert(0, partial(_prepare, app, settings))
         app.add_template_global(render_action)
         app.extensions[EXTENSION_NAME] = settings
 
+    def map_controllers(self, app: Flask, *controllers: type[Controller] | ModuleType) -> None:
+        """Route these classes, and those that these modules and packages define.
+
+        This builds the application model, so it is the last step of set-up.
+        """
+        settings_of(app, "map_controllers()")._map_controllers(app, find_controllers(controllers))
+
+    def application_model(self, app: Flask) -> ApplicationModel:
+        """The app's frozen model. It is built now, if nothing has needed it yet."""
+        settings: AppState = settings_of(app, "application_model()")
+        return settings._published(app).model
+
 
 def _prepare(app: Flask, settings: AppState, endpoint: str | None, url_values: Any) -> None:
-    if not settings._is_ready:
-        settings._get_ready(app)
     methods = settings._bound_methods.get(endpoint)
-    if methods is not None:
+    if methods is None:
+        settings._get_ready(app, endpoint)
+        methods = settings._bound_methods[endpoint]
+    if methods:
         current = current_request()
         if None in methods or current.method in methods:
             state = current.__dict__.get(STATE_ATTRIBUTE) or RequestState(current, settings)

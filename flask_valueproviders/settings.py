@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+import gc
 from collections.abc import Callable, Iterable, Iterator, MutableMapping, MutableSequence
-from typing import Any, Generic, TypeVar, overload
+from functools import partial
+from typing import TYPE_CHECKING, Any, Generic, TypeVar, overload
+
+from .application.frozen import GuardedList, TooLate
 
 T = TypeVar("T")
 K = TypeVar("K")
@@ -13,9 +17,10 @@ C = TypeVar("C", list[Any], dict[Any, Any])
 class _Follower(Generic[C]):
     """Reads the extension's collection, and takes a copy of it at the first change."""
 
-    def __init__(self, extension: object, name: str) -> None:
+    def __init__(self, extension: object, name: str, check: Callable[[], None]) -> None:
         self._extension = extension
         self._name = name
+        self._check = check
         self._own: C | None = None
 
     @property
@@ -25,6 +30,7 @@ class _Follower(Generic[C]):
 
     @property
     def _owned(self) -> C:
+        self._check()
         if self._own is None:
             self._own = self._current.copy()
         return self._own
@@ -76,10 +82,14 @@ class FollowingDict(_Follower[dict[Any, Any]], MutableMapping[K, T]):
 
 
 class Followed(Generic[T]):
-    """Declares a list or a dict of an app's settings that follows the extension's of that name."""
+    """Declares a list or a dict of an app's settings that follows the extension's of that name.
 
-    def __init__(self, follower: type[Any]) -> None:
+    One that ``shapes_model`` refuses changes once the application model is built.
+    """
+
+    def __init__(self, follower: type[Any], *, shapes_model: bool = False) -> None:
         self._follower = follower
+        self._shapes_model = shapes_model
 
     def __set_name__(self, owner: type, name: str) -> None:
         self._name = name
@@ -93,9 +103,64 @@ class Followed(Generic[T]):
             return self
         attributes = settings.__dict__
         if self._name not in attributes:
-            attributes[self._name] = self._follower(settings._extension, self._name)
+            check = partial(self._check, settings)
+            attributes.setdefault(
+                self._name, self._follower(settings._extension, self._name, check)
+            )
         return attributes[self._name]
+
+    def _check(self, settings: Any) -> None:
+        if self._shapes_model and settings._has_model:
+            raise TooLate(f"The app's {self._name} were changed", "Change them before that.")
 
     def __set__(self, settings: Any, value: Iterable[Any]) -> None:
         follower: Any = self.__get__(settings, type(settings))
+        self._check(settings)
         follower._own = dict(value) if isinstance(follower, FollowingDict) else list(value)
+
+
+class FollowedValue(Generic[T]):
+    """Declares a single setting of an app, which is the extension's until it is assigned."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    # With no __set__, a value assigned to the instance hides this descriptor.
+    def __get__(self, settings: Any, owner: type) -> T:
+        value: T = self if settings is None else getattr(settings._extension, self._name)  # type: ignore[assignment]
+        return value
+
+    if TYPE_CHECKING:
+
+        def __set__(self, settings: Any, value: T) -> None: ...
+
+
+class SharedList(Generic[T]):
+    """Declares a list of the extension's that shapes the models of the apps that follow it."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, extension: Any, owner: type) -> list[T]:
+        items: list[T] = self if extension is None else vars(extension)[self._name]  # type: ignore[assignment]
+        return items
+
+    def __set__(self, extension: Any, value: Iterable[T]) -> None:
+        self._check(extension)
+        vars(extension)[self._name] = GuardedList(value, partial(self._check, extension))
+
+    def _check(self, extension: Any) -> None:
+        if self._is_followed_by_a_model(extension):
+            gc.collect()  # an app that is no longer in use, as in a test suite, is no obstacle
+            if self._is_followed_by_a_model(extension):
+                raise TooLate(
+                    f"ext.{self._name} was changed",
+                    "Change it before that. In an app factory, change the new app's own list,"
+                    f' app.extensions["valueproviders"].{self._name}.',
+                )
+
+    def _is_followed_by_a_model(self, extension: Any) -> bool:
+        return any(
+            settings._has_model and getattr(settings, self._name)._own is None
+            for settings in list(extension._apps)
+        )

@@ -1,0 +1,51 @@
+"""The application model: a tree that describes the app, and the conventions that change it."""
+
+from .authorization import allow_anonymous, authorize
+from .controllers import Controller, action_name, non_action, route
+from .conventions import (
+    ActionConvention,
+    ApplicationConvention,
+    ControllerConvention,
+    Description,
+    NamespaceRouting,
+    ParameterConvention,
+)
+from .cors import disable_cors, enable_cors
+from .model import ActionModel, ApplicationModel, ControllerModel, ParameterModel
+from .model_providers import ModelProvider
+from .table import current_action
+from .webapi import (
+    ApiController,
+    use_api_actions,
+    use_api_overloading,
+    use_api_parameters,
+    use_api_routes,
+)
+
+__all__ = [
+    "ActionConvention",
+    "ActionModel",
+    "ApiController",
+    "ApplicationConvention",
+    "ApplicationModel",
+    "Controller",
+    "ControllerConvention",
+    "ControllerModel",
+    "Description",
+    "ModelProvider",
+    "NamespaceRouting",
+    "ParameterConvention",
+    "ParameterModel",
+    "action_name",
+    "allow_anonymous",
+    "authorize",
+    "current_action",
+    "disable_cors",
+    "enable_cors",
+    "non_action",
+    "route",
+    "use_api_actions",
+    "use_api_overloading",
+    "use_api_parameters",
+    "use_api_routes",
+]

@@ -1,0 +1,137 @@
+"""Makes a view of a controller's method: bind, make an instance, call."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Sequence
+from types import MethodType
+from typing import Any
+
+from flask import current_app
+from marshmallow import missing
+
+from ..binding.annotations import blamed_on
+from ..binding.hints import resolve_attribute
+from ..binding.markers import combine
+from ..binding.plan import Declaration
+from ..binding.views import BOUND, BoundView, bound_view_of, layers
+from ..errors import DeclarationError
+from .controllers import Controller
+from .model import ActionModel, View
+from .parameters import add_parameters
+
+_VARIADIC = (inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD)
+
+
+def bound_attributes(cls: type[Controller]) -> list[Declaration]:
+    """The annotated attributes that have a source marker."""
+    written = {
+        name: annotation
+        for base in reversed(cls.__mro__)
+        for name, annotation in inspect.get_annotations(base).items()
+    }
+    declarations = []
+    for name, annotation in written.items():
+        with blamed_on(f"Controller {cls.__name__!r}, attribute {name!r}"):
+            try:
+                resolved = resolve_attribute(cls, name, cls._valueproviders_namespace)
+            except DeclarationError:
+                if "Annotated" in str(annotation):
+                    raise
+                continue  # it does not bind, so its type may exist only for type checkers
+            declaration = Declaration(name, resolved, getattr(cls, name, missing))
+            if combine(declaration.markers).source is not None:
+                declarations.append(declaration)
+    return declarations
+
+
+def check_constructor(cls: type[Controller]) -> None:
+    try:
+        inspect.signature(cls).bind()
+    except TypeError as error:
+        raise DeclarationError(
+            f"Controller {cls.__name__!r} is made for each request with no arguments, but its"
+            f" constructor is {error}. Give its parameters defaults."
+        ) from None
+
+
+def activate(
+    action: ActionModel,
+    cls: type[Controller],
+    attributes: Sequence[Declaration],
+    bind: Callable[..., View],
+) -> None:
+    """Give ``action`` its view function and its parameters."""
+    names = action._attributes = [attribute.name for attribute in attributes]
+    method, own = action.function, bound_view_of(action.function)
+    if own is not None and own.wrapper is not method:
+        _activate_in_two_steps(action, cls, attributes, bind, own)
+        return
+    # A @bind on top of the method only sets options. One binding reports all errors together.
+    namespace = cls._valueproviders_namespace if own is None else own.namespace
+    method = method if own is None else own.function
+    written = BoundView(MethodType(_as_written(method), cls), namespace)
+    declarations = written.declarations()
+    _check_names(action, attributes, declarations)
+
+    def run(**arguments: Any) -> Any:
+        values = {name: arguments.pop(name) for name in names}
+        return _call(cls, method, values, arguments)
+
+    action._view_function = bind(run, namespace=namespace, strict=own is not None and own.strict)
+    view = _view_of(action, action._view_function)
+    view.feeds = None if own is None else own.feeds
+    add_parameters(action, view, [*attributes, *declarations])
+
+
+def _activate_in_two_steps(
+    action: ActionModel,
+    cls: type[Controller],
+    attributes: Sequence[Declaration],
+    bind: Callable[..., View],
+    own: BoundView,
+) -> None:
+    """The method has decorators above its own ``@bind``, and they must run before it binds."""
+    declarations = own.declarations()
+    _check_names(action, attributes, declarations)
+    read_attributes: View = dict
+    if attributes:
+        read_attributes = bind(lambda **values: values, namespace=cls._valueproviders_namespace)
+        add_parameters(action, _view_of(action, read_attributes), attributes)
+    add_parameters(action, own, declarations)
+    method = action.function
+    action._view_function = lambda **arguments: _call(cls, method, read_attributes(), arguments)
+
+
+def _call(cls: type, method: Any, attributes: dict[str, Any], arguments: dict[str, Any]) -> Any:
+    controller = cls()
+    for name, value in attributes.items():
+        setattr(controller, name, value)
+    return current_app.ensure_sync(method.__get__(controller, cls))(**arguments)
+
+
+def _view_of(action: ActionModel, wrapper: View) -> BoundView:
+    view: BoundView = getattr(wrapper, BOUND)
+    view.label = action._label
+    return view
+
+
+def _as_written(method: Any) -> Any:
+    """The layer with the method's signature, which a decorator without ``wraps`` hides."""
+    for layer in layers(method):
+        kinds = [parameter.kind for parameter in inspect.signature(layer).parameters.values()]
+        if inspect.Parameter.VAR_KEYWORD not in kinds or set(kinds[1:]) - set(_VARIADIC):
+            if not kinds:
+                raise DeclarationError(f"Action {layer.__qualname__!r} takes no 'self'. Add it.")
+            return layer
+    return method
+
+
+def _check_names(
+    action: ActionModel, attributes: Sequence[Declaration], parameters: Sequence[Declaration]
+) -> None:
+    for name in {each.name for each in attributes} & {each.name for each in parameters}:
+        raise DeclarationError(
+            f"{action._label}, parameter {name!r}: Its controller binds an attribute of that name."
+            f" Read self.{name}, or rename one of them."
+        )

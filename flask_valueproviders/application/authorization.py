@@ -1,0 +1,255 @@
+"""``@authorize`` and ``@allow_anonymous``.
+
+The model checks an action's requirements before its filters and its binding. Since a decorator can
+hide a mark from discovery, ``@authorize`` also wraps its function in a check of its own, which runs
+unless the model has dealt with that very mark.
+"""
+
+from __future__ import annotations
+
+import functools
+import inspect
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any, NamedTuple, TypeVar, overload
+
+from flask import Blueprint, abort, current_app, request
+from flask.views import View as ClassBasedView
+
+from ..errors import DeclarationError
+from ..providers.state import settings_of
+from .calls import call_view
+from .marks import (
+    Mark,
+    add_mark,
+    add_strays,
+    attach,
+    closure_of,
+    is_container,
+    is_per_app,
+    wrapped_chain,
+)
+from .model import ActionModel, ApplicationModel, Filter, View
+from .model_providers import ModelProvider
+
+T = TypeVar("T")
+F = TypeVar("F", bound=Callable[..., Any])
+Policy = Callable[[Any], Any]
+
+_AS_POLICY = "_valueproviders_as_policy"
+_SETTLED = "_valueproviders_settled"
+
+
+@dataclass(frozen=True)
+class Requirement:
+    """What ``authorize(...)`` returns: a decorator, which may also stand in ``filters``."""
+
+    policy: str | Policy | None = None
+
+    def __call__(self, target: T) -> T:
+        guard: Any = _guard_container if is_container(target) else _guard_function
+        guarded: T = guard(target, self)
+        return guarded
+
+    def __repr__(self) -> str:
+        return "authorize()" if self.policy is None else f"authorize({self.policy!r})"
+
+
+class _Anonymous:
+    def __repr__(self) -> str:
+        return "allow_anonymous"
+
+
+@overload
+def authorize(policy: str | None = None) -> Requirement: ...
+@overload
+def authorize(policy: type[T], /) -> type[T]: ...
+@overload
+def authorize(policy: Blueprint, /) -> Blueprint: ...
+@overload
+def authorize(*, policy: Policy) -> Requirement: ...
+@overload
+def authorize(policy: Callable[..., Any], /) -> Callable[..., Any]: ...
+def authorize(policy: Any = None) -> Any:
+    """Answer 401 unless a user is signed in, and 403 unless ``policy`` accepts that user.
+
+    ``policy`` is a function of the user, or the name of one in ``ext.policies``. The result
+    decorates a view, a class, a blueprint or an app, or stands in a node's ``filters``.
+    """
+    if policy is None or isinstance(policy, str):
+        return Requirement(policy)
+    if is_container(policy):
+        return Requirement()(policy)
+    if not callable(policy):
+        raise DeclarationError(
+            f"authorize() cannot use {policy!r} as a policy."
+            " Pass a function of the user, or the name of one in ext.policies."
+        )
+    # A view under a bare @authorize, or a policy: only the use made of the result tells which.
+    guarded = _guard_function(policy, Requirement(), or_else=Requirement(policy))
+    setattr(guarded, _AS_POLICY, (guarded, Requirement(policy)))
+    return guarded
+
+
+def allow_anonymous(target: T) -> T:
+    """Lift the guards of the levels above ``target``, and those that global conventions add."""
+    marked: Any = target
+    if not is_container(target):
+        # The mark goes on a wrapper, since the function may also be routed where it is guarded.
+        function: Any = target
+        marked = functools.wraps(function)(lambda *args, **kw: call_view(function, *args, **kw))
+    add_mark(marked, _Anonymous(), opens=True)
+    return marked  # type: ignore[no-any-return]
+
+
+def _guard_container(target: Any, requirement: Requirement) -> Any:
+    mark = add_mark(target, requirement)
+    if isinstance(target, type):
+        if issubclass(target, ClassBasedView):
+            target.decorators = [functools.partial(_checking, mark=mark), *target.decorators]
+    else:
+        target.before_request_funcs.setdefault(None, []).append(_require_extension)
+    return target
+
+
+def _require_extension() -> None:
+    settings_of(current_app, "@authorize")
+
+
+def _guard_function(
+    function: Any, requirement: Requirement, or_else: Requirement | None = None
+) -> View:
+    if not callable(function):
+        raise DeclarationError(
+            f"{requirement!r} cannot decorate {function!r}."
+            " Put it directly on a view, a class or a blueprint."
+        )
+    mark = Mark(requirement, None)
+    mark.target = guarded = _checking(function, mark, or_else)
+    if not is_per_app(function):
+        # Above @route, Flask already holds one of the functions beneath.
+        for layer in wrapped_chain(guarded):
+            attach(layer, mark)
+        add_strays(closure_of(function), mark)
+    return guarded
+
+
+def _checking(function: View, mark: Mark, or_else: Requirement | None = None) -> View:
+    @functools.wraps(function)
+    def guarded(*args: Any, **kwargs: Any) -> Any:
+        if or_else and len(args) == 1 and not kwargs:
+            if is_container(args[0]) or callable(args[0]):
+                return or_else(args[0])
+        url_values, settled = getattr(request, _SETTLED, (None, ()))
+        # Each child action has its own view_args, and so is not covered by its parent's check.
+        if mark not in settled or url_values is not request.view_args:
+            check([mark.item])
+        return call_view(function, *args, **kwargs)
+
+    return guarded
+
+
+class AuthorizationProvider(ModelProvider):
+    order = -990
+
+    def on_executing(self, model: ApplicationModel) -> None:
+        for action in model._actions():
+            marks = _all_marks(action)
+            action.allows_anonymous = any(isinstance(mark.item, _Anonymous) for mark in marks)
+
+
+class Access(NamedTuple):
+    """What an action asks of the user."""
+
+    requirements: tuple[Requirement, ...]
+    #: The marks that are accounted for, by being required or by being lifted.
+    settled: frozenset[Mark]
+
+    def enforce(self) -> None:
+        check(self.requirements)
+        setattr(request, _SETTLED, (request.view_args, self.settled))
+
+
+def access_of(action: ActionModel) -> Access:
+    blanket: list[Requirement] = []
+    held: list[Requirement] = []
+    is_open = action.allows_anonymous
+    for node in action._lineage():
+        for marks in node._marks:
+            if any(isinstance(mark.item, _Anonymous) for mark in marks):
+                held.clear()
+            held += [mark.item for mark in marks if isinstance(mark.item, Requirement)]
+        for each in node.filters:
+            is_open = is_open or each is allow_anonymous
+            if requirement := _requirement_in(each):
+                is_global = any(each is other for other in node._global_filters)
+                (blanket if is_global else held).append(requirement)
+    requirements: list[Requirement] = []
+    for requirement in held if is_open else [*blanket, *held]:
+        if requirement not in requirements:  # a policy need not be hashable
+            requirements.append(requirement)
+    settled = (mark for mark in _all_marks(action) if isinstance(mark.item, Requirement))
+    return Access(tuple(requirements), frozenset(settled))
+
+
+def is_access_filter(each: Filter) -> bool:
+    return each is allow_anonymous or _requirement_in(each) is not None
+
+
+def _requirement_in(each: Any) -> Requirement | None:
+    if each is authorize:
+        return Requirement()
+    guarded, requirement = getattr(each, _AS_POLICY, (None, None))
+    return requirement if guarded is each else each if isinstance(each, Requirement) else None
+
+
+def _all_marks(action: ActionModel) -> list[Mark]:
+    return [mark for node in action._lineage() for marks in node._marks for mark in marks]
+
+
+def check(requirements: Iterable[Requirement]) -> None:
+    settings, user = settings_of(current_app, "@authorize"), None
+    for requirement in requirements:
+        if user is None and (user := _signed_in_user(settings)) is None:
+            abort(401)
+        policy = requirement.policy
+        if isinstance(policy, str):
+            if policy not in settings.policies:
+                raise DeclarationError(unknown_policy(policy))
+            if not _ask(settings.policies[policy], user):
+                abort(403)
+        elif policy is not None and not _ask(policy, user):
+            abort(403)
+
+
+def unknown_policy(name: str) -> str:
+    return (
+        f"It is guarded by the policy {name!r}, which is not defined."
+        f" Set ext.policies[{name!r}] to a function of the user."
+    )
+
+
+def _signed_in_user(settings: Any) -> Any:
+    user = None
+    if (selector := settings.user_selector) is not None:
+        user = _ask(selector)
+    elif hasattr(current_app, "login_manager"):
+        user = import_module("flask_login").current_user._get_current_object()
+    if not user:
+        return None
+    is_authenticated = getattr(user, "is_authenticated", True)
+    # As a method, it would be true whatever it returns.
+    is_authenticated = _ask(is_authenticated) if callable(is_authenticated) else is_authenticated
+    return user if is_authenticated else None
+
+
+def _ask(function: Callable[..., Any], *args: Any) -> Any:
+    answer = function(*args)
+    if not inspect.isawaitable(answer):
+        return answer
+
+    async def wait() -> Any:  # left as it is, the awaitable would count as a yes
+        return await answer
+
+    return current_app.ensure_sync(wait)()

@@ -1,0 +1,148 @@
+"""``@enable_cors`` and ``@disable_cors``. Flask-CORS decides the headers."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
+
+from flask import Flask, Response, current_app, request
+from werkzeug.exceptions import HTTPException
+
+from ..errors import DeclarationError, import_extra
+from .marks import add_mark, is_container, items_of
+from .model import ActionModel, ApplicationModel, Filter
+from .model_providers import ModelProvider
+from .table import ActionTable
+
+T = TypeVar("T")
+
+# Flask-CORS leaves alone a response that has this attribute.
+_EVALUATED = "_FLASK_CORS_EVALUATED"
+
+
+class CorsPolicy:
+    """A decorator, which may also stand in ``filters``. With no options it disables CORS."""
+
+    def __init__(self, options: Mapping[str, Any] | None) -> None:
+        self.options = options
+
+    def __call__(self, target: T) -> T:
+        add_mark(target, self)
+        return target
+
+    def __repr__(self) -> str:
+        return "disable_cors" if self.options is None else "enable_cors()"
+
+
+_DISABLED = CorsPolicy(None)
+
+
+def enable_cors(origins: Any = None, **options: Any) -> Any:
+    """Allow cross-origin requests, with the options of Flask-CORS's ``cross_origin``.
+
+    The result decorates a view, a class, a blueprint or an app, or stands in a node's ``filters``.
+    """
+    if is_container(origins) or callable(origins):
+        return enable_cors(**options)(origins)
+    known = set(import_extra("flask_cors.core", "cors", "@enable_cors").DEFAULT_OPTIONS)
+    known -= {"resources", "intercept_exceptions", "automatic_options"}
+    # Flask-CORS only logs these, and a misspelt "origins" would let every origin in.
+    if unknown := sorted(options.keys() - known):
+        raise DeclarationError(
+            f"enable_cors() has no option {unknown[0]!r}. Use one of: {', '.join(sorted(known))}."
+        )
+    return CorsPolicy(options if origins is None else {**options, "origins": origins})
+
+
+def disable_cors(target: T) -> T:
+    """Send no CORS headers for ``target``, whatever the levels above it say."""
+    return _DISABLED(target)
+
+
+class CorsProvider(ModelProvider):
+    order = -990
+
+    def on_executing(self, model: ApplicationModel) -> None:
+        for node in (model, *model.controllers, *model._actions()):
+            # Of stacked decorators the top one counts, and of classes the nearest.
+            for marks in node._marks:
+                node.filters += items_of([marks], CorsPolicy)[:1]
+
+
+def is_cors_filter(each: Filter) -> bool:
+    return each is enable_cors or each is disable_cors or isinstance(each, CorsPolicy)
+
+
+def policy_of(action: ActionModel) -> CorsPolicy | None:
+    """The nearest level's; there, a decorator outranks what a global convention added."""
+    for node in reversed(action._lineage()):
+        found = list(filter(is_cors_filter, node.filters))
+        written = items_of(node._marks, CorsPolicy)
+        for each in reversed([each for each in found if each in written] or found):
+            policy: CorsPolicy = enable_cors() if each is enable_cors else each
+            return _DISABLED if each is disable_cors else policy
+    return None
+
+
+class Cors:
+    """Hooks, not filters: they must also see the preflights and the error responses."""
+
+    def __init__(self, table: ActionTable, policies: Mapping[ActionModel, CorsPolicy]) -> None:
+        self._table = table
+        self._senders = {action: _sender(policy) for action, policy in policies.items()}
+
+    def install(self, app: Flask) -> None:
+        # Not by app.before_request, which refuses once the first request has begun.
+        app.before_request_funcs.setdefault(None, []).append(self._answer_preflight)
+        app.after_request_funcs.setdefault(None, []).append(self._send_headers)
+
+    def _answer_preflight(self) -> Response | None:
+        if _asked_method() and self._senders.get(self._action(), _withhold) is not _withhold:
+            return current_app.make_default_options_response()
+        return None
+
+    def _send_headers(self, response: Response) -> Response:
+        send = self._senders.get(self._action())
+        return response if send is None else send(response)
+
+    def _action(self) -> Any:
+        """A preflight asks about the action that its method would reach."""
+        method = _asked_method()
+        if not method:
+            return self._table.current()
+        adapter = current_app.create_url_adapter(request)
+        try:
+            rule = adapter.match(method=method, return_rule=True)[0] if adapter else None
+        except HTTPException:
+            return None
+        return rule and self._table.reached_by(rule, method)
+
+
+def _asked_method() -> str:
+    if request.method != "OPTIONS":
+        return ""
+    return request.headers.get("Access-Control-Request-Method", "").upper()
+
+
+def _sender(policy: CorsPolicy) -> Callable[[Response], Response]:
+    if policy.options is None:
+        return _withhold
+    cross_origin = import_extra("flask_cors", "cors", "@enable_cors").cross_origin
+    send: Callable[[Response], Response] = cross_origin(**policy.options, automatic_options=False)(
+        lambda response: _cleared(response)
+    )
+    return send
+
+
+def _withhold(response: Response) -> Response:
+    setattr(_cleared(response), _EVALUATED, True)
+    return response
+
+
+def _cleared(response: Response) -> Response:
+    """An app-wide ``CORS(app)`` has already been at an error response."""
+    for name in {name for name, _ in response.headers}:
+        if name.lower().startswith("access-control-"):
+            del response.headers[name]
+    vars(response).pop(_EVALUATED, None)
+    return response

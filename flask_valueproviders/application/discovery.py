@@ -1,0 +1,212 @@
+"""The provider that puts every endpoint and every ``Controller`` into the tree."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from werkzeug.routing import Rule
+
+from ..binding.plan import Declaration
+from ..binding.views import bound_view_of, handlers, view_class_of
+from ..errors import DeclarationError
+from .activation import activate, bound_attributes, check_constructor
+from .authorization import Requirement
+from .changes import fixed_parts
+from .controllers import (
+    ActionName,
+    Controller,
+    NonAction,
+    RouteMark,
+    action_methods,
+    controller_name,
+    definitions,
+)
+from .marks import Mark, items_of, marks_by_class, marks_on, note_in_use
+from .model import ActionModel, ApplicationModel, ControllerModel, Scope
+from .model_providers import ModelProvider
+from .parameters import add_parameters
+from .templates import DEFAULT_API_TEMPLATE, DEFAULT_TEMPLATE
+from .webapi import AREA, Api, verb_of
+
+
+class DiscoveryProvider(ModelProvider):
+    order = -1000
+
+    def on_executing(self, model: ApplicationModel) -> None:
+        views = model._app.view_functions.values()
+        verbs = [function for view in views for function in handlers(view).values()]
+        methods = [method for cls in model._classes for method in action_methods(cls).values()]
+        for function in (*views, *verbs, *methods):
+            note_in_use(function)
+        _add_endpoints(model)
+        for cls in model._classes:
+            with _noting_problems(model):
+                _add_class(model, cls)
+        model._discovered = {node: fixed_parts(node) for node in model._walk()}
+
+
+@contextmanager
+def _noting_problems(model: ApplicationModel) -> Iterator[None]:
+    try:
+        yield
+    except DeclarationError as error:
+        model._problems.append(str(error))
+
+
+def _add_endpoints(model: ApplicationModel) -> None:
+    app = model._app
+    own = ControllerModel(model, [], app.name)
+    model.controllers.append(own)
+    blueprints: dict[str, ControllerModel] = {}
+    for name, blueprint in app.blueprints.items():
+        parent = _enclosing(name, blueprints) or model
+        blueprints[name] = ControllerModel(parent, [marks_on(blueprint)], name)
+    model.controllers += blueprints.values()
+    model._sources += app.blueprints.values()
+    rules = defaultdict(list)
+    for rule in app.url_map.iter_rules():
+        rules[rule.endpoint].append(rule)
+    for endpoint, view in app.view_functions.items():
+        enclosing = _enclosing(str(endpoint), blueprints)
+        if view_class_of(view) is None:
+            name = str(endpoint).removeprefix(f"{enclosing.name}." if enclosing else "")
+            actions = [ActionModel(enclosing or own, [marks_on(view)], name, view)]
+            actions[0].methods = _methods_of(rules[endpoint])
+        else:
+            actions = _class_based(model, enclosing or model, str(endpoint), view, rules[endpoint])
+        for action in actions:
+            _complete(model, action, endpoint, view, rules[endpoint])
+
+
+def _enclosing(name: str, blueprints: dict[str, ControllerModel]) -> ControllerModel | None:
+    """As Flask has it, the name up to a dot says which blueprint something is in."""
+    while name := name.rpartition(".")[0]:
+        if name in blueprints:
+            return blueprints[name]
+    return None
+
+
+def stated_methods(rule: Rule) -> set[str]:
+    """The rule's methods, without those that Flask and Werkzeug add by themselves."""
+    methods = set(rule.methods or ())
+    if getattr(rule, "provide_automatic_options", False):
+        methods.discard("OPTIONS")
+    return methods - {"HEAD"} if "GET" in methods else methods
+
+
+def _methods_of(rules: Sequence[Rule]) -> list[str]:
+    return sorted({method for rule in rules for method in stated_methods(rule)})
+
+
+def _class_based(
+    model: ApplicationModel, parent: Scope, endpoint: str, view: Any, rules: Sequence[Rule]
+) -> list[ActionModel]:
+    cls = view_class_of(view)
+    *inherited, marks = marks_by_class(cls)
+    marks = [*marks_on(view), *marks]
+    controller = ControllerModel(parent, [*inherited, marks], endpoint)
+    model.controllers.append(controller)
+    model._sources += cls.__mro__
+    routed = _methods_of(rules)
+    takes_any = any(rule.methods is None for rule in rules)
+    if "GET" in routed and hasattr(cls, "head"):
+        routed.append("HEAD")
+    verbs = [verb for verb in handlers(view) if verb and (verb in routed or takes_any)]
+    names = {verb.lower(): [verb] for verb in verbs if hasattr(cls, verb.lower())}
+    # Whatever has no method of its own must pass the filters too.
+    others = [verb for verb in routed if verb.lower() not in names]
+    if others or takes_any or not names:
+        names["dispatch_request"] = others
+    actions = []
+    for name, methods in names.items():
+        groups = _method_marks(cls, name)
+        if name != "dispatch_request":
+            groups = [*_method_marks(cls, "dispatch_request"), *groups]
+        action = ActionModel(controller, groups, name, getattr(cls, name))
+        action.methods = methods
+        actions.append(action)
+    return actions
+
+
+def _method_marks(cls: type, name: str) -> list[list[Mark]]:
+    """Overriding a guarded method does not take its guard off."""
+    own, *overridden = map(marks_on, definitions(cls, name))
+    guards = [mark for marks in overridden for mark in marks if isinstance(mark.item, Requirement)]
+    return [guards, own]
+
+
+def _complete(
+    model: ApplicationModel, action: ActionModel, endpoint: Any, view: Any, rules: list[Rule]
+) -> None:
+    action.controller.actions.append(action)
+    action._endpoint, action._view_function = endpoint, view
+    action._rules = [rule for rule in rules if _leads_to(rule, action.methods)]
+    action.routes = [rule.rule for rule in action._rules]
+    verb = "" if action.function is view else f" ({action.name})"
+    action._label = f"View {endpoint!r}{verb}"
+    model._sources += [view, action.function]
+    marks = [*action.controller._marks, *action._marks]
+    if items_of(marks, RouteMark | ActionName | NonAction):
+        model._problems.append(
+            f"{action._label}: @route, @action_name and @non_action work only in a Controller,"
+            " since Flask cannot remove a rule. Use Flask's own route decorator here."
+        )
+    if (bound := bound_view_of(action.function)) is not None:
+        with _noting_problems(model):
+            add_parameters(action, bound, bound.declarations())
+
+
+def _leads_to(rule: Rule, methods: Collection[str]) -> bool:
+    return rule.methods is None or not rule.methods.isdisjoint(methods)
+
+
+def _add_class(model: ApplicationModel, cls: type[Controller]) -> None:
+    marks = marks_by_class(cls)
+    api = items_of(marks, Api)
+    controller = ControllerModel(model, marks, controller_name(cls), cls)
+    controller._area = AREA if Api.ROUTES in api else ""
+    controller._overloads = Api.OVERLOADING in api
+    given = next(filter(None, (items_of([group], RouteMark) for group in reversed(marks))), [])
+    templates = [each.template for each in given] or ["[controller]"]
+    controller.routes = [_in_area(controller._area, template) for template in templates]
+    model.controllers.append(controller)
+    model._sources += cls.__mro__
+    attributes: Sequence[Declaration] = ()
+    with _noting_problems(model):
+        attributes = bound_attributes(cls)
+        check_constructor(cls)
+    for name, method in action_methods(cls).items():
+        action = _action(controller, cls, name, method, is_api=Api.ACTIONS in api)
+        model._sources.append(method)
+        with _noting_problems(model):
+            activate(action, cls, attributes, model._bind)
+            controller.actions.append(action)
+
+
+def _in_area(area: str, template: str) -> str:
+    if template.startswith("/"):
+        return template
+    return f"/{template}" if f"/{template}/".startswith(f"{area}/") else f"{area}/{template}"
+
+
+def _action(
+    controller: ControllerModel, cls: type, name: str, method: Any, *, is_api: bool
+) -> ActionModel:
+    marks = _method_marks(cls, name)
+    given_names = [each.name for each in items_of(marks, ActionName)]
+    action = ActionModel(controller, marks, next(iter(given_names), name), method)
+    action._label = f"Action '{cls.__name__}.{name}'"
+    default = DEFAULT_API_TEMPLATE if is_api else DEFAULT_TEMPLATE
+    verb = verb_of(name) if is_api else "GET"
+    routes = items_of(marks, RouteMark) or [RouteMark(None, None)]
+    for each in routes:
+        template = default if each.template is None else each.template
+        action._stated_methods.append((template, each.methods or [verb]))
+    action.routes = list(dict.fromkeys(template for template, _ in action._stated_methods))
+    action.methods = list(dict.fromkeys(v for _, verbs in action._stated_methods for v in verbs))
+    if not is_api and not all(each.methods for each in routes):
+        action._assumed = name, action.methods, list(action.methods)
+    return action

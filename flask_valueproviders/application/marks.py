@@ -1,0 +1,152 @@
+"""How a decorator leaves word on a function, a class, a blueprint or an app, for discovery."""
+
+from __future__ import annotations
+
+import inspect
+import weakref
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from flask.sansio.scaffold import Scaffold
+
+from ..binding.views import layers
+from ..errors import DeclarationError
+from .frozen import TooLate
+
+_MARKS = "_valueproviders_marks"
+# A decorator above @route is given a wrapper that Flask never calls. So a mark is also left, as a
+# stray, on what its target wraps; it counts there unless the target turns out to be in use.
+_STRAYS = "_valueproviders_strays"
+#: The attribute of a wrapper that one app's model made. No mark spreads to what is beneath it.
+PER_APP = "_valueproviders_per_app"
+
+_read: weakref.WeakSet[Any] = weakref.WeakSet()
+
+
+@dataclass(eq=False)
+class Mark:
+    """One use of a decorator."""
+
+    item: Any
+    target: Any
+    #: It opens access, so it counts only on a function that certainly is, or wraps, its target.
+    opens: bool = False
+    is_in_use: bool = False
+
+
+def is_container(target: object) -> bool:
+    """Whether it holds views, rather than being one."""
+    return isinstance(target, type | Scaffold)
+
+
+def add_mark(target: Any, item: Any, *, opens: bool = False) -> Mark:
+    target = target.__func__ if inspect.ismethod(target) else target
+    if not hasattr(target, "__dict__") or not (is_container(target) or callable(target)):
+        raise DeclarationError(
+            f"{item!r} cannot decorate {target!r}. Put it on a view, a class or a blueprint."
+        )
+    if target in _read:
+        # An app factory that runs again repeats itself, which changes nothing.
+        for mark in _own(target):
+            if type(mark.item) is type(item) and _state(mark.item) == _state(item):
+                return mark
+        raise TooLate(
+            f"{item!r} was put on {getattr(target, '__qualname__', target)!r}",
+            "Decorate it where it is defined, or add a convention to one app's own list.",
+        )
+    mark = Mark(item, target, opens)
+    attach(target, mark)
+    if not (is_container(target) or is_per_app(target)):
+        add_strays(list(wrapped_chain(target))[1:], mark)
+    return mark
+
+
+def is_per_app(function: Any) -> bool:
+    return any(PER_APP in getattr(layer, "__dict__", ()) for layer in closure_of(function))
+
+
+def attach(target: Any, mark: Mark) -> None:
+    # A new tuple, since functools.wraps shares the old one between layers.
+    with suppress(AttributeError):  # a bound method takes no attributes
+        setattr(target, _MARKS, (mark, *_own(target)))
+
+
+def add_strays(functions: Iterable[Any], mark: Mark) -> None:
+    for function in filter(inspect.isfunction, functions):
+        setattr(function, _STRAYS, ((function, mark), *vars(function).get(_STRAYS, ())))
+
+
+def note_in_use(view: Any) -> None:
+    for layer in closure_of(view):
+        for mark in _own(layer):
+            mark.is_in_use = mark.is_in_use or mark.target is layer
+
+
+def marks_on(target: Any) -> list[Mark]:
+    """The marks on a container, or on all the layers of a function, outermost first."""
+    if is_container(target):
+        return list(_own(target))
+    certain = set(map(id, wrapped_chain(target)))
+    found: list[Mark] = []
+    for layer in layers(target):
+        # functools.wraps copies the strays too, to functions that they were not meant for.
+        strays = getattr(layer, "__dict__", {}).get(_STRAYS, ())
+        marks = [mark for meant, mark in strays if meant is layer and not mark.is_in_use]
+        found += [mark for mark in (*marks, *_own(layer)) if not mark.opens or id(layer) in certain]
+    return list(dict.fromkeys(found))
+
+
+def marks_by_class(cls: type) -> list[list[Mark]]:
+    """The marks on a class and on its bases, the most distant first."""
+    return [marks_on(base) for base in reversed(cls.__mro__)]
+
+
+def items_of(groups: Iterable[Iterable[Mark]], kind: Any) -> list[Any]:
+    return [mark.item for group in groups for mark in group if isinstance(mark.item, kind)]
+
+
+def note_read(targets: Iterable[Any]) -> None:
+    for target in targets:
+        with suppress(TypeError):  # it cannot be hashed or weakly referenced
+            _read.add(target)
+
+
+def wrapped_chain(function: Any) -> Iterator[Any]:
+    """``function`` and what it says that it wraps."""
+    seen = set()
+    while function is not None and id(function) not in seen:
+        seen.add(id(function))
+        function = function.__func__ if inspect.ismethod(function) else function
+        yield function
+        function = getattr(function, "__wrapped__", None)
+
+
+def closure_of(function: Any) -> Iterator[Any]:
+    """``function`` and everything that it could be wrapping, however it was written."""
+    seen, waiting = set(), [function]
+    while waiting:
+        for layer in layers(waiting.pop(0)):
+            if id(layer) not in seen:
+                seen.add(id(layer))
+                yield layer
+                waiting += filter(inspect.isfunction, _held_by(layer))
+
+
+def _held_by(layer: Any) -> Iterator[Any]:
+    if not inspect.isfunction(layer):
+        yield from getattr(layer, "__dict__", {}).values()
+        return
+    for cell in layer.__closure__ or ():
+        with suppress(ValueError):  # an empty cell
+            yield cell.cell_contents
+
+
+def _own(target: Any) -> tuple[Mark, ...]:
+    marks: tuple[Mark, ...] = getattr(target, "__dict__", {}).get(_MARKS, ())
+    return marks
+
+
+def _state(item: Any) -> Any:
+    return getattr(item, "__dict__", item)

@@ -1,0 +1,57 @@
+"""The model as a flat list, for whatever describes the API. Not public."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from flask import Flask
+from werkzeug.routing import Rule
+
+from ..binding.plan import Plan
+from ..providers.state import settings_of
+from .build import Application
+from .discovery import stated_methods
+from .model import ActionModel
+from .parameters import plan_of
+
+
+@dataclass(frozen=True)
+class Operation:
+    """One action, as one rule and one HTTP method reach it."""
+
+    action: ActionModel
+    rule: Rule
+    method: str
+    #: How it binds on this rule, its controller's attributes first; ``None`` without ``@bind``.
+    plan: Plan | None
+    #: It can answer 401, and 403.
+    needs_user: bool
+    has_policy: bool
+    #: The actions, itself included, that share its URL and method; empty if it is alone there.
+    #: With any, it can answer 400.
+    overloads: tuple[ActionModel, ...]
+
+
+def operations(app: Flask) -> list[Operation]:
+    """Every operation, whether or not its action is ``visible``. This builds the model."""
+    settings = settings_of(app, "Describing the API")
+    built: Application = settings._published(app)
+    found = []
+    for action in built.model._actions():
+        requirements = built.access[action].requirements
+        has_policy = any(each.policy is not None for each in requirements)
+        for rule in action._rules:
+            plan = plan_of(action, settings._binders(), rule) if action._views else None
+            for method in _methods(action, rule):
+                group = built.table.overloads.get((id(rule), method))
+                others = tuple(each.action for each in group.candidates) if group else ()
+                found.append(
+                    Operation(action, rule, method, plan, bool(requirements), has_policy, others)
+                )
+    return found
+
+
+def _methods(action: ActionModel, rule: Rule) -> list[str]:
+    allowed = stated_methods(rule) | ({"HEAD"} & set(rule.methods or ()))
+    methods = [method.upper() for method in action.methods]
+    return [method for method in methods if rule.methods is None or method in allowed]

@@ -1,0 +1,90 @@
+"""Choosing among the actions that share a URL and a verb."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from werkzeug.routing import Rule
+
+from ..binding.plan import Parameter, Plan
+from ..binding.shapes import FileShape, ModelShape
+from ..errors import MalformedRequest
+from ..providers.names import NameTable, fold
+from ..providers.nodes import Matches
+from ..providers.sources import QUERY, ROUTE
+from ..providers.state import RequestState
+from .model import ActionModel
+
+
+class Need(NamedTuple):
+    """A value that an overload cannot do without."""
+
+    name: str
+    is_in_url: bool
+    #: The keys that would supply it in the query string.
+    query_keys: tuple[str, ...]
+
+
+class Candidate:
+    def __init__(self, action: ActionModel, rule: Rule, plan: Plan) -> None:
+        self.action = action
+        self.rule = rule
+        variables = set(map(fold, rule.arguments))
+        # Attributes are the same for every candidate, so they tell none apart.
+        parameters = [each for each in plan.parameters if each.name not in action._attributes]
+        self.needs = [need for each in parameters for need in _needs(each, variables)]
+
+    @property
+    def signature(self) -> frozenset[str]:
+        return frozenset(fold(need.name) for need in self.needs)
+
+    def __str__(self) -> str:
+        return f"{self.action.name}({', '.join(need.name for need in self.needs)})"
+
+
+def _needs(parameter: Parameter, variables: set[str]) -> Iterator[Need]:
+    shape, source, name = parameter.shape, parameter.source, parameter.wire_name
+    if parameter.is_injected or not shape.field.required or source not in (None, ROUTE, QUERY):
+        return
+    if isinstance(shape, ModelShape) and source == QUERY:
+        for member in shape.model.members:
+            if member.shape.field.required and not member.shape.skippable and not member.source:
+                prefixed = f"{name}.{member.wire_name}"
+                keys = (prefixed,) if parameter.is_named else (member.wire_name, prefixed)
+                yield Need(keys[0], False, keys)
+    elif source or not any(isinstance(part, ModelShape | FileShape) for part in shape.reachable()):
+        is_in_url = source != QUERY and fold(name) in variables
+        yield Need(name, is_in_url, () if source == ROUTE else (name,))
+
+
+class Overloads:
+    def __init__(self, candidates: Sequence[Candidate]) -> None:
+        self.candidates = candidates
+        needs = [need for each in candidates for need in each.needs if not need.is_in_url]
+        self._names = NameTable(key for need in needs for key in need.query_keys)
+
+    def choose(self, state: RequestState) -> Candidate:
+        """The candidate that needs the most, of those that have all they need."""
+        sent: Matches = {}
+        for feed in state.settings._current_feeds():
+            if feed.source == QUERY and (origin := state.origin(feed)) is not None:
+                origin.root(exact=False).match(self._names, sent, [])
+        fitting = [
+            each
+            for each in self.candidates
+            if all(need.is_in_url or sent.keys() & need.query_keys for need in each.needs)
+        ]
+        if not fitting:
+            raise MalformedRequest(
+                "The request fits no action at this URL. Send the parameters of one of:"
+                f" {', '.join(map(str, self.candidates))}."
+            )
+        most = max(len(each.needs) for each in fitting)
+        best = [each for each in fitting if len(each.needs) == most]
+        if len(best) > 1:
+            raise MalformedRequest(
+                "The request fits several actions equally well. Send the parameters of only one"
+                f" of: {', '.join(map(str, best))}."
+            )
+        return best[0]

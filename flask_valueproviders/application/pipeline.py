@@ -1,0 +1,86 @@
+"""What stands between Flask and an action: authorization, then the filters."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Mapping, Sequence
+from typing import Any, NoReturn
+
+from flask import request
+from werkzeug.exceptions import Forbidden, Unauthorized
+
+from ..binding.annotations import blamed_on
+from .authorization import Access, check, is_access_filter
+from .calls import apply_filter, call_view
+from .cors import is_cors_filter
+from .model import ActionModel, ControllerModel, Filter, View
+from .table import CHOICE, ActionTable, Refusal
+
+
+def filters_of(action: ActionModel) -> list[Filter]:
+    """The view decorators of all its levels, outermost first."""
+    filters: list[Filter] = []
+    enclosing: list[Filter] = []
+    for node in action._lineage():
+        own = node.filters
+        if isinstance(node, ControllerModel):
+            # A convention for all controllers reaches both a nested blueprint and its parent.
+            own = [each for each in own if each not in enclosing]
+            enclosing += own
+        filters += own
+    return [each for each in filters if not (is_access_filter(each) or is_cors_filter(each))]
+
+
+def filtered(action: ActionModel) -> View:
+    view = action._view_function
+    filters = filters_of(action)
+    if filters and action.controller.controller_class is not None:
+        view = _named_like(action, functools.partial(view))
+    with blamed_on(action._label):
+        for each in reversed(filters):
+            view = apply_filter(each, view)
+    return view
+
+
+def dispatcher(
+    actions: Sequence[ActionModel],
+    views: Mapping[ActionModel, View],
+    access: Mapping[ActionModel, Access],
+    table: ActionTable,
+) -> View:
+    """The view function of the endpoint that ``actions`` share."""
+    first, endpoint = actions[0], actions[0].endpoint
+    is_alone, overloads = len(actions) == 1, first.controller._overloads
+
+    def dispatch(**url_values: Any) -> Any:
+        if overloads and (refusal := getattr(request, CHOICE, None)):
+            _refuse(refusal, access)
+        action: Any = (
+            first if is_alone else table.action_at(endpoint, request.url_rule, request.method)
+        )
+        if access[action].requirements or access[action].settled:
+            access[action].enforce()
+        return call_view(views[action], **url_values)
+
+    return _named_like(first, dispatch)
+
+
+def _named_like(action: ActionModel, wrapper: View) -> View:
+    """Extensions know a view by its name and attributes, as Flask-WTF's ``exempt`` does."""
+    is_method = action.controller.controller_class is not None
+    return functools.update_wrapper(
+        wrapper, action.function if is_method else action._view_function
+    )
+
+
+def _refuse(refusal: Refusal, access: Mapping[ActionModel, Access]) -> NoReturn:
+    """The error names the candidates, so it is only for a user who may call one of them."""
+    denials: list[Exception] = []
+    for candidate in refusal.overloads.candidates:
+        try:
+            check(access[candidate.action].requirements)
+        except (Unauthorized, Forbidden) as denial:
+            denials.append(denial)
+        else:
+            raise refusal.error
+    raise denials[0]

@@ -1,0 +1,91 @@
+"""Which action a request has reached."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from flask import current_app, request
+from werkzeug.local import LocalProxy
+from werkzeug.routing import Rule
+
+from ..errors import BindingError
+from ..providers.state import settings_of, state_of
+from .model import ActionModel
+from .overloads import Overloads
+
+#: The request's attribute that says how choosing an overload went: ``None``, or a ``Refusal``.
+CHOICE = "_valueproviders_overload"
+
+
+class Refusal(NamedTuple):
+    overloads: Overloads
+    error: BindingError
+
+
+class ActionTable:
+    def __init__(
+        self, actions: Iterable[ActionModel], overloads: dict[tuple[int, str], Overloads]
+    ) -> None:
+        #: By the id of a rule, and a method.
+        self.overloads = overloads
+        self.by_endpoint: dict[Any, list[ActionModel]] = {}
+        # Several actions of a controller may share a name, but each has its own rules.
+        self._by_rule: dict[int, ActionModel] = {}
+        for action in actions:
+            self.by_endpoint.setdefault(action.endpoint, []).append(action)
+            if action.controller.controller_class is not None:
+                self._by_rule.update(dict.fromkeys(map(id, action._rules), action))
+
+    def action_at(self, endpoint: Any, rule: Rule | None, method: str) -> ActionModel | None:
+        actions = self.by_endpoint.get(endpoint, ())
+        if len(actions) < 2:
+            return actions[0] if actions else None
+        if (action := self._by_rule.get(id(rule))) in actions:
+            return action
+        for verb in (method, "GET" if method == "HEAD" else method):
+            for action in actions:
+                if verb in action.methods:
+                    return action
+        return actions[-1]  # a class-based view's dispatch_request, if it can be reached
+
+    def reached_by(self, rule: Rule, method: str) -> ActionModel | None:
+        """The action for this request's query string, had it matched ``rule`` with ``method``."""
+        if overloads := self.overloads.get((id(rule), method)):
+            try:
+                return overloads.choose(state_of(request)).action
+            except BindingError:
+                return overloads.candidates[0].action
+        return self.action_at(rule.endpoint, rule, method)
+
+    def choose_overload(self, endpoint: Any = None, url_values: Any = None) -> None:
+        """Make the request's rule the chosen overload's, so that hooks see the true endpoint."""
+        current = request._get_current_object()  # type: ignore[attr-defined]
+        overloads = self.overloads.get((id(current.url_rule), current.method))
+        if overloads is not None and CHOICE not in vars(current):
+            vars(current)[CHOICE] = None
+            try:
+                current.url_rule = overloads.choose(state_of(current)).rule
+            except BindingError as error:  # raised later, once the user is known
+                vars(current)[CHOICE] = Refusal(overloads, error)
+
+    def current(self) -> ActionModel | None:
+        if self.overloads:
+            self.choose_overload()
+        rule = request.url_rule
+        return None if rule is None else self.action_at(rule.endpoint, rule, request.method)
+
+
+def _current_action() -> ActionModel:
+    built = settings_of(current_app, "current_action")._application(current_app)
+    action: ActionModel | None = built.table.current()
+    if action is None:
+        raise RuntimeError(
+            "There is no current_action, since the request matched no view."
+            " Where that can happen, test `if current_action:` first."
+        )
+    return action
+
+
+#: The action that the current request, or the ``render_action`` call in progress, has reached.
+current_action: ActionModel = LocalProxy(_current_action)  # type: ignore[assignment]
