@@ -39,7 +39,7 @@ def render_action(endpoint: str, /, **values: Any) -> str:
     settings: Any = state.settings
     # Building the model puts the guards in place, if no request has been dispatched yet.
     built = settings._application(current_app)
-    built.table.choose_overload()
+    built.table.choose_overload(current)
     inherited = {**(state.url_values or {}), **(current.view_args or {})}
     rule = _rule(endpoint, current.method, values, inherited)
     with _as_child(state, rule, values, inherited):

@@ -50,6 +50,7 @@ class AppState:
         self._bind = bind
         self._factories: Any = self.factories
         self._feeds: tuple[list[Factory], tuple[Feed, ...]] = ([], ())
+        self._injectors: list[BinderProvider] = []
         self._config = app.config
         self._limits = Limits(app.config)
         self._plans: dict[tuple[Any, BoundView], Plan] = {}
@@ -77,7 +78,8 @@ class AppState:
         return feeds
 
     def _binders(self) -> Binders:
-        return Binders(tuple(self.binder_providers), tuple(self.binders.items()))
+        providers, by_type = tuple(self.binder_providers), tuple(self.binders.items())
+        return Binders(providers, by_type, tuple(self._injectors))
 
     def _application(self, app: Flask) -> Application:
         if self._built is not None:

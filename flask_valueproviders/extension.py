@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import weakref
 from collections.abc import Callable
-from functools import partial
 from types import ModuleType
 from typing import Any
 
@@ -71,9 +70,8 @@ class ValueProviders:
             app.config.setdefault(key, default)
         settings = AppState(self, app, bind_view)
         self._apps.add(settings)
-        app.before_request(lambda: _create_values(settings))
-        # First of all hooks, since any of them may read the form or pop a URL variable.
-        app.url_value_preprocessors[None].insert(0, partial(_prepare, app, settings))
+        app.before_request(_values_hook(settings))
+        app.preprocess_request = _preparing(app, settings)  # type: ignore[method-assign]
         app.add_template_global(render_action)
         app.extensions[EXTENSION_NAME] = settings
 
@@ -90,32 +88,52 @@ class ValueProviders:
         return settings._published(app).model
 
 
-def _prepare(app: Flask, settings: AppState, endpoint: str | None, url_values: Any) -> None:
-    methods = settings._bound_methods.get(endpoint)
-    if methods is None:
-        settings._get_ready(app, endpoint)
-        methods = settings._bound_methods[endpoint]
-    if methods:
+def _preparing(app: Flask, settings: AppState) -> Callable[[], Any]:
+    """The app's ``preprocess_request``, led by what must come before every hook.
+
+    Any hook may read the form or pop a URL variable. A ``url_value_preprocessor`` would be early
+    enough too, but Flask takes several times as long to call one, in every request.
+    """
+    preprocess_request = app.preprocess_request
+
+    def prepare() -> Any:
         current = current_request()
-        if None in methods or current.method in methods:
+        rule = current.url_rule
+        endpoint = None if rule is None else rule.endpoint
+        methods = settings._bound_methods.get(endpoint)
+        if methods is None:
+            settings._get_ready(app, endpoint)
+            methods = settings._bound_methods[endpoint]
+        if methods and (None in methods or current.method in methods):
             state = current.__dict__.get(STATE_ATTRIBUTE) or RequestState(current, settings)
-            if url_values:
+            if url_values := current.view_args:
                 state.url_values = url_values.copy()
             if "CONTENT_TYPE" in current.environ:
                 state.body  # noqa: B018 - making it takes over the parsing of the form
+            if (built := settings._built) and built.table.overloads:
+                built.table.choose_overload(current)
+        return preprocess_request()
+
+    return prepare
 
 
-def _create_values(settings: AppState) -> None:
-    current = current_request()
-    if VALUES_ATTRIBUTE not in current.__dict__:
-        state = current.__dict__.get(STATE_ATTRIBUTE) or RequestState(current, settings)
-        current.__dict__[VALUES_ATTRIBUTE] = CompositeValueProvider(state)
+def _values_hook(settings: AppState) -> Callable[[], None]:
+    def create_values() -> None:
+        current = current_request()
+        attributes = current.__dict__
+        if VALUES_ATTRIBUTE not in attributes:
+            state = attributes.get(STATE_ATTRIBUTE) or RequestState(current, settings)
+            attributes[VALUES_ATTRIBUTE] = CompositeValueProvider(state)
+
+    return create_values
 
 
 def _current_values() -> CompositeValueProvider:
     current = current_request()
-    _create_values(state_of(current, "current_values").settings)  # type: ignore[arg-type]
-    values: CompositeValueProvider = current.__dict__[VALUES_ATTRIBUTE]
+    attributes = current.__dict__
+    if VALUES_ATTRIBUTE not in attributes:  # the hook has not run
+        attributes[VALUES_ATTRIBUTE] = CompositeValueProvider(state_of(current, "current_values"))
+    values: CompositeValueProvider = attributes[VALUES_ATTRIBUTE]
     return values
 
 

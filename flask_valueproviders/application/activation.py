@@ -40,7 +40,8 @@ def bound_attributes(cls: type[Controller]) -> list[Declaration]:
                     raise
                 continue  # it does not bind, so its type may exist only for type checkers
             declaration = Declaration(name, resolved, getattr(cls, name, missing))
-            if combine(declaration.markers).source is not None:
+            marks = combine(declaration.markers)
+            if marks.source is not None and not marks.never:
                 declarations.append(declaration)
     return declarations
 
@@ -78,10 +79,10 @@ def activate(
         values = {name: arguments.pop(name) for name in names}
         return _call(cls, method, values, arguments)
 
-    action._view_function = bind(run, namespace=namespace, strict=own is not None and own.strict)
-    view = _view_of(action, action._view_function)
-    view.feeds = None if own is None else own.feeds
-    add_parameters(action, view, [*attributes, *declarations])
+    factories = None if own is None or own.feeds is None else [feed.factory for feed in own.feeds]
+    strict = own is not None and own.strict
+    action._view_function = bind(run, namespace=namespace, strict=strict, factories=factories)
+    add_parameters(action, _view_of(action, action._view_function), [*attributes, *declarations])
 
 
 def _activate_in_two_steps(

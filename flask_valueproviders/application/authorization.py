@@ -14,7 +14,8 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import Any, NamedTuple, TypeVar, overload
 
-from flask import Blueprint, abort, current_app, request
+from flask import abort, current_app, request
+from flask.sansio.scaffold import Scaffold
 from flask.views import View as ClassBasedView
 
 from ..errors import DeclarationError
@@ -34,7 +35,7 @@ from .model import ActionModel, ApplicationModel, Filter, View
 from .model_providers import ModelProvider
 
 T = TypeVar("T")
-F = TypeVar("F", bound=Callable[..., Any])
+S = TypeVar("S", bound=Scaffold)
 Policy = Callable[[Any], Any]
 
 _AS_POLICY = "_valueproviders_as_policy"
@@ -66,7 +67,7 @@ def authorize(policy: str | None = None) -> Requirement: ...
 @overload
 def authorize(policy: type[T], /) -> type[T]: ...
 @overload
-def authorize(policy: Blueprint, /) -> Blueprint: ...
+def authorize(policy: S, /) -> S: ...
 @overload
 def authorize(*, policy: Policy) -> Requirement: ...
 @overload

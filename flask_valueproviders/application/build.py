@@ -92,9 +92,6 @@ class Application:
         policies = {action: policy for action in views if (policy := policy_of(action))}
         if policies:
             Cors(self.table, policies).install(app)
-        if self.table.overloads:
-            # Right after the extension's own, so that the app's hooks see the chosen endpoint.
-            app.url_value_preprocessors[None].insert(1, self.table.choose_overload)
         app.view_functions.update(dispatchers)
         return bool(dispatchers or policies)
 

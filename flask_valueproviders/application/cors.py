@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterable, Mapping
+from re import Pattern
+from typing import Any, TypeVar, overload
 
 from flask import Flask, Response, current_app, request
+from flask.sansio.scaffold import Scaffold
 from werkzeug.exceptions import HTTPException
 
 from ..errors import DeclarationError, import_extra
@@ -15,6 +17,7 @@ from .model_providers import ModelProvider
 from .table import ActionTable
 
 T = TypeVar("T")
+Target = TypeVar("Target", bound=Callable[..., Any] | Scaffold)
 
 # Flask-CORS leaves alone a response that has this attribute.
 _EVALUATED = "_FLASK_CORS_EVALUATED"
@@ -37,6 +40,12 @@ class CorsPolicy:
 _DISABLED = CorsPolicy(None)
 
 
+@overload
+def enable_cors(
+    origins: str | Pattern[str] | Iterable[str | Pattern[str]] | None = None, **options: Any
+) -> CorsPolicy: ...
+@overload
+def enable_cors(origins: Target, /) -> Target: ...
 def enable_cors(origins: Any = None, **options: Any) -> Any:
     """Allow cross-origin requests, with the options of Flask-CORS's ``cross_origin``.
 
@@ -128,9 +137,9 @@ def _sender(policy: CorsPolicy) -> Callable[[Response], Response]:
     if policy.options is None:
         return _withhold
     cross_origin = import_extra("flask_cors", "cors", "@enable_cors").cross_origin
-    send: Callable[[Response], Response] = cross_origin(**policy.options, automatic_options=False)(
-        lambda response: _cleared(response)
-    )
+    # To Flask-CORS this is a view that returns the response that it is given.
+    decorate = cross_origin(**policy.options, automatic_options=False)
+    send: Callable[[Response], Response] = decorate(_cleared)
     return send
 
 

@@ -11,7 +11,7 @@ from typing import Any
 
 from flask.sansio.scaffold import Scaffold
 
-from ..binding.views import layers
+from ..binding.views import functions_among, layers
 from ..errors import DeclarationError
 from .frozen import TooLate
 
@@ -131,7 +131,7 @@ def closure_of(function: Any) -> Iterator[Any]:
             if id(layer) not in seen:
                 seen.add(id(layer))
                 yield layer
-                waiting += filter(inspect.isfunction, _held_by(layer))
+                waiting += functions_among(_held_by(layer))
 
 
 def _held_by(layer: Any) -> Iterator[Any]:

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import inspect
 from dataclasses import dataclass
+from typing import Any
 
 from flask import Flask
 from werkzeug.routing import Rule
 
+from ..binding.hints import UNANNOTATED, resolve
 from ..binding.plan import Plan
+from ..errors import DeclarationError
 from ..providers.state import settings_of
 from .build import Application
 from .discovery import stated_methods
@@ -30,6 +34,17 @@ class Operation:
     #: The actions, itself included, that share its URL and method; empty if it is alone there.
     #: With any, it can answer 400.
     overloads: tuple[ActionModel, ...]
+
+    @property
+    def returns(self) -> Any:
+        """The function's return annotation, or ``UNANNOTATED`` if it has none that resolves."""
+        function, views = inspect.unwrap(self.action.function), self.action._views
+        annotation = getattr(function, "__annotations__", {}).get("return", UNANNOTATED)
+        namespace = views[-1].namespace if views else {}
+        try:
+            return resolve(annotation, getattr(function, "__globals__", {}), namespace)
+        except DeclarationError:
+            return UNANNOTATED
 
 
 def operations(app: Flask) -> list[Operation]:

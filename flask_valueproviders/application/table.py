@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from flask import current_app, request
+from flask import Request, current_app, request
 from werkzeug.local import LocalProxy
 from werkzeug.routing import Rule
 
@@ -58,9 +58,8 @@ class ActionTable:
                 return overloads.candidates[0].action
         return self.action_at(rule.endpoint, rule, method)
 
-    def choose_overload(self, endpoint: Any = None, url_values: Any = None) -> None:
+    def choose_overload(self, current: Request) -> None:
         """Make the request's rule the chosen overload's, so that hooks see the true endpoint."""
-        current = request._get_current_object()  # type: ignore[attr-defined]
         overloads = self.overloads.get((id(current.url_rule), current.method))
         if overloads is not None and CHOICE not in vars(current):
             vars(current)[CHOICE] = None
@@ -70,10 +69,10 @@ class ActionTable:
                 vars(current)[CHOICE] = Refusal(overloads, error)
 
     def current(self) -> ActionModel | None:
-        if self.overloads:
-            self.choose_overload()
-        rule = request.url_rule
-        return None if rule is None else self.action_at(rule.endpoint, rule, request.method)
+        current: Request = request._get_current_object()  # type: ignore[attr-defined]
+        self.choose_overload(current)
+        rule = current.url_rule
+        return None if rule is None else self.action_at(rule.endpoint, rule, current.method)
 
 
 def _current_action() -> ActionModel:

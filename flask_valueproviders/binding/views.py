@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
+from types import FunctionType
 from typing import Any
 
 from marshmallow import missing
@@ -118,7 +119,12 @@ def _wrapped_by(layer: Any) -> list[Any]:
     for cell in layer.__closure__ or ():
         with suppress(ValueError):  # an empty cell
             found.append(cell.cell_contents)
-    return list(filter(inspect.isfunction, found))
+    return functions_among(found)
+
+
+def functions_among(objects: Iterable[Any]) -> list[Any]:
+    # Not by isinstance, which would wake a proxy such as Flask-Login's current_user.
+    return [each for each in objects if type(each) is FunctionType]
 
 
 def bound_view_of(function: Any) -> BoundView | None:

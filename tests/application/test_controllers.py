@@ -11,9 +11,10 @@ from flask import Blueprint, abort, request, url_for
 from flask.cli import routes_command
 from flask_wtf import CSRFProtect
 
-from flask_valueproviders import FromHeader, FromQuery, ModelState, bind
+from flask_valueproviders import FromForm, FromHeader, FromQuery, ModelState, bind
 from flask_valueproviders.application import (
     ActionConvention,
+    ApiController,
     Controller,
     ControllerConvention,
     NamespaceRouting,
@@ -202,11 +203,14 @@ def test_a_decorator_without_wraps_hides_neither_parameters_nor_routes(app, ext)
     assert app.test_client().get("/pages/see/3").text == "3"
 
 
-@pytest.mark.parametrize("url", ["/orders/3/cancel", "/plain"])
+@pytest.mark.parametrize("url", ["/orders/3/cancel", "/api/notes", "/api/notes?draft=1"])
 def test_an_actions_body_is_read_strictly_whoever_reads_it_first(app, ext, url):
-    app.before_request(lambda: request.form and None)
-    app.add_url_rule("/plain", "plain", bind(lambda reason: reason), methods=["POST"])
-    ext.map_controllers(app, OrdersController)
+    class NotesController(ApiController):
+        def post(self, reason: Annotated[str, FromForm]): ...
+        def post_draft(self, draft: int, reason: Annotated[str, FromForm]): ...
+
+    app.before_request(lambda: request.form.get("token"))
+    ext.map_controllers(app, OrdersController, NotesController)
     form = "application/x-www-form-urlencoded"
     assert app.test_client().post(url, data=b"reason=\xff", content_type=form).status_code == 400
 

@@ -6,6 +6,7 @@ from typing import Annotated
 import pytest
 from flask import Blueprint, Flask, jsonify
 from flask.views import MethodView, View
+from werkzeug.local import LocalProxy
 
 from flask_valueproviders import BindAs, BindingSource, FromHeader, ValueProviders, bind
 from flask_valueproviders.application import (
@@ -305,3 +306,11 @@ def test_a_convention_cannot_ask_for_the_model_that_it_is_building(app, ext):
     ext.conventions.append(Root(lambda model: ext.application_model(app)))
     with pytest.raises(RuntimeError, match="use the model that it is given"):
         ext.application_model(app)
+
+
+def test_building_the_model_wakes_no_proxy_that_a_view_closes_over(app):
+    woken = []
+    user = LocalProxy(lambda: woken.append(True))
+    app.add_url_rule("/", "home", lambda **values: str(user))
+    assert app.test_client().get("/elsewhere").status_code == 404
+    assert woken == []

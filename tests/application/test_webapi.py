@@ -286,7 +286,7 @@ def test_render_action_runs_the_overload_that_it_names(app, ext):
 def test_operations_describe_each_rule_and_method(app, ext):
     @authorize(lambda user: True)
     class SecretsController(Controller):
-        def index(self): ...
+        def index(self) -> "list[Product]": ...
 
     ext.map_controllers(app, ProductsController, SecretsController)
     found = {(each.action.endpoint, each.method, each.rule.rule): each for each in operations(app)}
@@ -300,6 +300,6 @@ def test_operations_describe_each_rule_and_method(app, ext):
     assert sources(by_route) == {"shop": BindingSource.HEADER, "id": BindingSource.ROUTE}
     assert (len(by_query.overloads), by_route.overloads, by_route.needs_user) == (4, (), False)
     secret = found["secrets.index", "GET", "/secrets"]
-    assert (secret.needs_user, secret.has_policy) == (True, True)
+    assert (secret.needs_user, secret.has_policy, secret.returns) == (True, True, list[Product])
     assert found["static", "GET", "/static/<path:filename>"].plan is None
     assert {method for _, method, _ in found} == {"GET", "POST", "PUT", "DELETE"}
