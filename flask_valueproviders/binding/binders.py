@@ -53,6 +53,11 @@ class Injector(ABC):
 class Binders:
     providers: tuple[BinderProvider, ...]
     by_type: tuple[tuple[Any, Binder], ...]
+    #: Asked only for a parameter that names no source; elsewhere their types bind as usual.
+    injectors: tuple[BinderProvider, ...] = ()
+
+    def injector(self, types: Iterable[Any]) -> Binder | None:
+        return next(filter(None, (ask(each) for each in types for ask in self.injectors)), None)
 
     def find(self, types: Iterable[Any]) -> Binder | None:
         for annotation in types:

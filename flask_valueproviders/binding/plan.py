@@ -83,6 +83,7 @@ class Plan:
         self.state_names: list[str] = []
         #: The parameters that only an outer decorator could supply, with the error if none does.
         self.unbindable: dict[str, str] = {}
+        self._binders = binders
         self._fields = FieldMaker(namespace or {})
         self._shapes = ShapeBuilder(binders, strict=strict)
         for declaration in declarations:
@@ -110,13 +111,17 @@ class Plan:
         if marks.never:
             if declaration.default is missing:
                 raise Unbindable(
-                    "It is never bound, so it needs a default, or a decorator above @bind that supplies it."
+                    "It is never bound, so it needs a default, or a decorator above @bind that"
+                    " supplies it."
                 )
             return
         given = declaration.wire_name or marks.name or field.data_key
         source, whole_body = marks.source, marks.whole_body
         if declaration.source not in (None, source):
             source, whole_body = declaration.source, declaration.source == BODY
+        if source is None and marks.binder is None:
+            hint = unwrap(declaration.annotation)
+            marks.binder = self._binders.injector([*hint.extras, hint.type])
         try:
             shape = self._shapes.shape(field, marks)
         except Unbindable:

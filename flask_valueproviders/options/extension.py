@@ -12,7 +12,7 @@ from flask import Flask, Response, after_this_request, current_app, request_star
 from marshmallow import Schema
 
 from ..app_state import current_request
-from ..binding.binders import Binders, BindingContext, Injector
+from ..binding.binders import BindingContext, Injector
 from ..binding.hints import Namespace, local_names
 from ..errors import DeclarationError
 from ..providers.keys import Path, join_path, named_segments
@@ -61,7 +61,7 @@ class UserOptions:
                 " Import and use that one instead."
             )
         app.extensions[EXTENSION_NAME] = _AppOptions(self, settings)
-        settings.binder_providers.insert(0, self._injector)
+        settings._injectors.append(self._injector)
         request_started.connect(_start, app)
         # These hooks run in reverse, and this one must see what all the others did.
         app.after_request_funcs.setdefault(None, []).insert(0, _finish)
@@ -162,11 +162,7 @@ class _AppOptions:
     def layout(self, cls: type) -> Layout:
         if cls not in self._layouts:
             path, namespace = self.options._classes[cls]
-            binders = self._settings._binders()
-            # An options class that is nested in another is part of it, and is not injected.
-            providers = tuple(each for each in binders.providers if each != self.options._injector)
-            layout = Layout(cls, path, Binders(providers, binders.by_type), namespace)
-            self._layouts.setdefault(cls, layout)
+            self._layouts.setdefault(cls, Layout(cls, path, self._settings._binders(), namespace))
         return self._layouts[cls]
 
     def state(self) -> RequestOptions:

@@ -7,8 +7,9 @@ from typing import Annotated
 
 import pytest
 from flask import Flask
+from marshmallow import Schema, fields
 
-from flask_valueproviders import FromHeader, ValueProviders, bind
+from flask_valueproviders import FromBody, FromHeader, ValueProviders, bind, encode
 from flask_valueproviders.options import (
     ConfigProvider,
     CookieProvider,
@@ -214,3 +215,50 @@ except ImportError as error:
     output = subprocess.check_output([sys.executable, "-c", script], text=True).splitlines()
     assert output[0] == "False"
     assert "'sqlalchemy' extra" in output[1]
+
+
+class MailSchema(Schema):
+    hour = fields.Integer(load_default=8)
+
+
+def test_a_schema_is_injected_too(app, options, client):
+    options.add(MailSchema, "Mail")
+    options.providers.append(Memory("Mail", {"hour": "9"}))
+
+    @app.get("/mail")
+    @bind
+    def mail(bare: MailSchema, typed: Annotated[dict, MailSchema]):
+        return [bare, typed]
+
+    assert client.get("/mail?hour=1").json == [{"hour": 9}, {"hour": 9}]
+
+
+def test_an_options_class_is_a_plain_model_where_a_source_is_named_or_it_is_nested(app, client):
+    @dataclass
+    class Import:
+        prefs: Prefs
+
+    @app.put("/prefs")
+    @bind
+    def put(prefs: Annotated[Prefs, FromBody()]):
+        return [prefs.theme, dict(encode(prefs, "ui"))["ui.theme"]]
+
+    @app.put("/import")
+    @bind
+    def load(data: Import):
+        return data.prefs.theme
+
+    body = {"theme": "dark", "colors": {}}
+    assert client.put("/prefs", json=body).json == ["dark", "dark"]
+    assert client.put("/import", json={"prefs": body}).text == "dark"
+
+
+def test_the_app_still_follows_the_extensions_binder_providers(app, ext, client):
+    ext.binder_providers.append(lambda cls: (lambda context: 1j) if cls is complex else None)
+
+    @app.get("/complex")
+    @bind
+    def view(number: complex):
+        return str(number)
+
+    assert client.get("/complex").text == "1j"
