@@ -26,5 +26,6 @@ def encode(
     settings = current_app.extensions.get(EXTENSION_NAME) if has_app_context() else None
     shape_of = partial(cached_shape, binders=settings._binders() if settings else NO_BINDERS)
     shape = None if schema is None else shape_of(schema)
-    data = Documenter(shape_of).document(shape, value)
+    has_locales = settings is not None and settings.locale_selector is not None
+    data = Documenter(shape_of, has_locales=has_locales).document(shape, value)
     return [] if data is missing else flatten(shape, data, prefix, is_top=True)

@@ -11,12 +11,12 @@ from datetime import datetime, time
 from functools import cache
 from typing import Any
 
-from marshmallow import ValidationError, fields, missing
+from marshmallow import ValidationError, fields, missing, validate
 
 from ..providers.json_text import is_object, plain_numbers
 from .fields import Field
 from .loading import BadKey, Refused, current_loading
-from .shapes import DictShape, ListShape, ModelShape, ScalarShape, Shape
+from .shapes import DictShape, ListShape, ModelShape, ScalarShape, Shape, UntypedShape
 from .text import Text, Unreadable
 
 _JSON_TYPES = (dict, list, str, int, float, bool)
@@ -28,6 +28,7 @@ class Guard:
     _shape: Shape
     _text_hooks: Iterable[Any]
     allow_none: bool
+    validators: list[Any]
 
     def deserialize(self, value: Any, attr: Any = None, data: Any = None, **kwargs: Any) -> Any:
         shape = self._shape
@@ -55,10 +56,18 @@ class Guard:
             super()._validate(value)  # type: ignore[misc]
         except TypeError as error:
             # The client decides whether there is an offset, and Python cannot compare the two.
-            if not isinstance(value, datetime | time) or "offset-naive" not in str(error):
-                raise
-            fix = "without" if value.tzinfo else "with"
-            raise ValidationError(f"Expected a time {fix} a UTC offset.") from None
+            if isinstance(value, datetime | time) and "offset-naive" in str(error):
+                fix = "without" if value.tzinfo else "with"
+                raise ValidationError(f"Expected a time {fix} a UTC offset.") from None
+            # It also decides the type of an untyped value or a union's.
+            shape = self._shape
+            is_union = isinstance(shape, ScalarShape) and bool(shape.alternatives)
+            is_open = is_union or isinstance(shape, UntypedShape)
+            if is_open and all(
+                type(each).__module__ == validate.__name__ for each in self.validators
+            ):
+                raise ValidationError("A value of this type is not allowed here.") from None
+            raise
 
 
 def _is_loaded(value: Any, shape: ModelShape) -> bool:

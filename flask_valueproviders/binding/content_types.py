@@ -12,6 +12,12 @@ from ..providers.state import RequestState
 from .routes import Reading
 
 
+def check_nothing_is_lost(reading: Reading, feeds: Sequence[Feed], state: RequestState) -> None:
+    """A list or dict is about to be empty: JSON sent with no Content-Type must not cause that."""
+    if any(feed.is_body for feed in reading.feeds) and state.body.mimetype in ("", "text/plain"):
+        check_content_type(reading, feeds, state)
+
+
 def check_content_type(reading: Reading, feeds: Sequence[Feed], state: RequestState) -> None:
     if reading.parameter.whole_body:
         readers = [feed for feed in feeds if feed.is_body]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import re
 from collections.abc import Callable, Mapping
 from datetime import date, time, timedelta
 from decimal import Decimal
@@ -18,6 +19,8 @@ from .choices import Choices
 from .scalars import own_format
 from .shapes import DictShape, FileShape, ListShape, ModelShape, ScalarShape, Shape
 
+_LIKE_THOUSANDS = re.compile(r"(-?)([1-9][0-9]{0,2}\.[0-9]{3})")
+
 
 class Described:
     """Data whose shape was found from its value, deep in something undeclared."""
@@ -27,11 +30,21 @@ class Described:
         self.data = data
 
 
-class Documenter:
-    """``shape_of_class`` gives the shape of a dataclass that is met where none is declared."""
+class NotFinite(float):
+    """Infinity or NaN, for a target that refuses them."""
 
-    def __init__(self, shape_of_class: Callable[[type], Shape]) -> None:
+
+class Documenter:
+    """``shape_of_class`` gives the shape of a dataclass that is met where none is declared.
+
+    With ``has_locales``, numbers are spelled so that no locale reads them otherwise.
+    """
+
+    def __init__(
+        self, shape_of_class: Callable[[type], Shape], *, has_locales: bool = False
+    ) -> None:
         self._shape_of_class = shape_of_class
+        self._has_locales = has_locales
 
     def document(self, shape: Shape | None, value: Any) -> Any:
         """``missing`` for what is not sent as text: an upload."""
@@ -45,6 +58,8 @@ class Documenter:
             return self._items([(shape.item_at(at), item) for at, item in enumerate(value)])
         if isinstance(shape, DictShape):
             return self._entries(value, shape.key, shape.value)
+        if isinstance(value, float | Decimal) and (shape is None or _is_number(shape)):
+            return self._number(shape, value)
         if isinstance(shape, ScalarShape):
             return _scalar(shape, value)
         if shape is None and dataclasses.is_dataclass(value):
@@ -54,6 +69,13 @@ class Documenter:
             return self._entries(value, None, None)
         if isinstance(value, list | tuple | set | frozenset):
             return self._items([(None, item) for item in value])
+        return _plain(value)
+
+    def _number(self, shape: Shape | None, value: float | Decimal) -> Any:
+        if not (Decimal(value).is_finite() or (shape and shape.field.allow_nan)):
+            return NotFinite(value)
+        if self._has_locales and (match := _LIKE_THOUSANDS.fullmatch(str(value))):
+            return f"{match[1]}0{match[2]}"  # a group of digits never starts with a zero
         return _plain(value)
 
     def _model(self, shape: ModelShape, value: Any) -> dict[str, Any]:
@@ -72,6 +94,10 @@ class Documenter:
     def _entries(self, value: Any, keys: Shape | None, values: Shape | None) -> dict[str, Any]:
         entries = ((self.document(keys, k), self.document(values, v)) for k, v in value.items())
         return {as_text(key): item for key, item in entries if item is not missing}
+
+
+def _is_number(shape: Shape) -> bool:
+    return shape.field.declared in (fields.Float, fields.Decimal) and isinstance(shape, ScalarShape)
 
 
 def _attribute(holder: Any, path: str, default: Any) -> Any:
@@ -95,8 +121,6 @@ def _scalar(shape: ScalarShape, value: Any) -> Any:
     is_unread = conversion is None and not shape.alternatives and not isinstance(field, Base64)
     if is_custom or is_unread or own_format(field):
         value = field._serialize(value, field.name, None)
-    elif isinstance(field, fields.Decimal) and isinstance(value, float):
-        value = Decimal(str(value))
     return _plain(value)
 
 

@@ -16,7 +16,7 @@ from ..providers.result import ValueProviderResult
 from ..providers.sources import QUERY, BindingSource
 from ..providers.state import RequestState
 from .binders import BindingContext
-from .content_types import check_content_type
+from .content_types import check_content_type, check_nothing_is_lost
 from .gather.gatherer import Gatherer
 from .gather.models import Top, false_for, gather_model, is_unticked
 from .gather.scope import Scope
@@ -125,6 +125,7 @@ class Finder:
             isinstance(data, str) and shape.is_blank(data) and not shape.field.allow_none
         )
         if is_absent and shape.field.required and is_collection(shape):
+            check_nothing_is_lost(reading, self.route.feeds, self.state)
             data = {} if isinstance(shape, DictShape) else []
         return Gathered(data, key)
 

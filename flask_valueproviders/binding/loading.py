@@ -17,6 +17,9 @@ class Refused:
     def __init__(self, messages: Any) -> None:
         self.messages = [messages] if isinstance(messages, str) else messages
 
+    def __repr__(self) -> str:
+        return f"Refused({self.messages!r})"
+
 
 class Rows(list[Any]):
     """Items with the indexes that they were submitted under; ``None`` where they had none."""

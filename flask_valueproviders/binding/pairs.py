@@ -9,7 +9,7 @@ from typing import Any
 from ..providers.keys import is_number, join_name, join_path, parse_key
 from ..providers.names import fold
 from .choices import wire_value
-from .documents import Described, as_text
+from .documents import Described, NotFinite, as_text
 from .shapes import DictShape, ListShape, ModelShape, ScalarShape, Shape, UntypedShape
 
 Pairs = list[tuple[str, str]]
@@ -69,6 +69,8 @@ def _none(shape: Shape | None, key: str) -> Pairs:
 def _scalar(shape: Shape | None, data: Any, key: str) -> Pairs:
     if not key:
         raise ValueError("A single value needs a key. Give encode() a prefix.")
+    if isinstance(data, NotFinite):
+        raise ValueError(f"{data} at {key!r} does not bind back: it is not a finite number.")
     text = as_text(data)
     if isinstance(shape, ScalarShape) and shape.alternatives:
         # The first alternative that reads the text takes it, whatever the value was.

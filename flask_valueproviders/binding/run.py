@@ -63,7 +63,7 @@ class Binding:
         token = current_loading.set(self._loading)
         try:
             arguments = self._load_all()
-            if plan.strict:
+            if plan.strict and not self.state.action_depth:  # the keys are the outer view's
                 keys = (each.key for each in self._finder.leftovers(self.supplied))
                 known = self._errors.by_key if self._errors else ()
                 self._report((key, "Unknown field.") for key in keys if key not in known)

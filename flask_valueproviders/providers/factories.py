@@ -13,6 +13,8 @@ from .feeds import Factory, ValueProviderFactory
 from .flat import KeyValueProvider
 from .form import FormValueProvider
 from .json_text import decode_json, is_json_type
+from .keys import parse_key
+from .limits import MAX_DEPTH
 from .sources import ACTION, BODY, COOKIE, FILE, FORM, HEADER, QUERY, ROUTE
 from .state import state_of
 from .urlencoded import parse_pairs
@@ -114,7 +116,10 @@ class CookieValueProviderFactory(ValueProviderFactory):
     source = COOKIE
 
     def create(self, request: Request) -> ValueProvider | None:
-        return KeyValueProvider(request.cookies)
+        # Other programs set cookies too. One with an odd name must not fail every request.
+        max_depth = state_of(request).settings._limits[MAX_DEPTH]
+        cookies = request.cookies.items(multi=True)
+        return KeyValueProvider([pair for pair in cookies if len(parse_key(pair[0])) <= max_depth])
 
 
 def default_factories() -> list[Factory]:

@@ -12,6 +12,7 @@ from werkzeug.sansio.multipart import File
 
 from ..errors import BindingError, MalformedRequest
 from .charsets import codec_for, decode
+from .json_text import decode_json, is_json_type
 from .limits import exceeded
 from .urlencoded import CHARSET_FIELD
 
@@ -27,11 +28,12 @@ class StrictMultipartParser(MultiPartParser):
             max_form_parts=settings.max_form_parts,
             cls=ordered_pairs,
         )
-        self._charsets: list[str | None] = []
+        self._types: list[tuple[str, str | None]] = []
         self._uploads: list[IO[bytes]] = []
 
     def get_part_charset(self, headers: Headers) -> str:
-        self._charsets.append(parse_options_header(headers.get("content-type"))[1].get("charset"))
+        mimetype, options = parse_options_header(headers.get("content-type"))
+        self._types.append((mimetype.lower(), options.get("charset")))
         # Werkzeug replaces bad bytes. Latin-1 keeps them all, to be decoded strictly afterwards.
         return "latin-1"
 
@@ -61,7 +63,7 @@ class StrictMultipartParser(MultiPartParser):
         except BindingError:
             raise
         except RequestEntityTooLarge:
-            parts = len(self._charsets) + len(self._uploads)
+            parts = len(self._types) + len(self._uploads)
             if self.max_form_parts is not None and parts >= self.max_form_parts:
                 raise exceeded("MAX_FORM_PARTS", self.max_form_parts) from None
             raise exceeded("MAX_FORM_MEMORY_SIZE", self.max_form_memory_size or 0) from None
@@ -79,8 +81,10 @@ class StrictMultipartParser(MultiPartParser):
     def _decoded(self, fields: list[tuple[str, str]], default: str | None) -> list[tuple[str, str]]:
         default = default or dict(fields).get(CHARSET_FIELD)
         decoded = []
-        for (name, raw), declared in zip(fields, self._charsets, strict=True):
-            if name:
+        for (name, raw), (mimetype, declared) in zip(fields, self._types, strict=True):
+            if name and is_json_type(mimetype):
+                decoded.append((name, decode_json(raw.encode("latin-1"), declared)))
+            elif name:
                 charset = declared or default
                 codec = codec_for(charset) if charset else "utf-8"
                 what = f"The value of {name[:80]!r} in the form"

@@ -6,6 +6,9 @@ from collections.abc import Iterable
 
 from .keys import Path, named_segments
 
+# Browsers let only the site itself set these cookies, and know them by this exact spelling.
+_PROTECTED_COOKIES = ("__Host-", "__Secure-")
+
 
 def fold(name: str) -> str:
     """The name without case and without inner ``_`` and ``-``."""
@@ -37,7 +40,8 @@ class NameTable:
             self.deeper.setdefault(fold(path[0]), NameTable())._add(path[1:], name)
         else:
             self.exact.setdefault(path[0], []).append(name)
-            self.loose.setdefault(fold(path[0]), []).append(name)
+            if not name.startswith(_PROTECTED_COOKIES):
+                self.loose.setdefault(fold(path[0]), []).append(name)
 
     def knows(self, segment: str) -> bool:
         folded = fold(segment)

@@ -11,7 +11,7 @@ from ...providers.feeds import Feed
 from ...providers.limits import MAX_ITEMS
 from ...providers.names import NameTable
 from ...providers.state import RequestState
-from ..content_types import check_content_type
+from ..content_types import check_content_type, check_nothing_is_lost
 from ..fields import Unannotated
 from ..gather.models import false_for, is_unticked
 from ..routes import Reading, Route
@@ -146,6 +146,9 @@ class Shortcuts:
                 raise Unusual
             if reading.expects_body or parameter.whole_body:
                 check_content_type(reading, self._all_feeds, state)
-            return found[0] if found else ([] if starts_empty else missing, name)
+            if found or not starts_empty:
+                return found[0] if found else (missing, name)
+            check_nothing_is_lost(reading, self._all_feeds, state)
+            return [], name
 
         return find_list

@@ -30,7 +30,8 @@ def _sent(node: Node) -> Sequence[Any]:
 
 
 def _has_keys(node: Node) -> bool:
-    return not node.is_document and any(node.segments())
+    # A cookie "x.sig" is another program's, not a key beneath "x".
+    return not (node.is_document or node.origin.feed.is_unprefixed) and any(node.segments())
 
 
 def _present(nodes: Nodes) -> list[Node]:
