@@ -5,6 +5,7 @@ import json
 import multiprocessing
 import resource
 import time
+import timeit
 import tracemalloc
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
@@ -103,14 +104,12 @@ def _answer(title: str) -> tuple[int, int, float]:
 
 
 def _cost(send: Callable[[], tuple[int, bytes]], expected: bytes) -> tuple[float, float]:
-    """Seconds, and then the peak of Python's memory in MB, which is slow to measure."""
-    start = time.perf_counter()
+    """The best of three times in seconds, and then the peak of Python's memory in MB, which is slow to measure."""
+    seconds = min(timeit.repeat(send, "gc.enable()", repeat=3, number=1))
+    tracemalloc.start()
     answer = send()
-    seconds = time.perf_counter() - start
     if answer != (200, expected):
         raise SystemExit(f"Expected {expected!r}, and got {answer!r:.300}")
-    tracemalloc.start()
-    send()
     return seconds, tracemalloc.get_traced_memory()[1] / 1e6
 
 
@@ -136,9 +135,8 @@ class _Upload(io.RawIOBase):
 
 def _upload(size: int) -> tuple[float, float]:
     app, request = _app(), Request("/values", content_type=MULTIPART)
-    streams: Any = [_Upload(size), _Upload(size)]
-    request.environ["CONTENT_LENGTH"] = str(streams[0].length)
-    return _cost(lambda: request.send(app, streams.pop()), b"%d" % size)
+    request.environ["CONTENT_LENGTH"] = str(_Upload(size).length)
+    return _cost(lambda: request.send(app, _Upload(size)), b"%d" % size)
 
 
 def main() -> None:

@@ -9,14 +9,14 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any, TypeVar, overload
 
-from flask import current_app, has_request_context
+from flask import current_app
+from werkzeug.exceptions import HTTPException
 
 from .app_state import BOUND_LATER, current_request
 from .binding.hints import Namespace, local_names
 from .binding.run import Binding, route_for
 from .binding.views import BOUND, BoundView
 from .diagnostics import log_near_misses
-from .errors import BindingError, InvalidValues
 from .providers.feeds import Factory
 from .providers.state import state_of
 
@@ -66,19 +66,19 @@ def bind_view(
 
 
 def _arguments(view: BoundView, args: tuple[Any, ...], kwargs: dict[str, Any]) -> dict[str, Any]:
-    if not has_request_context():  # called as a plain function, as a unit test does
+    try:
+        request = current_request()
+    except RuntimeError:  # called as a plain function, as a unit test does
         return kwargs
-    request = current_request()
     state = state_of(request, view.label)
     settings: Any = state.settings
     if kwargs and (url_values := request.view_args):
-        kwargs = {
-            name: value
-            for name, value in kwargs.items()
-            if name not in url_values or url_values[name] is not value
-        }
+        for name, value in url_values.items():
+            if name in kwargs and kwargs[name] is value:
+                del kwargs[name]  # route input, to be bound like any other
     supplied = {*kwargs, *view.positional_names[: len(args)]} if args else kwargs
-    endpoint = request.endpoint
+    rule = request.url_rule
+    endpoint = None if rule is None else rule.endpoint
     plan = settings._plans.get((endpoint, view)) or settings._plan(current_app, endpoint, view)
     feeds = settings._current_feeds() if view.feeds is None else view.feeds
     state.view_feeds = view.feeds
@@ -86,15 +86,9 @@ def _arguments(view: BoundView, args: tuple[Any, ...], kwargs: dict[str, Any]) -
     state.last_binding = binding.route, supplied, binding.asked
     try:
         arguments = binding.arguments()
-    except InvalidValues:
-        _log_hints(view, settings)
-        raise
-    _log_hints(view, settings)
-    return {**arguments, **kwargs}
-
-
-def _log_hints(view: BoundView, settings: Any) -> None:
-    if settings._config["DEBUG"]:
-        # Looking reads sources that binding did not need; their faults are not this view's.
-        with suppress(BindingError):
-            log_near_misses(view.label)
+    finally:
+        if settings._config["DEBUG"]:
+            # Looking reads sources that binding did not need; their faults are not this view's.
+            with suppress(HTTPException):
+                log_near_misses(view.label)
+    return arguments | kwargs if kwargs else arguments

@@ -20,11 +20,15 @@ def explain() -> Explanation:
     The result has ``bound`` and ``unused``, and reads well as text. A request that fits no
     overload raises the ``BindingError`` that would answer it.
     """
+    return _explain(everywhere=True)
+
+
+def _explain(*, everywhere: bool) -> Explanation:
     request = current_request()
     state = state_of(request, "explain()")
     if state.last_binding is not None:
         route, supplied, asked = state.last_binding
-        return explain_binding(route, state, supplied, asked)
+        return explain_binding(route, state, supplied, asked, everywhere=everywhere)
     settings: Any = state.settings
     action = settings._application(current_app).table.current()
     if refusal := vars(request).get(CHOICE):
@@ -34,11 +38,12 @@ def explain() -> Explanation:
     view = action._views[-1]
     plan = plan_of(action, settings._binders(), request.url_rule)
     feeds = settings._current_feeds() if view.feeds is None else view.feeds
-    return explain_binding(route_for(plan, state, feeds), state, (), None)
+    return explain_binding(route_for(plan, state, feeds), state, (), None, everywhere=everywhere)
 
 
 def log_near_misses(label: str) -> None:
-    for key, provider, nearest in explain().unused:
+    # The view has yet to run, and may want the stream for itself.
+    for key, provider, nearest in _explain(everywhere=False).unused:
         if nearest is not None:
             hint = "Did you mean %r?" if nearest != key else "%r is not read from there."
             current_app.logger.warning(

@@ -21,13 +21,11 @@ from .application.model_providers import ModelProvider
 from .binding.binders import Binder, BinderProvider
 from .decorator import bind_view
 from .providers import limits
-from .providers.composite import CompositeValueProvider
+from .providers.composite import CompositeValueProvider, RequestValues
 from .providers.factories import default_factories
 from .providers.feeds import Factory
 from .providers.state import EXTENSION_NAME, STATE_ATTRIBUTE, RequestState, settings_of, state_of
 from .settings import SharedList
-
-VALUES_ATTRIBUTE = "_valueproviders_values"
 
 
 class ValueProviders:
@@ -70,8 +68,8 @@ class ValueProviders:
             app.config.setdefault(key, default)
         settings = AppState(self, app, bind_view)
         self._apps.add(settings)
-        app.before_request(_values_hook(settings))
-        app.preprocess_request = _preparing(app, settings)  # type: ignore[method-assign]
+        app.before_request(_create_values)
+        app.full_dispatch_request = _preparing(app, settings)  # type: ignore[method-assign]
         app.add_template_global(render_action)
         app.extensions[EXTENSION_NAME] = settings
 
@@ -89,12 +87,13 @@ class ValueProviders:
 
 
 def _preparing(app: Flask, settings: AppState) -> Callable[[], Any]:
-    """The app's ``preprocess_request``, led by what must come before every hook.
+    """The app's ``full_dispatch_request``, led by what must come before every hook.
 
-    Any hook may read the form or pop a URL variable. A ``url_value_preprocessor`` would be early
-    enough too, but Flask takes several times as long to call one, in every request.
+    Any hook may read the form or pop a URL variable. Receivers of ``request_started`` may too, in
+    no fixed order, and sending that signal would cost every request several times as much.
     """
-    preprocess_request = app.preprocess_request
+    app_class = app.__class__
+    earlier_wrapper = vars(app).get("full_dispatch_request")
 
     def prepare() -> Any:
         current = current_request()
@@ -105,35 +104,31 @@ def _preparing(app: Flask, settings: AppState) -> Callable[[], Any]:
             settings._get_ready(app, endpoint)
             methods = settings._bound_methods[endpoint]
         if methods and (None in methods or current.method in methods):
-            state = current.__dict__.get(STATE_ATTRIBUTE) or RequestState(current, settings)
+            state = getattr(current, STATE_ATTRIBUTE, None) or RequestState(current, settings)
             if url_values := current.view_args:
                 state.url_values = url_values.copy()
             if "CONTENT_TYPE" in current.environ:
                 state.body  # noqa: B018 - making it takes over the parsing of the form
             if (built := settings._built) and built.table.overloads:
                 built.table.choose_overload(current)
-        return preprocess_request()
+        # Looked up each time, since tracing tools patch the class.
+        return earlier_wrapper() if earlier_wrapper else app_class.full_dispatch_request(app)
 
     return prepare
 
 
-def _values_hook(settings: AppState) -> Callable[[], None]:
-    def create_values() -> None:
-        current = current_request()
-        attributes = current.__dict__
-        if VALUES_ATTRIBUTE not in attributes:
-            state = attributes.get(STATE_ATTRIBUTE) or RequestState(current, settings)
-            attributes[VALUES_ATTRIBUTE] = CompositeValueProvider(state)
-
-    return create_values
+def _create_values() -> None:
+    current: Any = current_request()
+    if getattr(current, "_valueproviders_values", None) is None:
+        values = current._valueproviders_values = RequestValues()
+        values._request = weakref.ref(current)
 
 
 def _current_values() -> CompositeValueProvider:
-    current = current_request()
-    attributes = current.__dict__
-    if VALUES_ATTRIBUTE not in attributes:  # the hook has not run
-        attributes[VALUES_ATTRIBUTE] = CompositeValueProvider(state_of(current, "current_values"))
-    values: CompositeValueProvider = attributes[VALUES_ATTRIBUTE]
+    current: Any = current_request()
+    state_of(current, "current_values")
+    _create_values()
+    values: CompositeValueProvider = current._valueproviders_values
     return values
 
 

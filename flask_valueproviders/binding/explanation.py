@@ -8,6 +8,7 @@ from difflib import get_close_matches
 from itertools import islice
 from typing import NamedTuple
 
+from ..errors import BindingError
 from ..providers.keys import join_name
 from ..providers.limits import MAX_ERRORS
 from ..providers.names import fold
@@ -54,7 +55,12 @@ def _printable(key: str) -> str:
 
 
 def explain_binding(
-    route: Route, state: RequestState, supplied: Collection[str], asked: Iterable[str] | None
+    route: Route,
+    state: RequestState,
+    supplied: Collection[str],
+    asked: Iterable[str] | None,
+    *,
+    everywhere: bool,
 ) -> Explanation:
     """``asked`` are the keys that the binders read; they are run only if that is not known."""
     trace = Trace(explains=True)
@@ -64,7 +70,11 @@ def explain_binding(
     for reading in route.readings:
         if not (reading.parameter.name in supplied or reading.parameter.is_injected):
             finder.find(reading)
-    unused = list(map(_unused, islice(finder.leftovers(supplied), limit)))
+    try:
+        leftovers = finder.leftovers(supplied, everywhere=everywhere)
+    except BindingError:  # a body that the view does not bind need not be readable
+        leftovers = finder.leftovers(supplied)
+    unused = list(map(_unused, islice(leftovers, limit)))
     bound = []
     for key, origins in trace.contenders.items():
         winner, *others = (origin.feed.name for origin in dict.fromkeys(origins))

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from marshmallow import missing
 
-from ..providers.composite import CompositeValueProvider
+from ..providers.composite import ChosenValues
 from ..providers.factories import RouteValueProviderFactory
 from ..providers.feeds import Feed, Origin
 from ..providers.nodes import Matches, Node
@@ -40,34 +40,16 @@ class Gathered(NamedTuple):
     bare: Collection[str] = ()
 
 
-class _WatchedValues(CompositeValueProvider):
-    """Notes the keys that a binder reads, which therefore are not unknown."""
-
-    asked: set[str]
-
-    def get_value(self, key: str) -> ValueProviderResult | None:
-        self.asked.add(key)
-        return super().get_value(key)
-
-    def filter(self, *sources: BindingSource) -> CompositeValueProvider:
-        feeds = super().filter(*sources)._feeds
-        filtered = _WatchedValues(self._state, feeds, feeds)
-        filtered.asked = self.asked
-        return filtered
-
-
 def _watched_values(
     route: Route,
     state: RequestState,
     asked: set[str],
     feeds: Sequence[Feed],
     source: BindingSource | None,
-) -> _WatchedValues:
+) -> ChosenValues:
     # An unmarked target's binder may name an opt-in source, by filtering.
     nameable = [feed for feed in route.feeds if feed in feeds or (source is None and feed.opt_in)]
-    values = _WatchedValues(state, nameable, feeds)
-    values.asked = asked
-    return values
+    return ChosenValues(state, feeds, nameable, asked)
 
 
 class Finder:
@@ -185,12 +167,18 @@ class Finder:
                 if name in root.segments():
                     top.pinned[member.key] = [root.child(name)]
 
-    def leftovers(self, supplied: Collection[str]) -> Iterator[Leftover]:
-        """What was submitted and not taken, in the query and in the sources that the view reads."""
+    def leftovers(
+        self, supplied: Collection[str], *, everywhere: bool = False
+    ) -> Iterator[Leftover]:
+        """What was submitted and not taken; with ``everywhere``, in a body left unread too."""
         trace, route = self._trace, self.route
         assert trace is not None
         read = {feed for reading in route.readings for feed in reading.reachable}
-        feeds = [f for f in route.feeds if f.source == QUERY or (f.is_submitted and f in read)]
+        feeds = [
+            f
+            for f in route.feeds
+            if f.source == QUERY or (f.is_submitted and (everywhere or f in read))
+        ]
         origins = self._origins(feeds)
         for reading in route.readings:
             parameter = reading.parameter

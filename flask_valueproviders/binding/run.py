@@ -9,7 +9,7 @@ from typing import Any
 from marshmallow import ValidationError, missing
 
 from ..errors import DeclarationError, InvalidValues
-from ..providers.composite import CompositeValueProvider
+from ..providers.composite import ChosenValues
 from ..providers.feeds import Feed
 from ..providers.limits import MAX_DEPTH, MAX_ERRORS, exceeded
 from ..providers.state import RequestState
@@ -128,7 +128,7 @@ class Binding:
         ]
         # The sources that the view reads come first: they hold what was bound.
         feeds.sort(key=lambda feed: feed not in read)
-        state = ModelState(CompositeValueProvider(self.state, feeds, feeds))
+        state = ModelState(ChosenValues(self.state, feeds))
         if self._errors:
             state.errors = self._errors.by_key
             if self._errors.is_cut:

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from abc import abstractmethod
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import Any
 
 from .base import ValueProvider
 from .feeds import Feed
 from .result import ValueProviderResult
 from .sources import BindingSource
-from .state import RequestState
+from .state import RequestState, state_of
 
 
 class CompositeValueProvider(ValueProvider):
@@ -17,31 +19,19 @@ class CompositeValueProvider(ValueProvider):
     Unfiltered, it reads what an unmarked target reads.
     """
 
-    def __init__(
-        self,
-        state: RequestState,
-        feeds: Sequence[Feed] | None = None,
-        readable: Sequence[Feed] | None = None,
-    ) -> None:
-        self._state = state
-        self._chosen = feeds
-        self._readable = readable
-
     @property
-    def _feeds(self) -> Sequence[Feed]:
-        if self._chosen is not None:
-            return self._chosen
-        view_feeds = self._state.view_feeds
-        return self._state.settings._current_feeds() if view_feeds is None else view_feeds
+    @abstractmethod
+    def _state(self) -> RequestState: ...
+
+    @abstractmethod
+    def _nameable(self) -> Sequence[Feed]:
+        """The feeds that ``filter`` chooses among."""
+
+    @abstractmethod
+    def _readable(self) -> Iterable[Feed]: ...
 
     def _providers(self) -> Iterator[ValueProvider]:
-        feeds: Iterable[Feed] | None = self._readable
-        if feeds is None:
-            bodiless = self._state.reads_no_body()
-            feeds = (feed for feed in self._feeds if feed.serves(None, bodiless=bodiless))
-        for feed in feeds:
-            if (origin := self._state.origin(feed)) is not None:
-                yield origin.provider
+        return (origin.provider for origin in map(self._state.origin, self._readable()) if origin)
 
     def contains_prefix(self, prefix: str) -> bool:
         return any(provider.contains_prefix(prefix) for provider in self._providers())
@@ -61,5 +51,60 @@ class CompositeValueProvider(ValueProvider):
 
     def filter(self, *sources: BindingSource) -> CompositeValueProvider:
         """Only the providers of these sources, in the same order."""
-        feeds = [feed for feed in self._feeds if feed.source in sources]
-        return CompositeValueProvider(self._state, feeds, feeds)
+        feeds = [feed for feed in self._nameable() if feed.source in sources]
+        return self._of(feeds)
+
+    def _of(self, feeds: Sequence[Feed]) -> CompositeValueProvider:
+        return ChosenValues(self._state, feeds)
+
+
+class RequestValues(CompositeValueProvider):
+    """All of a request's providers. Every request makes one, so making it does no work."""
+
+    _request: Callable[[], Any]
+
+    @property
+    def _state(self) -> RequestState:
+        return state_of(self._request())
+
+    def _nameable(self) -> Sequence[Feed]:
+        state = self._state
+        return state.settings._current_feeds() if state.view_feeds is None else state.view_feeds
+
+    def _readable(self) -> Iterable[Feed]:
+        bodiless = self._state.reads_no_body()
+        return (feed for feed in self._nameable() if feed.serves(None, bodiless=bodiless))
+
+
+class ChosenValues(CompositeValueProvider):
+    """The providers of ``feeds``. The keys that it is asked for are noted in ``asked``."""
+
+    def __init__(
+        self,
+        state: RequestState,
+        feeds: Sequence[Feed],
+        nameable: Sequence[Feed] | None = None,
+        asked: set[str] | None = None,
+    ) -> None:
+        self._request_state = state
+        self._feeds = feeds
+        self._nameable_feeds = feeds if nameable is None else nameable
+        self._asked = asked
+
+    @property
+    def _state(self) -> RequestState:
+        return self._request_state
+
+    def _nameable(self) -> Sequence[Feed]:
+        return self._nameable_feeds
+
+    def _readable(self) -> Iterable[Feed]:
+        return self._feeds
+
+    def _of(self, feeds: Sequence[Feed]) -> CompositeValueProvider:
+        return ChosenValues(self._state, feeds, asked=self._asked)
+
+    def get_value(self, key: str) -> ValueProviderResult | None:
+        if self._asked is not None:
+            self._asked.add(key)
+        return super().get_value(key)

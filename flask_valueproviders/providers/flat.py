@@ -99,7 +99,8 @@ class KeyValueProvider(TreeProvider):
         self._locale = locale
 
     def _enforce(self, limits: Limits) -> None:
-        self._built = build_tree(self._pairs, limits)
+        if self._built is None:  # a factory may hand the same provider to every request
+            self._built = build_tree(self._pairs, limits)
 
     def _top(self, exact: bool) -> Tree:
         if self._built is None:

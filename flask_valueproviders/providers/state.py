@@ -45,7 +45,7 @@ class RequestState:
         self.request: Callable[[], Any] = weakref.ref(request)
         self.settings = settings
         self.origins: dict[int, Origin | Exception | None] = {}
-        request.__dict__[STATE_ATTRIBUTE] = self
+        setattr(request, STATE_ATTRIBUTE, self)
 
     @property
     def body(self) -> RequestBody:
