@@ -117,9 +117,8 @@ def _scalar(shape: ScalarShape, value: Any) -> Any:
         return value if value in words or not words else min(words, key=str)
     if conversion is not None and conversion.choices is not None:
         return _plain(conversion.choices.spell(value))
-    is_custom = not field.declared.__module__.startswith(("marshmallow.", "flask_valueproviders."))
     is_unread = conversion is None and not shape.alternatives and not isinstance(field, Base64)
-    if is_custom or is_unread or own_format(field):
+    if shape.has_own_code or is_unread or own_format(field):
         value = field._serialize(value, field.name, None)
     return _plain(value)
 

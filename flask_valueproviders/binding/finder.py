@@ -85,6 +85,7 @@ class Finder:
             return Gathered(self._custom(reading, shape), key)
         if not isinstance(shape, ModelShape | ListShape | DictShape):
             return Gathered(self._single(reading), key)
+        self._run.may_defer = shape.is_loaded_unseen and not self._trace
         reachable = self._origins(reading.reachable)
         origins = reachable
         if len(reading.reachable) != len(reading.feeds):

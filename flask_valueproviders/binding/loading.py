@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator
 from contextvars import ContextVar
 from typing import Any
 
@@ -26,7 +26,28 @@ class Rows(list[Any]):
 
     __slots__ = ("labels",)
 
-    labels: Sequence[str | None]
+    def __init__(self, labelled: Iterable[tuple[str | None, Any]] = ()) -> None:
+        self.labels: list[str | None] = []
+        for label, item in labelled:
+            self.labels.append(label)
+            self.append(item)
+
+
+class RowsOnDemand(Rows):
+    """Fills itself as it is first iterated."""
+
+    __slots__ = ("_pending",)
+
+    def __init__(self, labelled: Iterator[tuple[str | None, Any]]) -> None:
+        super().__init__()
+        self._pending = labelled
+
+    def __iter__(self) -> Iterator[Any]:
+        yield from self[:]
+        for label, item in self._pending:
+            self.labels.append(label)
+            self.append(item)
+            yield item
 
 
 class Entries(dict[Any, Any]):

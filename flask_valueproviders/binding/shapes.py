@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from marshmallow import Schema
+from marshmallow import Schema, fields
 
 from ..providers.keys import named_segments
 from ..providers.names import NameTable
@@ -53,6 +53,26 @@ class Shape:
     @cached_property
     def reads_unprefixed(self) -> bool:
         return bool(self.inner_sources & UNPREFIXED)
+
+    @property
+    def has_own_code(self) -> bool:
+        """Whether the user's code gets this shape's data before it is loaded."""
+        is_known = self.field.declared.__module__.startswith(
+            ("marshmallow.", "flask_valueproviders.")
+        )
+        return bool(self.field._text_hooks) or not is_known
+
+    @cached_property
+    def is_loaded_unseen(self) -> bool:
+        """Whether the lists within it are only ever iterated, by the loader."""
+        for shape in self.reachable():
+            if isinstance(shape, ModelShape) and shape.model.preprocesses:
+                return False
+            if shape.has_own_code and isinstance(shape, ModelShape | ListShape | DictShape):
+                return False
+            if isinstance(shape, ListShape) and not isinstance(shape.field, fields.List):
+                return False
+        return True
 
     @cached_property
     def loads_documents(self) -> bool:

@@ -69,7 +69,7 @@ def parse_json(text: str, limits: Limits, *, exact: bool) -> Any:
     _check_depth(text, limits[MAX_DEPTH])
     max_items = limits[MAX_ITEMS]
     if len(text) > max_items and text.count(",") >= max_items:
-        check_document(data, limits)
+        _check_items(data, limits)
     return data
 
 
@@ -93,6 +93,13 @@ def _check_depth(unescaped: str, max_depth: int) -> None:
         if not brackets:
             return
     raise exceeded(MAX_DEPTH, max_depth)
+
+
+def _check_items(parsed: Any, limits: Limits) -> None:
+    level = [parsed]
+    while level := [item for item in level if item and type(item) in (dict, list)]:
+        limits.check(MAX_ITEMS, max(map(len, level)))
+        level = [item for each in level for item in (each.values() if type(each) is dict else each)]
 
 
 def check_document(data: Any, limits: Limits) -> None:

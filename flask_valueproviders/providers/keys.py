@@ -8,6 +8,8 @@ from collections.abc import Iterable
 Path = tuple[str, ...]
 
 _NAME = re.compile(r"[^.\[\]]+")
+# A key whose brackets hold no dots or brackets, which can simply be split.
+_ORDINARY = re.compile(r"[^.\[\]]++(?:\.[^.\[\]]++|\[[^.\[\]]*+\])*+")
 _BRACKET = re.compile(r"[\[\]]")
 
 # Clients choose the keys, so the cache is bounded in both count and size.
@@ -20,7 +22,10 @@ def parse_key(key: str) -> Path:
     """The key's segments. ``[]`` is the empty segment; a malformed key is one plain name."""
     path = parsed_keys.get(key)
     if path is None:
-        path = tuple(segment for segment, _ in scan_key(key))
+        if _ORDINARY.fullmatch(key):
+            path = tuple(key.replace("]", "").replace("[", ".").split("."))
+        else:
+            path = tuple(segment for segment, _ in scan_key(key))
         if len(key) <= _CACHED_KEY_LENGTH:
             if len(parsed_keys) >= _CACHED_KEYS:
                 parsed_keys.clear()

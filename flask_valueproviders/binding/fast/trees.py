@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from itertools import repeat
 from typing import Any
 
 from marshmallow import INCLUDE, missing
@@ -85,13 +86,12 @@ class TreeReaders:
                 if len(tree) > max_items or list(tree) != list(map(str, range(len(tree)))):
                     raise Unusual
                 return [read_row(row, is_form, max_items) for row in tree.values()]
-            items = Rows([tree] if type(tree) is str else _texts(tree))
+            items = [tree] if type(tree) is str else _texts(tree)
             if not is_plain_scalar(item) or len(items) > max_items:
                 raise Unusual
             if len(items) == 1 and (items[0].strip()[:1] in ("", "[") or items[0] == "null"):
                 raise Unusual  # the empty list, JSON text, or no list
-            items.labels = [None] * len(items)
-            return items
+            return Rows(zip(repeat(None), items))
 
         return read_list
 

@@ -25,6 +25,8 @@ class Gatherer:
 
     #: Counts the values met that are not blank: a model exists if this grows while it is read.
     filled = 0
+    #: Whether a long list may be gathered while it is loaded.
+    may_defer = False
     #: Makes a binder's ``context.values`` from the feeds that it reads; ``None`` runs no binder.
     values_for: Callable[[Sequence[Feed], Any], Any] | None = None
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 from marshmallow import ValidationError, missing
@@ -10,7 +11,7 @@ from werkzeug.http import parse_list_header
 from ...providers.limits import MAX_ITEMS
 from ...providers.nodes import Node
 from ...providers.sources import HEADER
-from ..loading import Refused, Rows
+from ..loading import Refused, Rows, RowsOnDemand
 from ..shapes import FileShape, ListShape, ModelShape, ScalarShape, Shape, UntypedShape
 from .embedded import is_empty_upload
 from .gatherer import Gatherer, Nodes
@@ -27,6 +28,9 @@ from .rows import (
 )
 from .scope import Scope
 from .values import is_filled
+
+# A longer list is gathered as it is loaded, so that the limit on errors stops both.
+_LONG_LIST = 1000
 
 
 def gather_list(run: Gatherer, shape: ListShape, nodes: Nodes, key: str, scope: Scope) -> Any:
@@ -116,21 +120,25 @@ def _is_null(shape: ListShape, rows: list[Row]) -> bool:
 
 
 def _items(run: Gatherer, shape: ListShape, rows: list[Row], key: str, scope: Scope) -> Rows:
-    items = Rows()
-    labels: list[str | None] = []
+    gathered = _gather_rows(run, shape, rows, key, scope)
+    if len(rows) > _LONG_LIST and run.may_defer:
+        run.filled += 1
+        return RowsOnDemand(gathered)
+    return Rows(gathered)
+
+
+def _gather_rows(
+    run: Gatherer, shape: ListShape, rows: list[Row], key: str, scope: Scope
+) -> Iterator[tuple[str | None, Any]]:
     for position, (label, nodes) in enumerate(rows):
+        if run.loading.refusals > run.loading.max_errors:
+            # This item fails for certain, so that a list which was cut short never loads.
+            yield None, run.refuse("Too many values are invalid to read the rest.")
+            return
         row_key = key if label is None else f"{key}[{label}]"
         item = gather_row(run, shape.item_at(position), nodes, row_key, scope)
         if shape.positions or not (item is missing or _is_blank_row(shape, item)):
-            items.append(item)
-            labels.append(label)
-        if run.loading.refusals > run.loading.max_errors:
-            # The last item fails for certain, so that a list which was cut short never loads.
-            items.append(run.refuse("Too many values are invalid to read the rest."))
-            labels.append(None)
-            break
-    items.labels = labels
-    return items
+            yield label, item
 
 
 def _is_blank_row(shape: ListShape, item: Any) -> bool:

@@ -123,15 +123,11 @@ def _object_in(run: Gatherer, shape: ModelShape, node: Node, value: Any) -> Any:
         return missing
     if (document := run.embedded(node, value, "{")) is not None:
         return document
-    if node.origin.feed.is_submitted and not _converts_by_itself(shape):
+    # A user's subclass of Nested may take more than objects, such as an id.
+    if node.origin.feed.is_submitted and not shape.has_own_code:
         return run.refuse(NOT_AN_OBJECT, [node])
     run.filled += 1
     return value
-
-
-def _converts_by_itself(shape: ModelShape) -> bool:
-    """A user's subclass of ``Nested`` may take more than objects, such as an id."""
-    return not shape.field.declared.__module__.startswith(("marshmallow", "flask_valueproviders"))
 
 
 def _unprefixed_roots(shape: ModelShape, scope: Scope, objects: list[Node]) -> list[Node]:

@@ -10,6 +10,7 @@ from uuid import UUID
 from marshmallow import ValidationError, missing
 from werkzeug.datastructures import FileStorage
 
+from ...providers.flat import OWN, FlatNode, Tree
 from ...providers.limits import MAX_ITEMS
 from ...providers.nodes import Node
 from ...providers.result import ValueProviderResult
@@ -137,19 +138,34 @@ def gather_untyped(run: Gatherer, shape: UntypedShape, nodes: Nodes, key: str, s
 
 def untyped(run: Gatherer, node: Node) -> Any:
     """Text, a list for a repeated or ``[]`` key, or a dict for keys beneath."""
-    values = node.values()
-    run.filled += any(not isinstance(value, str) or value.strip() for value in values)
     if node.is_document:
+        run.filled += not isinstance(node.data, str) or bool(node.data.strip())
         return node.data
-    run.limits.check(MAX_ITEMS, max(len(values), len(node.segments())))
-    if not node.segments():
-        is_list = len(values) != 1 or (type(node.data) is dict and isinstance(values[0], str))
-        return list(values) if is_list else values[0]
-    if values:
-        raise ValidationError("Both a value and keys beneath it were sent. Send one or the other.")
-    if "" in node.segments():
+    return _untyped_tree(run, node.data if isinstance(node, FlatNode) else _as_tree(node))
+
+
+def _as_tree(node: Node) -> Any:
+    values = node.values()
+    if len(values) == 1 and type(values[0]) is str and not node.segments():
+        return values[0]
+    tree: Tree = {child.segment: _as_tree(child) for child in node.children()}
+    return {**tree, OWN: values} if values else tree
+
+
+def _untyped_tree(run: Gatherer, tree: Any) -> Any:
+    if type(tree) is str:
+        run.filled += bool(tree.strip())
+        return tree
+    values = tree.get(OWN)
+    run.limits.check(MAX_ITEMS, len(values or tree))
+    if "" in tree:
         raise ValidationError("Rows without indexes cannot be told apart here. Number them.")
-    return {child.segment: untyped(run, child) for child in node.children()}
+    if not values:
+        return {segment: _untyped_tree(run, child) for segment, child in tree.items()}
+    if len(tree) > 1:
+        raise ValidationError("Both a value and keys beneath it were sent. Send one or the other.")
+    run.filled += any(not isinstance(value, str) or value.strip() for value in values)
+    return list(values) if len(values) > 1 or isinstance(values[0], str) else values[0]
 
 
 def gather_custom(run: Gatherer, shape: CustomShape, nodes: Nodes, key: str, scope: Scope) -> Any:
