@@ -1,0 +1,71 @@
+"""Signing in with Flask-Login, and a controller that only signed-in users reach."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+from flask import Blueprint, redirect, render_template, url_for
+from flask.typing import ResponseReturnValue
+from flask_login import LoginManager, UserMixin, current_user, login_user, logout_user
+from marshmallow.validate import Length
+from sqlalchemy import select
+from sqlalchemy.dialects.sqlite import insert
+from werkzeug.security import check_password_hash, generate_password_hash
+
+from flask_valueproviders import FromForm, ModelState, bind
+from flask_valueproviders.application import Controller, authorize, route
+
+from .database import Account, Order, db
+from .schemas import Name
+
+login_manager = LoginManager()
+blueprint = Blueprint("accounts", __name__)
+
+
+@dataclass
+class User(UserMixin):  # type: ignore[misc]  # Flask-Login has no type hints
+    id: int
+    name: str
+
+
+@login_manager.user_loader  # type: ignore[untyped-decorator]
+def load_user(id: str) -> User | None:
+    account = db.session.get(Account, int(id))
+    return User(account.id, account.name) if account else None
+
+
+@blueprint.get("/sign-in")
+@bind
+def form(state: ModelState) -> str:
+    return render_template("sign_in.html", state=state)
+
+
+@blueprint.post("/sign-in")
+@bind
+def sign_in(
+    name: Annotated[Name, FromForm()],
+    password: Annotated[str, FromForm(), Length(8, 200)],
+    state: ModelState,
+) -> ResponseReturnValue:
+    """A name's first use opens its account, so the shop ships with no password."""
+    if state.is_valid:
+        new = insert(Account).values(name=name, password_hash=generate_password_hash(password))
+        db.session.execute(new.on_conflict_do_nothing())
+        db.session.commit()
+        account = db.session.scalars(select(Account).filter_by(name=name)).one()
+        if check_password_hash(account.password_hash, password):
+            login_user(User(account.id, account.name))
+            return redirect(url_for("account.index"), 303)
+        state.add_error("password", "That name is taken, and this is not its password.")
+    return form(state), 422
+
+
+@authorize
+class AccountController(Controller):
+    def index(self) -> str:
+        query = select(Order).filter_by(account_id=current_user.id).order_by(Order.placed_at.desc())
+        return render_template("account.html", orders=db.session.scalars(query).all())
+
+    @route("sign-out", methods=["POST"])
+    def sign_out(self) -> ResponseReturnValue:
+        logout_user()
+        return redirect(url_for("catalog.index"), 303)

@@ -1,0 +1,33 @@
+"""The shop's own convention, which keeps the pages and the API apart."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+from flask_wtf import CSRFProtect
+
+from flask_valueproviders.application import ActionConvention, ActionModel
+
+csrf = CSRFProtect()
+
+
+class PagesAndApi(ActionConvention):
+    """Pages act on the visitor's cookies, so they need a CSRF token. The API is documented.
+
+    The API reads no cookie. A request that another site forges can do nothing there that the other
+    site could not do by itself, so it needs no token, and plain curl works.
+    """
+
+    def apply(self, model: ActionModel) -> None:
+        model.visible = model.controller.name in ("api", "products")
+        if not model.visible:
+            model.filters.append(needs_csrf_token)
+
+
+def needs_csrf_token(view: Callable[..., Any]) -> Callable[..., Any]:
+    @wraps(view)
+    def checked(**url_values: Any) -> Any:
+        csrf.protect()  # lets GET through
+        return view(**url_values)
+
+    return checked
