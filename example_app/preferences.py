@@ -56,7 +56,7 @@ def form(state: ModelState) -> str:
         entries=options.explain(Preferences),
         sources=SOURCES,
         themes={name: name.capitalize() for name in get_args(Theme)},
-        locales={name: Locale.parse(name).display_name for name in get_args(LocaleName)},
+        locales={name: Locale.parse(name).language_name for name in get_args(LocaleName)},
     )
 
 

@@ -36,7 +36,7 @@ def whole_cents(amount: Decimal) -> None:
 
 def in_catalog(sku: str) -> None:
     if db.session.scalar(select(Product.id).filter_by(sku=sku)) is None:
-        raise ValidationError("Not one of our products.")
+        raise ValidationError("Choose one of our products.")
 
 
 def plain_name(upload: FileStorage) -> None:

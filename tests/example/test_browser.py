@@ -1,0 +1,95 @@
+"""The shop in headless Chromium."""
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.support.browser import chromium
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as browser:
+        yield browser
+
+
+@pytest.fixture
+def page(browser, server):
+    """Fails its test if a script throws, or if anything is asked of another host."""
+    faults = []
+
+    def refuse(route):
+        faults.append(route.request.url)
+        route.abort()
+
+    with browser.new_context(base_url=server) as context:
+        context.route(lambda url: not url.startswith(server), refuse)
+        page = context.new_page()
+        page.on("pageerror", lambda error: faults.append(error))
+        yield page
+    assert faults == []
+
+
+def press(page, button):
+    with page.expect_navigation():
+        page.get_by_role("button", name=button).click()
+
+
+def start_order(page, rows):
+    page.goto("/orders/new")
+    page.get_by_label("Your name").fill("Zoë <Test>")
+    page.get_by_label("Email").fill("test@example.com")
+    for number, (sku, qty) in enumerate(rows):
+        if number:
+            page.get_by_role("button", name="Add a row").click()
+        page.locator(".row select").last.select_option(sku)
+        page.locator(".row input").last.fill(qty)
+
+
+def stored(page):
+    return page.request.get(page.url.replace("/orders/", "/api/orders/")).json()
+
+
+def test_an_order_survives_a_removed_row_and_a_mended_error(page):
+    start_order(page, [("ASSAM", "1"), ("MINT", "5"), ("POT", "two")])
+    page.get_by_role("button", name="Remove").nth(1).click()
+    page.get_by_label("Note").fill("\nRing twice")
+    press(page, "Place the order")
+
+    rows = page.locator(".row")
+    assert [each.input_value() for each in rows.locator("[name]").all()] == [
+        *("ASSAM", "1"),
+        *("POT", "two"),
+    ]
+    assert [row.locator(".error").count() for row in rows.all()] == [0, 1]
+    expect(page.get_by_label("Wrap it")).not_to_be_checked()
+    rows.last.locator("input").fill("2")
+    page.get_by_role("button", name="Add a row").click()
+    rows.last.locator("select").select_option("CUP")
+    press(page, "Place the order")
+
+    order = stored(page)
+    lines = [(line["sku"], line["qty"]) for line in order["lines"]]
+    assert lines == [("ASSAM", 1), ("POT", 2), ("CUP", 1)]
+    assert (order["gift_wrap"], order["attachment"]) == (False, None)
+    assert (order["customer"]["name"], order["note"]) == ("Zoë <Test>", "\r\nRing twice")
+
+
+def test_a_file_that_is_too_large_is_caught_before_the_form_is_sent(page):
+    start_order(page, [("CUP", "1")])
+    page.get_by_label("Wrap it").check()
+    upload = page.get_by_label("Picture")
+    upload.set_input_files({"name": "a.png", "mimeType": "image/png", "buffer": b"1" * 1_000_001})
+    assert upload.evaluate("input => input.validationMessage") == "This file is too large."
+    upload.set_input_files({"name": "茶.png", "mimeType": "image/png", "buffer": b"1"})
+    press(page, "Place the order")
+    order = stored(page)
+    assert (order["gift_wrap"], order["attachment"]) == (True, "茶.png")
+
+
+def test_a_preference_survives_a_reload(page):
+    page.goto("/preferences")
+    page.get_by_label("Theme").select_option("dark")
+    press(page, "Save")
+    page.reload()
+    expect(page.locator("html")).to_have_css("color-scheme", "dark")
+    expect(page.locator("#theme")).to_contain_text("a cookie")
