@@ -19,6 +19,7 @@ from .application.conventions import Convention
 from .application.model import ApplicationModel
 from .application.model_providers import ModelProvider
 from .binding.binders import Binder, BinderProvider
+from .cli import bindings
 from .decorator import bind_view
 from .providers import limits
 from .providers.composite import CompositeValueProvider, RequestValues
@@ -71,6 +72,7 @@ class ValueProviders:
         app.before_request(_create_values)
         app.full_dispatch_request = _preparing(app, settings)  # type: ignore[method-assign]
         app.add_template_global(render_action)
+        app.cli.add_command(bindings)
         app.extensions[EXTENSION_NAME] = settings
 
     def map_controllers(self, app: Flask, *controllers: type[Controller] | ModuleType) -> None:

@@ -1,0 +1,112 @@
+"""Named schemas. Each view has its own copy of a model; copies that say the same share a name."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Callable, Hashable
+from itertools import chain, count
+from typing import Any, NamedTuple
+
+from marshmallow import Schema
+
+Json = dict[str, Any]
+
+_PROVISIONAL = re.compile(r'"\$ref": "@(\d+)"')
+
+
+class _Draft(NamedTuple):
+    name: str
+    #: What tells it from other schemas of the same class, should there be any.
+    suffix: str
+    schema: Json
+
+
+class Components:
+    def __init__(self) -> None:
+        self._numbers: dict[Hashable, int] = {}
+        self._drafts: list[_Draft] = []
+
+    def refer(self, key: Hashable, name: str, suffix: str, make: Callable[[], Json]) -> Json:
+        """A provisional reference. ``make`` is called once for a key, and may lead back to it."""
+        if key not in self._numbers:
+            self._numbers[key] = len(self._drafts)
+            self._drafts.append(draft := _Draft(name, suffix, {}))
+            draft.schema.update(make())
+        return {"$ref": f"@{self._numbers[key]}"}
+
+    def settle(self, paths: Json) -> tuple[Json, Json]:
+        """``paths`` with final references, and the schemas that they lead to, by name."""
+        texts = [json.dumps(draft.schema) for draft in self._drafts]
+        links = [_links(text) for text in texts]
+        kinds = self._kinds(texts, links)
+        used = _links(json.dumps(paths))
+        for number in used:  # it grows as it is read
+            used += set(links[number]).difference(used)
+        names: dict[int, str] = {}
+        for number in sorted(set(used), key=lambda number: (self._drafts[number].suffix, number)):
+            if kinds[number] not in names:
+                name, suffix, _ = self._drafts[number]
+                choices = chain([name, name + suffix], (f"{name}{suffix}{n}" for n in count(2)))
+                names[kinds[number]] = next(c for c in choices if c not in names.values())
+
+        def final(text: str) -> Any:
+            def reference(match: re.Match[str]) -> str:
+                return f'"$ref": "#/components/schemas/{names[kinds[int(match[1])]]}"'
+
+            return json.loads(_PROVISIONAL.sub(reference, text))
+
+        schemas = {names[kinds[number]]: final(texts[number]) for number in used}
+        return final(json.dumps(paths)), dict(sorted(schemas.items()))
+
+    def _kinds(self, texts: list[str], links: list[list[int]]) -> list[int]:
+        """Equal numbers for equal schemas. Groups split until their members' links agree too."""
+        bare = [_PROVISIONAL.sub("", text) for text in texts]
+        kinds = _numbered([(d.name, text) for d, text in zip(self._drafts, bare, strict=True)])
+        while True:
+            pairs = zip(kinds, links, strict=True)
+            finer = _numbered([(kind, *(kinds[n] for n in linked)) for kind, linked in pairs])
+            if finer == kinds:
+                return kinds
+            kinds = finer
+
+
+def _links(text: str) -> list[int]:
+    return [int(number) for number in _PROVISIONAL.findall(text)]
+
+
+def _numbered(items: list[Hashable]) -> list[int]:
+    numbers: dict[Hashable, int] = {}
+    return [numbers.setdefault(item, len(numbers)) for item in items]
+
+
+def name_of(cls: type) -> str:
+    name = cls.__name__
+    if issubclass(cls, Schema):
+        name = name.removesuffix("Schema") or name
+    return re.sub(r"[^A-Za-z0-9._-]", "_", name)
+
+
+def object_of(properties: Json, required: list[str]) -> Json:
+    schema: Json = {"type": "object", "properties": properties}
+    return {**schema, "required": required} if required else schema
+
+
+def any_of(schemas: list[Json]) -> Json:
+    options = [option for each in schemas for option in _options(each)]
+    distinct = [each for at, each in enumerate(options) if each not in options[:at]]
+    if {} in distinct:
+        return {}
+    return distinct[0] if len(distinct) == 1 else {"anyOf": distinct}
+
+
+def _options(schema: Json) -> list[Json]:
+    return schema["anyOf"] if schema.keys() == {"anyOf"} else [schema]
+
+
+def nullable(schema: Json) -> Json:
+    if "type" not in schema:
+        return any_of([schema, {"type": "null"}])
+    types = schema["type"] if isinstance(schema["type"], list) else [schema["type"]]
+    schema = {**schema, "type": list(dict.fromkeys([*types, "null"]))}
+    return {**schema, "enum": [*schema["enum"], None]} if "enum" in schema else schema

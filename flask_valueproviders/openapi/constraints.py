@@ -1,0 +1,158 @@
+"""A target's validators and default, as JSON Schema keywords."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterable, Iterator
+from datetime import datetime
+from decimal import Decimal
+from typing import Any
+
+from marshmallow import ValidationError, missing, validate
+
+from ..binding.documents import Documenter
+from ..binding.shapes import CustomShape, FileShape, ListShape, ModelShape, Shape
+from ..binding.standalone import shape_of
+from .components import Json
+from .prose import with_note
+from .scalars import as_json, json_type, python_type_of
+
+_MEASURES = {"string": "Length", "array": "Items", "object": "Properties"}
+_PYTHON_ONLY = re.compile(r"\(\?(?:[aiLmsux#>(-]|P=)|[*+?}]\+|\\[AZ]")
+_EMPTY_MAKERS = (list, dict, set, frozenset, tuple)
+
+
+def constrained(schema: Json, shape: Shape) -> Json:
+    """What JSON Schema cannot say, such as a function's verdict, is left out."""
+    if isinstance(shape, CustomShape | ModelShape):  # they check what was made, not what was sent
+        return schema
+    for validator in _flattened(shape.field.validators):
+        for keyword, value in _keywords(validator, schema, shape).items():
+            schema = _tightened(schema, keyword, value)
+    return schema
+
+
+def _flattened(validators: Iterable[Any]) -> Iterator[Any]:
+    for each in validators:
+        yield from _flattened(each.validators) if isinstance(each, validate.And) else [each]
+
+
+def _tightened(schema: Json, keyword: str, value: Any) -> Json:
+    known = schema.get(keyword, value)
+    if keyword == "description":
+        return with_note(schema, value)
+    if keyword == "enum":
+        value = [each for each in value if each in known]
+    elif keyword.startswith(("min", "exclusiveMin")):
+        value = max(known, value)
+    elif keyword.startswith(("max", "exclusiveMax")):
+        value = min(known, value)
+    elif keyword == "items":
+        value = {**known, **value}
+    elif known != value:
+        return {**schema, "allOf": [*schema.get("allOf", ()), {keyword: value}]}
+    return {**schema, keyword: value}
+
+
+def _keywords(validator: Any, schema: Json, shape: Shape) -> Json:
+    kind = str(schema.get("type"))
+    if isinstance(validator, validate.Range):
+        return _range(validator, shape, is_number=kind in ("integer", "number"))
+    if isinstance(validator, validate.Length):
+        if kind not in _MEASURES or "contentEncoding" in schema:
+            return {}
+        ends = {"min": validator.min, "max": validator.max}
+        if validator.equal is not None:
+            ends = dict.fromkeys(ends, validator.equal)
+        return {end + _MEASURES[kind]: size for end, size in ends.items() if size is not None}
+    if isinstance(validator, validate.ContainsOnly | validate.ContainsNoneOf):
+        if not isinstance(shape, ListShape):
+            return {}
+        return {"items": _membership(validator, shape.item)}
+    if isinstance(validator, validate.OneOf | validate.NoneOf):
+        return _membership(validator, shape)
+    if isinstance(validator, validate.Equal):
+        return {"enum": [_spelled(shape, validator.comparable)]}
+    if isinstance(validator, validate.Regexp):
+        return _pattern(validator.regex)
+    if isinstance(validator, validate.Email):
+        return {"format": "email"}
+    return {"format": "uri"} if isinstance(validator, validate.URL) else {}
+
+
+def _membership(validator: Any, shape: Shape) -> Json:
+    is_allowed = isinstance(validator, validate.OneOf)
+    values = validator.choices if is_allowed else validator.iterable
+    spelled = [_spelled(shape, each) for each in values if each is not None]
+    if isinstance(values, set | frozenset):  # the document must not change from run to run
+        spelled.sort(key=repr)
+    return {"enum": spelled} if is_allowed else {"not": {"enum": spelled}}
+
+
+def _range(validator: validate.Range, shape: Shape, *, is_number: bool) -> Json:
+    low = ("minimum", "At least") if validator.min_inclusive else ("exclusiveMinimum", "Above")
+    high = ("maximum", "At most") if validator.max_inclusive else ("exclusiveMaximum", "Below")
+    keywords: Json = {}
+    for (keyword, words), bound in ((low, validator.min), (high, validator.max)):
+        if isinstance(bound, int | float | Decimal) and is_number:
+            keywords |= {keyword: as_json(bound)} if math.isfinite(bound) else {}
+        elif bound is not None:  # JSON Schema orders only numbers
+            keywords = with_note(keywords, f"{words} {_spelled(shape, bound)}.")
+    return keywords
+
+
+def _pattern(regex: re.Pattern[Any]) -> Json:
+    """marshmallow matches at the start, and JSON Schema anywhere, in JavaScript's dialect."""
+    text = re.sub(r"\(\?P<\w+>", "(", str(regex.pattern))
+    text = re.sub(r"(?<!\\)\\Z$", "$", re.sub(r"^\\A", "^", text))
+    if regex.flags & ~(re.UNICODE | re.ASCII) or _PYTHON_ONLY.search(text):
+        return {"description": f"Matches the Python pattern `{regex.pattern}`."}
+    return {"pattern": text if text.startswith("^") and "|" not in text else f"^(?:{text})"}
+
+
+def _spelled(shape: Shape, value: Any) -> Any:
+    if isinstance(shape, ListShape) and isinstance(value, list | tuple | set | frozenset):
+        items = [_spelled(shape.item_at(at), item) for at, item in enumerate(value)]
+        return sorted(items, key=repr) if isinstance(value, set | frozenset) else items
+    if isinstance(value, Decimal) or python_type_of(shape.field) is bool:
+        return as_json(value)
+    return as_json(Documenter(shape_of).document(shape, value))
+
+
+def default_of(schema: Json, shape: Shape) -> Json:
+    """Only a default that a client could send: tools fill it in, and validators check it."""
+    default = shape.field.load_default
+    if callable(default):  # anything else may differ from call to call
+        default = default() if default in _EMPTY_MAKERS else missing
+    is_opaque = any(isinstance(s, CustomShape | FileShape | ModelShape) for s in shape.reachable())
+    if default is missing or default is None or is_opaque or shape.skippable:
+        return {}
+    try:
+        for validator in _flattened(shape.field.validators):
+            if type(validator).__module__ == validate.__name__:
+                validator(default)
+        spelled = _spelled(shape, default)
+    except (ValidationError, TypeError, ValueError, AttributeError):  # it is not of its own type
+        return {}
+    is_naive = isinstance(default, datetime) and default.tzinfo is None
+    if (is_naive and schema.get("format") == "date-time") or not _fits(spelled, schema):
+        return {"description": with_note(schema, f"The default is `{spelled}`.")["description"]}
+    return {"default": spelled}
+
+
+def _fits(value: Any, schema: Json) -> bool:
+    if isinstance(value, float) and not math.isfinite(value):
+        return False
+    if "anyOf" in schema:
+        return any(_fits(value, option) for option in schema["anyOf"])
+    if isinstance(value, list | dict):
+        inner = schema.get("items" if isinstance(value, list) else "additionalProperties", {})
+        items = value if isinstance(value, list) else value.values()
+        if not all(_fits(item, inner) for item in items):
+            return False
+    kind = json_type(value)
+    allowed = schema.get("type", kind)
+    is_of_type = kind in allowed or (kind == "integer" and "number" in allowed)
+    is_blank = value == "" and "format" in schema
+    return is_of_type and not is_blank and value in schema.get("enum", [value])

@@ -1,0 +1,138 @@
+"""The JSON Schema of what a shape takes."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+from marshmallow import RAISE, fields
+
+from ..binding.shapes import (
+    DictShape,
+    FileShape,
+    ListShape,
+    Member,
+    Model,
+    ModelShape,
+    ScalarShape,
+    Shape,
+)
+from ..providers.sources import BindingSource
+from .components import Components, Json, any_of, name_of, nullable, object_of
+from .constraints import constrained, default_of
+from .prose import class_description, with_note
+from .scalars import enum_schema, scalar_schema, stated_in_metadata
+
+
+def is_required(shape: Shape) -> bool:
+    return bool(shape.field.required) and not shape.skippable
+
+
+def is_upload(shape: Shape) -> bool:
+    return isinstance(shape.item if isinstance(shape, ListShape) else shape, FileShape)
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """Describes shapes as they are sent in ``sources``: as JSON, or else as text."""
+
+    components: Components
+    sources: frozenset[BindingSource]
+    is_text: bool
+
+    @property
+    def as_json(self) -> Inputs:
+        return replace(self, is_text=False)
+
+    def members(self, model: Model, without: Collection[Member] = ()) -> list[Member]:
+        return [
+            member
+            for member in model.members
+            if member not in without and (member.source is None or member.source in self.sources)
+        ]
+
+    def schema(self, shape: Shape, without: Collection[Member] = ()) -> Json:
+        """``without`` are the members of this very model that the URL supplies."""
+        stated = stated_in_metadata(shape.field)
+        schema = constrained({**self._bare(shape, without), **stated}, shape)
+        if shape.field.allow_none and not self.is_text:
+            prose: Json = {
+                key: schema.pop(key) for key in ("title", "description") if key in schema
+            }
+            schema = {**nullable(schema), **prose}
+        return {**schema, **default_of(schema, shape)} if "default" not in stated else schema
+
+    def _bare(self, shape: Shape, without: Collection[Member]) -> Json:
+        if isinstance(shape, ModelShape):
+            return self._model(shape.model, frozenset(without))
+        if isinstance(shape, ListShape):
+            return self._list(shape)
+        if isinstance(shape, DictShape):
+            return self._dict(shape)
+        if isinstance(shape, FileShape):
+            return _file(shape)
+        schema = self._scalar(shape) if isinstance(shape, ScalarShape) else {}
+        return schema or ({"type": "string"} if self.is_text else {})
+
+    def _scalar(self, shape: ScalarShape) -> Json:
+        field = shape.field
+        if shape.alternatives:
+            return any_of([self.schema(each) for each in shape.alternatives])
+        if shape.conversion and shape.conversion.choices:
+            return enum_schema(shape.conversion.choices.spellings)
+        if shape.is_bool and shape.conversion is None and field.truthy:  # words of its own
+            words = {*field.truthy, *field.falsy}
+            return enum_schema(sorted(map(str, words) if self.is_text else words, key=repr))
+        if isinstance(field, fields.Pluck):
+            field = field.schema.fields[field.field_name]
+        return scalar_schema(field)
+
+    def _list(self, shape: ListShape) -> Json:
+        if not shape.positions:
+            return {"type": "array", "items": self.schema(shape.item)}
+        positions = [self.schema(each) for each in shape.positions]
+        size = {"minItems": len(positions), "maxItems": len(positions)}
+        return {"type": "array", "prefixItems": positions, "items": any_of(positions), **size}
+
+    def _dict(self, shape: DictShape) -> Json:
+        schema = {"type": "object", "additionalProperties": self.schema(shape.value)}
+        key = replace(self, is_text=True).schema(shape.key)
+        if "enum" in key:
+            key = {"enum": [each if isinstance(each, str) else str(each) for each in key["enum"]]}
+        elif key.get("type") == "integer":
+            key = {"pattern": "^-?[0-9]+$"}
+        elif key.get("type") != "string" or len(key) == 1:
+            return schema
+        return {**schema, "propertyNames": key}
+
+    def _model(self, model: Model, without: frozenset[Member]) -> Json:
+        def make() -> Json:
+            # A file has no spelling in JSON.
+            members = [m for m in self.members(model, without) if not is_upload(m.shape)]
+            schema = object_of(
+                {member.wire_name: self.schema(member.shape) for member in members},
+                [member.wire_name for member in members if is_required(member.shape)],
+            )
+            # A pre_load hook may take keys that no field has.
+            if model.schema.unknown == RAISE and not model.preprocesses:
+                schema["additionalProperties"] = False
+            return {**schema, **class_description(model.declared)}
+
+        if self.is_text:
+            return make()
+        is_cut = without or model.withheld or model.schema.only or model.schema.exclude
+        suffix = "Partial" if model.schema.partial else "Input" if is_cut else ""
+        key = model, self.sources, without
+        return self.components.refer(key, name_of(model.declared), suffix, make)
+
+
+def _file(shape: FileShape) -> Json:
+    field = shape.field
+    schema: Json = {"type": "string", "format": "binary"}
+    if field.extensions:
+        schema = with_note(schema, f"Its name ends in {' or '.join(field.extensions)}.")
+    if field.content_types:
+        schema = with_note(schema, f"Its type is `{'` or `'.join(field.content_types)}`.")
+    if field.max_size is not None:
+        schema = with_note(schema, f"At most {field.max_size:,} bytes.")
+    return schema

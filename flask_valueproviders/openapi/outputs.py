@@ -1,0 +1,133 @@
+"""The JSON Schema of what a view returns.
+
+Shapes hold only what loads, so this reads the fields themselves: a schema's as marshmallow dumps
+them, and a class's as the app's JSON provider writes them.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+from typing import Any
+
+from flask import Flask
+from marshmallow import Schema, fields
+
+from ..binding.annotations import TYPES, ClassField, FieldMaker
+from ..binding.choices import wire_value
+from ..binding.fields import Choice, Union
+from ..binding.hints import Namespace, resolve_attribute
+from ..errors import DeclarationError
+from .components import Components, Json, any_of, name_of, nullable, object_of
+from .prose import class_description
+from .scalars import enum_schema, json_type, python_type_of, scalar_schema, stated_in_metadata
+
+_SUFFIX = "Output"
+#: The types that JSON lacks, and that each JSON provider writes in its own way.
+_SAMPLES: dict[Any, Any] = {
+    date: date(2024, 3, 25),
+    datetime: datetime.fromisoformat("2024-03-25T14:30:00+00:00"),
+    time: time(14, 30),
+    timedelta: timedelta(minutes=90),
+    Decimal: Decimal("12.5"),
+}
+
+
+class Outputs:
+    def __init__(self, app: Flask, components: Components, namespace: Namespace) -> None:
+        self._app = app
+        self._components = components
+        self._namespace = namespace
+        self._maker = FieldMaker(namespace)
+
+    def schema(self, annotation: Any) -> Json:
+        return self._field(self._maker.field(annotation))
+
+    def _field(self, field: Any) -> Json:
+        schema = self._bare(field)
+        return {**(nullable(schema) if field.allow_none else schema), **stated_in_metadata(field)}
+
+    def _bare(self, field: Any) -> Json:
+        if isinstance(field, ClassField):
+            return self._class(field.cls)
+        if isinstance(field, fields.Nested):
+            if isinstance(field, fields.Pluck):
+                row = self._field(field.schema.fields[field.field_name])
+            else:
+                row = self._dumped(field.schema)
+            return {"type": "array", "items": row} if field.many or field.schema.many else row
+        if isinstance(field, fields.List):
+            return {"type": "array", "items": self._field(field.inner)}
+        if isinstance(field, fields.Tuple):
+            return {"type": "array", "prefixItems": list(map(self._field, field.tuple_fields))}
+        if isinstance(field, fields.Mapping):
+            values = self._field(field.value_field) if field.value_field else {}
+            return {"type": "object", "additionalProperties": values}
+        if isinstance(field, Union):
+            return any_of(list(map(self._field, field.alternatives)))
+        if isinstance(field, Choice):
+            return enum_schema(map(wire_value, field.options))
+        if isinstance(field, fields.Enum):
+            members: Any = field.enum
+            return enum_schema(field._serialize(each, None, None) for each in members)
+        return self._scalar(field)
+
+    def _scalar(self, field: Any) -> Json:
+        python_type, schema = python_type_of(field), scalar_schema(field)
+        if getattr(field, "as_string", False):
+            return {"type": "string"}
+        if python_type not in _SAMPLES:
+            return schema
+        sample = _SAMPLES[python_type]
+        try:
+            dumped = sample if field.metadata.get(TYPES) else field._serialize(sample, None, None)
+            written = self._app.json.loads(self._app.json.dumps(dumped))
+        except TypeError:  # the view must convert it, in some way of its own
+            return {}
+        # The format "date-time" promises a UTC offset, which only an aware field has for certain.
+        if written == str(sample) and python_type is date:
+            return schema
+        if isinstance(field, fields.AwareDateTime) and written == sample.isoformat():
+            return schema
+        kind = json_type(written)
+        return {"type": "number" if kind == "integer" else kind, "examples": [written]}
+
+    def _class(self, cls: type) -> Json:
+        def make() -> Json:
+            if not dataclasses.is_dataclass(cls):
+                declared = self._maker.schema_of(cls).fields
+                properties = {name: self._field(field) for name, field in declared.items()}
+                required = [name for name, field in declared.items() if field.required]
+            else:  # written whole and under its Python names, whatever its markers say
+                required = [each.name for each in dataclasses.fields(cls)]
+                properties = {name: self._attribute(cls, name) for name in required}
+            return {**object_of(properties, required), **class_description(cls)}
+
+        return self._components.refer((_SUFFIX, cls), name_of(cls), _SUFFIX, make)
+
+    def _attribute(self, cls: Any, name: str) -> Json:
+        try:
+            field = self._maker.field(resolve_attribute(cls, name, self._namespace))
+        except DeclarationError:  # its type exists only for type checkers
+            return {}
+        spec = cls.__dataclass_fields__[name]
+        field.allow_none = field.allow_none or spec.default is None
+        field.metadata = {**spec.metadata, **field.metadata}
+        return self._field(field)
+
+    def _dumped(self, schema: Schema) -> Json:
+        dumped = {field.data_key or name: field for name, field in schema.dump_fields.items()}
+
+        def make() -> Json:
+            properties = {key: self._field(field) for key, field in dumped.items()}
+            required = [key for key, field in dumped.items() if field.required]
+            return {**object_of(properties, required), **class_description(type(schema))}
+
+        # Not the instance: a recursive schema makes a new one at each level.
+        selections = tuple(
+            (key, *(frozenset(getattr(field, name, None) or ()) for name in ("only", "exclude")))
+            for key, field in dumped.items()
+        )
+        key: Any = _SUFFIX, type(schema), selections
+        return self._components.refer(key, name_of(type(schema)), _SUFFIX, make)

@@ -1,0 +1,89 @@
+"""``register_docs``: the document and Swagger UI, served by the app itself."""
+
+from __future__ import annotations
+
+import functools
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from flask import Blueprint, Flask, Response, abort, request, send_from_directory, url_for
+from markupsafe import Markup
+
+from ..application.conventions import ControllerConvention
+from ..application.frozen import TooLate
+from ..application.model import ControllerModel
+from ..errors import import_extra
+from ..providers.state import EXTENSION_NAME
+from .document import REGISTERED, build_spec
+from .swagger import PAGE, POLICY, SCRIPT, STYLE
+
+_OWN_ASSETS = {"page.js": (SCRIPT, "text/javascript"), "page.css": (STYLE, "text/css")}
+_SWAGGER_ASSETS = ("swagger-ui.css", "swagger-ui-bundle.js", "favicon-32x32.png")
+
+
+class _Hidden(ControllerConvention):
+    def apply(self, model: ControllerModel) -> None:
+        model.visible = False
+
+
+def register_docs(
+    app: Flask,
+    *,
+    title: str | None = None,
+    version: str | None = None,
+    extra: Mapping[str, Any] | None = None,
+    spec_url: str = "/openapi.json",
+    docs_url: str = "/docs",
+) -> None:
+    """Serve ``build_spec``'s document and a page to try it on. Call it before ``map_controllers``.
+
+    The document is built when it is first asked for, so views may still be added.
+    """
+    import_extra("apispec", "openapi", "register_docs()")
+    package = import_extra("flask_swagger_ui", "openapi", "register_docs()")
+    _check_in_time(app)
+    # Only its files are used. Its own page ignores the script root and calls an outside validator.
+    swagger_files = Path(package.__path__[0], "dist")
+    blueprint = Blueprint("openapi", __name__)
+    document = functools.cache(lambda: build_spec(app))
+
+    @blueprint.get(spec_url)
+    def spec() -> Response:
+        served = document()
+        if request.script_root and "servers" not in served:
+            served = {**served, "servers": [{"url": request.script_root}]}
+        # Not by app.json, which would sort each model's fields.
+        return Response(json.dumps(served), mimetype="application/json")
+
+    @blueprint.get(docs_url)
+    def docs() -> Response:
+        assets = url_for(".asset", name="page.js").removesuffix("/page.js")
+        page = Markup(PAGE).format(title=title or app.name, assets=assets, spec=url_for(".spec"))
+        return Response(page, mimetype="text/html", headers={"Content-Security-Policy": POLICY})
+
+    @blueprint.get(f"{docs_url.rstrip('/')}/swagger-ui/<name>")
+    def asset(name: str) -> Response:
+        if name in _OWN_ASSETS:
+            text, mimetype = _OWN_ASSETS[name]
+            return Response(text, mimetype=mimetype)
+        if name not in _SWAGGER_ASSETS:
+            abort(404)
+        return send_from_directory(swagger_files, name)
+
+    _Hidden()(blueprint)
+    app.register_blueprint(blueprint)
+    app.extensions[REGISTERED] = {"title": title, "version": version, "extra": extra}
+
+
+def _check_in_time(app: Flask) -> None:
+    if REGISTERED in app.extensions:
+        raise RuntimeError(f"register_docs() was already called on the app {app.name!r}.")
+    settings = app.extensions.get(EXTENSION_NAME)
+    # Pages added now would be out of the reach of the guards that conventions put on every view.
+    if settings is not None and settings._is_final:
+        raise TooLate(
+            "register_docs() was called",
+            "Call it before map_controllers(); its document will still show the controllers.",
+        )

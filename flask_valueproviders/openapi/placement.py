@@ -1,0 +1,169 @@
+"""Where the document shows each target: one of the places that it really reads."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from marshmallow import validate
+
+from ..binding.plan import is_collection
+from ..binding.routes import Reading
+from ..binding.shapes import (
+    CustomShape,
+    DictShape,
+    FileShape,
+    ListShape,
+    Member,
+    Model,
+    ModelShape,
+    Shape,
+)
+from ..providers.names import fold
+from ..providers.sources import BODY, COOKIE, FILE, FORM, HEADER, QUERY, ROUTE, BindingSource
+from .inputs import is_required, is_upload
+
+Place = frozenset[BindingSource]
+IN_PATH, IN_QUERY, IN_HEADER, IN_COOKIE, IN_JSON = (
+    frozenset({source}) for source in (ROUTE, QUERY, HEADER, COOKIE, BODY)
+)
+IN_FORM = frozenset({FORM, FILE})
+CONTAINERS = (ModelShape, ListShape, DictShape)
+
+_PLACES = (IN_PATH, IN_QUERY, IN_HEADER, IN_COOKIE, IN_JSON, IN_FORM)
+_VERBS_WITH_BODY = ("POST", "PUT", "PATCH")
+
+
+@dataclass(frozen=True)
+class Target:
+    """A parameter or a field, at ``path`` within a place. An empty path is the place's top."""
+
+    path: tuple[str, ...]
+    shape: Shape
+    #: It must be sent; or it is a model that is loaded whatever is sent.
+    required: bool
+    #: The members that take the URL's values.
+    pinned: tuple[Member, ...] = ()
+    description: str = ""
+
+    def member(self, member: Member) -> Target:
+        required = self.required and is_required(member.shape)
+        return Target((*self.path, member.wire_name), member.shape, required)
+
+
+def has_files(shape: Shape) -> bool:
+    return any(isinstance(part, FileShape) for part in shape.reachable())
+
+
+class Placement:
+    def __init__(self, readings: list[Reading], method: str, descriptions: dict[str, str]) -> None:
+        self._readings = [each for each in readings if not each.parameter.is_injected]
+        self._descriptions = descriptions
+        # Beside a JSON body that one parameter takes whole, no form can be sent.
+        is_taken = any(each.parameter.whole_body for each in self._readings)
+        self._has_body = method in _VERBS_WITH_BODY and not is_taken
+        self._homes = {each: self._home(each) for each in self._readings}
+
+    def _home(self, reading: Reading) -> list[Place]:
+        """An unmarked target reads several places, of which these are the natural ones."""
+        shape, sources = reading.parameter.shape, {feed.source for feed in reading.feeds}
+        read = [place for place in _PLACES if place & sources]
+        if reading.parameter.source is not None:
+            return read
+        if reading.is_guarded:
+            return [IN_PATH]
+        in_body = [place for place in read if place in (IN_JSON, IN_FORM)]
+        if is_upload(shape):
+            return [place for place in in_body if place is IN_FORM]
+        is_nested = any(isinstance(part, ModelShape | DictShape) for part in shape.reachable())
+        if in_body and (has_files(shape) or (is_nested and self._has_body)):
+            return in_body
+        return [IN_QUERY] if IN_QUERY in read else in_body
+
+    def targets(self, place: Place) -> list[Target]:
+        found: list[Target] = []
+        for reading in self._readings:
+            target = self._target(reading, place)
+            if place in self._homes[reading]:
+                found.append(target)
+            elif any(feed.source in place for feed in reading.reachable):
+                found += _strays(target, place, frozenset())
+            if place is IN_PATH:
+                found += [Target((name,), each.shape, True) for each, name in reading.pinned]
+        return found
+
+    def can_do_without(self, place: Place) -> bool:
+        """Whether a request can succeed with the other kind of body in the stead of ``place``."""
+        for reading in self._readings:
+            home, target = self._homes[reading], self._target(reading, place)
+            needs = [target] if home == [place] else _strays(target, place, frozenset())
+            if any(each.required for each in needs):
+                return False
+        return True
+
+    def needs_uploads(self) -> bool:
+        """Whether a parameter, or a model within one, cannot do without a file."""
+        targets = self.targets(IN_FORM)
+        members = (member.shape for each in targets for member in each.shape.members())
+        return any(each.required and is_upload(each.shape) for each in targets) or any(
+            is_required(shape) and is_upload(shape) for shape in members
+        )
+
+    def _target(self, reading: Reading, place: Place) -> Target:
+        parameter, shape = reading.parameter, reading.parameter.shape
+        # A collection may be empty, and a binder may need nothing under its parameter's name.
+        required = is_required(shape) and not (
+            isinstance(shape, CustomShape) or (is_collection(shape) and not _must_be_filled(shape))
+        )
+        return Target(
+            () if self._is_at_top(reading, place) else (parameter.wire_name,),
+            shape,
+            required,
+            tuple(member for member, _ in reading.pinned),
+            self._descriptions.get(parameter.name, ""),
+        )
+
+    def _is_at_top(self, reading: Reading, place: Place) -> bool:
+        parameter, shape = reading.parameter, reading.parameter.shape
+        if parameter.whole_body and place is IN_JSON:
+            return True
+        if parameter.is_named or not isinstance(shape, CONTAINERS):
+            return False
+        if parameter.is_unprefixed:
+            return True
+        others = [each for each in self._readings if each is not reading]
+        if not isinstance(shape, ModelShape):
+            has_company = any(IN_JSON in self._homes[each] for each in others)
+            is_whole = reading.is_alone or (isinstance(shape, ListShape) and not has_company)
+            return place is IN_JSON and is_whole
+        members = {fold(member.wire_name): member for member in shape.model.members}
+        namesake = members.get(fold(parameter.wire_name))
+        if namesake is not None and isinstance(namesake.shape, CONTAINERS):
+            return True
+        if place is IN_JSON and any(IN_JSON in self._homes[each] for each in others):
+            return False
+        # At the top, a key that another parameter reads too would fill both.
+        rivals = [each for each in others if any(feed.source in place for feed in each.feeds)]
+        taken = {fold(name) for each in rivals for name in each.parameter.top_names}
+        taken -= {fold(member.wire_name) for member, _ in reading.pinned}
+        return taken.isdisjoint(members)
+
+
+def _must_be_filled(shape: Shape) -> bool:
+    lengths = (each for each in shape.field.validators if isinstance(each, validate.Length))
+    return any(each.min or each.equal for each in lengths)
+
+
+def _strays(target: Target, place: Place, within: frozenset[Model]) -> Iterator[Target]:
+    """The fields that name ``place``, in a target that is shown elsewhere."""
+    shape = target.shape
+    if isinstance(shape, ModelShape) and shape.model not in within:
+        for member in shape.model.members:
+            inner = target.member(member)
+            if member.source in place:
+                yield inner
+            else:
+                yield from _strays(inner, place, within | {shape.model})
+    elif isinstance(shape, ListShape | DictShape) and place in (IN_HEADER, IN_COOKIE):
+        for part in shape.parts():  # every row reads the same header
+            yield from _strays(replace(target, shape=part, required=False), place, within)

@@ -1,0 +1,55 @@
+"""Summaries and descriptions, from docstrings and the ``Description`` convention."""
+
+from __future__ import annotations
+
+import inspect
+import re
+from typing import Any
+
+from ..application.model import ActionModel, Node
+from .components import Json
+
+_FIELD = re.compile(r"^:(\w[^:\n]*):(?=\s)(.*(?:\n[ \t]+.*)*)\n?", re.MULTILINE)
+
+
+def own_description(node: Node) -> str:
+    """Its ``description`` property, unless it only inherits that."""
+    text = node.properties.get("description")
+    inherited = node._parent and node._parent.properties.get("description")
+    return str(text) if text and text != inherited else ""
+
+
+def class_description(cls: type | None) -> Json:
+    text = inspect.cleandoc(vars(cls).get("__doc__") or "") if cls else ""
+    # A dataclass with no docstring is given its signature as one.
+    is_written = cls and text and not text.startswith(f"{cls.__name__}(")
+    return {"description": text} if is_written else {}
+
+
+def action_prose(action: ActionModel) -> Json:
+    """The docstring's first paragraph is the summary, and the rest the description."""
+    summary, _, rest = _FIELD.sub("", _docstring(action)).strip().partition("\n\n")
+    description = "\n\n".join(filter(None, [own_description(action), rest.strip()]))
+    prose = {"summary": " ".join(summary.split()), "description": description}
+    return {key: text for key, text in prose.items() if text}
+
+
+def parameter_descriptions(action: ActionModel) -> dict[str, str]:
+    """By Python name, from ``:param name:`` lines and from conventions."""
+    fields = [(head.split(), text) for head, text in _FIELD.findall(_docstring(action))]
+    found = {words[-1]: " ".join(text.split()) for words, text in fields if words[0] == "param"}
+    return found | {
+        each.name: text for each in action.parameters if (text := own_description(each))
+    }
+
+
+def _docstring(action: ActionModel) -> str:
+    function: Any = inspect.unwrap(action.function)
+    # Flask's own docstrings, as on View.dispatch_request, are not about this app.
+    is_own = inspect.isroutine(function) and not str(function.__module__).startswith("flask.")
+    return inspect.cleandoc(function.__doc__ or "") if is_own else ""
+
+
+def with_note(described: Json, note: str) -> Json:
+    text = " ".join(filter(None, [described.get("description"), note]))
+    return {**described, "description": text} if text else described
