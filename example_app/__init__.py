@@ -7,14 +7,13 @@ from pathlib import Path
 from tempfile import NamedTemporaryFile
 
 from flask import Flask
-from werkzeug.exceptions import HTTPException
 
 from flask_valueproviders import ValueProviders
+from flask_valueproviders.openapi import register_docs
 
-from . import accounts, api, catalog, database, orders, preferences
+from . import accounts, api, catalog, database, errors, orders, preferences
 from .cards import CardFactory
 from .conventions import PagesAndApi, csrf
-from .errors import show_error
 
 
 def create_app(instance_path: str | None = None) -> Flask:
@@ -42,9 +41,9 @@ def create_app(instance_path: str | None = None) -> Flask:
     accounts.login_manager.init_app(app)
     csrf.init_app(app)
 
-    for module in (catalog, orders, preferences, accounts, api):
+    for module in (catalog, orders, preferences, accounts, api, errors):
         app.register_blueprint(module.blueprint)
-    app.register_error_handler(HTTPException, show_error)
+    register_docs(app, title="Tea Shop", version="1.0")
     ext.map_controllers(app, api.ProductsController, accounts.AccountController)
     return app
 

@@ -1,19 +1,19 @@
 """The API. It reads no cookie and no locale: see conventions.py."""
 
-from typing import Annotated, TypedDict
+from typing import Annotated, Literal, TypedDict
 from uuid import UUID
 
 from flask import Blueprint, abort, url_for
 from marshmallow.validate import Range
 
 from flask_valueproviders import FromQuery, bind
-from flask_valueproviders.application import ApiController
+from flask_valueproviders.application import ApiController, route
 
 from . import catalog, orders
 from .database import Order, Product, db
 from .schemas import Attachment, Card, Id, NewOrder, Search
 
-blueprint = Blueprint("api", __name__, url_prefix="/api")
+blueprint = Blueprint("orders_api", __name__, url_prefix="/api")
 
 
 class ProductJson(TypedDict):
@@ -52,15 +52,15 @@ class OrderJson(TypedDict):
     attachment: str | None
 
 
+# The verbs and the URLs come from the names of the class and its methods.
 class ProductsController(ApiController):
-    """The verbs and the URLs come from the names of the class and its methods."""
-
     def get_all(
         self, search: Annotated[Search, FromQuery()], page_size: Annotated[int, Range(1, 50)] = 20
     ) -> list[ProductJson]:
         """Search the products."""
         return [_product_json(product) for product in catalog.find(search, page_size)]
 
+    @route("<id>")
     def get(self, id: Id) -> ProductJson:
         """Get one product."""
         return _product_json(db.session.get(Product, id) or abort(404, "There is no such product."))
@@ -70,8 +70,11 @@ class ProductsController(ApiController):
 @bind
 def place_order(
     order: NewOrder, attachment: Attachment = None
-) -> tuple[OrderJson, int, dict[str, str]]:
-    """Place an order, as JSON or as a form. A multipart form may bring an attachment."""
+) -> tuple[OrderJson, Literal[201], dict[str, str]]:
+    """Place an order.
+
+    Send JSON or a form. A multipart form may bring an attachment.
+    """
     stored = orders.store(order, attachment)
     return _order_json(stored), 201, {"Location": url_for(".get_order", id=stored.id)}
 

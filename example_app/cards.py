@@ -1,9 +1,13 @@
 """A custom factory: it teaches every view to read ``header;length;text`` bodies."""
 
-from flask import abort
+from werkzeug.exceptions import BadRequest
 from werkzeug.wrappers import Request
 
-from flask_valueproviders import BindingSource, KeyValueProvider, ValueProviderFactory
+from flask_valueproviders import BindingError, BindingSource, KeyValueProvider, ValueProviderFactory
+
+
+class MalformedCard(BindingError, BadRequest):
+    """As a ``BindingError``, it is answered with problem+json."""
 
 
 class CardFactory(ValueProviderFactory):
@@ -15,6 +19,6 @@ class CardFactory(ValueProviderFactory):
         try:
             header, length, text = request.get_data().decode().split(";", 2)
         except ValueError:
-            abort(400, "The body must be header;length;text, in UTF-8.")
+            raise MalformedCard("The body must be header;length;text, in UTF-8.") from None
         # Only names and text: converting and checking them is the job of binding.
         return KeyValueProvider({"header": header, "length": length, "text": text})

@@ -19,7 +19,7 @@ class PagesAndApi(ActionConvention):
     """
 
     def apply(self, model: ActionModel) -> None:
-        model.visible = model.controller.name in ("api", "products")
+        model.visible = model.controller.name in ("orders_api", "products")
         if not model.visible:
             model.filters.append(needs_csrf_token)
 

@@ -1,22 +1,23 @@
-"""Refusals: problem+json from the API, and a page in the shop's layout from everything else."""
+"""The refusals that are the shop's own. A ``BindingError`` needs no handler."""
 
-from flask import json, redirect, render_template, request, url_for
+from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
+from flask_wtf.csrf import CSRFError
 from werkzeug.exceptions import HTTPException
 
-from flask_valueproviders import BindingError
+blueprint = Blueprint("errors", __name__)
 
 
+@blueprint.app_errorhandler(401)
+def ask_to_sign_in(error: HTTPException) -> ResponseReturnValue:
+    return redirect(url_for("accounts.form"))
+
+
+@blueprint.app_errorhandler(404)
+@blueprint.app_errorhandler(CSRFError)
 def show_error(error: HTTPException) -> ResponseReturnValue:
-    errors = error.errors if isinstance(error, BindingError) else {}
-    response = error.get_response()  # has the status, and headers such as Allow
+    status = error.code or 500
     if request.path.startswith("/api/"):
-        problem = {"title": error.name, "status": error.code, "detail": error.description}
-        response.content_type = "application/problem+json"
-        response.data = json.dumps({**problem, "errors": errors})
-    elif error.code == 401:
-        return redirect(url_for("accounts.form"))
-    else:
-        response.content_type = "text/html; charset=utf-8"
-        response.data = render_template("error.html", error=error, errors=errors)
-    return response
+        problem = {"title": error.name, "status": status, "detail": error.description}
+        return problem, status, {"Content-Type": "application/problem+json"}
+    return render_template("error.html", error=error), status

@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Annotated, Literal
 
-from marshmallow import ValidationError
+from marshmallow import ValidationError, fields
 from marshmallow.validate import Email, Length, Range
 from sqlalchemy import select
 from werkzeug.datastructures import FileStorage
@@ -45,6 +45,11 @@ def plain_name(upload: FileStorage) -> None:
         raise ValidationError("Its name must be one line of at most 255 characters.")
 
 
+def example(text: str) -> fields.String:
+    """What "Try it out" offers on the docs page."""
+    return fields.String(metadata={"examples": [text]})
+
+
 Kind = Literal["black", "green", "herbal", "teaware"]
 Name = Annotated[str, Length(max=100), not_blank, no_controls]
 Text = Annotated[str, Length(max=500), no_controls]
@@ -70,13 +75,13 @@ class Search:
 
 @dataclass
 class Customer:
-    name: Name
-    email: Annotated[str, Email(), Length(max=254), no_controls]
+    name: Annotated[Name, example("Test")]
+    email: Annotated[str, example("test@example.com"), Email(), Length(max=254), no_controls]
 
 
 @dataclass
 class NewLine:
-    sku: Annotated[str, in_catalog]
+    sku: Annotated[str, example("SENCHA"), in_catalog]
     qty: Annotated[int, Range(1, 99)]
 
 

@@ -1,5 +1,7 @@
 """The shop in headless Chromium."""
 
+from urllib.parse import unquote
+
 import pytest
 from playwright.sync_api import expect
 
@@ -93,3 +95,47 @@ def test_a_preference_survives_a_reload(page):
     page.reload()
     expect(page.locator("html")).to_have_css("color-scheme", "dark")
     expect(page.locator("#theme")).to_contain_text("a cookie")
+
+
+def try_it_out(page, operation_id, content_type=None):
+    page.goto("/docs")
+    operation = page.locator(f'.opblock[id$="{operation_id}"]')
+    operation.locator(".opblock-summary-control").click()
+    if content_type:
+        operation.get_by_label("Request content type").select_option(content_type)
+    operation.get_by_role("button", name="Try it out").click()
+    return operation
+
+
+def execute(page, operation):
+    with page.expect_response(lambda response: "/api/" in response.url) as sent:
+        operation.get_by_role("button", name="Execute").click()
+    shown = operation.locator(".live-responses-table .response .response-col_status")
+    expect(shown).to_have_text(str(sent.value.status))
+    return sent.value
+
+
+def test_try_it_out_sends_a_nested_query_and_a_comma_list(page):
+    operation = try_it_out(page, "get_all")
+    operation.locator('[data-param-name="kinds"] select').select_option(["black", "herbal"])
+    operation.locator('[data-param-name="price"] textarea').fill('{"min": 5, "max": 6}')
+    response = execute(page, operation)
+    assert "kinds=black,herbal&price[min]=5&price[max]=6" in unquote(response.url)
+    assert [product["sku"] for product in response.json()] == ["CEYLON", "ROOIBOS"]
+
+
+def test_try_it_out_sends_a_json_body_that_works_as_offered(page):
+    operation = try_it_out(page, "place_order", "application/json")
+    response = execute(page, operation)
+    assert (response.request.headers["content-type"], response.status) == ("application/json", 201)
+    assert response.json()["lines"] == [{"sku": "SENCHA", "qty": 1}]
+
+
+def test_try_it_out_sends_an_upload(page):
+    operation = try_it_out(page, "place_order")
+    upload = {"name": "label.txt", "mimeType": "text/plain", "buffer": b"For the label"}
+    operation.locator("input[type=file]").set_input_files(upload)
+    response = execute(page, operation)
+    assert response.status == 201, response.text()
+    download = page.request.get(f"/orders/{response.json()['id']}/attachment")
+    assert download.body() == b"For the label"

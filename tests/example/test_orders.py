@@ -128,4 +128,4 @@ def test_a_card_binds_from_the_custom_type_as_from_json(client):
 def test_a_malformed_card_is_told_why(client, body, status, cause):
     url = f"{client.post('/api/orders', json=ORDER).location}/card"
     answer = client.put(url, data=body, content_type=CARD)
-    assert (answer.status_code, cause in answer.text) == (status, True)
+    assert (answer.json["status"], cause in answer.text) == (status, True)

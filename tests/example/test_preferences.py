@@ -51,7 +51,7 @@ def test_an_invalid_choice_is_shown_again_and_nothing_is_saved(client):
 
 @pytest.mark.parametrize("url", ["/", "/orders/new", "/preferences", "/sign-in"])
 def test_an_invalid_choice_in_a_link_is_named(client, url):
-    page = client.get(f"{url}?locale=<script>")
+    page = client.get(f"{url}?locale=<script>", headers={"Accept": "text/html"})
     assert (page.status_code, "<code>locale</code>" in page.text) == (422, True)
     assert "<script>" not in page.text
 
