@@ -13,17 +13,19 @@ from flask import current_app
 from flask.cli import AppGroup, with_appcontext
 
 from ..errors import DeclarationError
+from ..providers.state import settings_of
 from .listing import listing
 from .samples import request_options
 from .trial import trial
 
 
 @contextmanager
-def _reported(*errors: type[Exception]) -> Iterator[None]:
-    """These errors name their own fix, so a traceback would only bury it."""
+def _checked() -> Iterator[None]:
+    """Check the views as the first request does. The errors name their fix, so need no trace."""
     try:
+        settings_of(current_app, "flask bindings")._get_ready(current_app, None)
         yield
-    except errors as error:
+    except (DeclarationError, ImportError) as error:
         raise click.ClickException(str(error)) from None
 
 
@@ -32,7 +34,7 @@ def _reported(*errors: type[Exception]) -> Iterator[None]:
 def bindings() -> None:
     """Show what each view binds, and from where."""
     if click.get_current_context().invoked_subcommand is None:
-        with _reported(DeclarationError):
+        with _checked():
             click.echo("\n".join(listing(current_app)))
 
 
@@ -52,7 +54,7 @@ def explain_command(url: str, **options: Any) -> None:
         context = current_app.test_request_context(url, **request_options(**options))
     except ValueError as error:
         raise click.UsageError(f"This request cannot be made: {error}") from None
-    with _reported(DeclarationError), context:
+    with _checked(), context:
         for line in trial():
             click.echo(line)
 
@@ -60,7 +62,7 @@ def explain_command(url: str, **options: Any) -> None:
 @bindings.command("openapi")
 def openapi_command() -> None:
     """Print the OpenAPI document."""
-    with _reported(DeclarationError, ImportError):
+    with _checked():
         # By name, since the core does not depend on what is built on it.
         document = import_module("..openapi", __package__).build_spec(current_app)
     click.echo(json.dumps(document, indent=2))
