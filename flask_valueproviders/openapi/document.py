@@ -14,7 +14,7 @@ from ..errors import import_extra
 from ..providers.state import settings_of
 from .components import Components, Json
 from .paths import AUTHORIZATION, describe_paths
-from .prose import class_description, own_description
+from .prose import class_description, is_apps_own, own_description
 
 #: The key in ``app.extensions`` of the arguments that ``register_docs`` was given.
 REGISTERED = "valueproviders.openapi"
@@ -49,7 +49,7 @@ def build_spec(
         spec.components.schema(name, schema)
     for path in sorted(paths):
         spec.path(path, operations=paths[path])
-    for tag in _tags(shown):
+    for tag in _tags([each for each in shown if not is_apps_own(app, each.action.controller)]):
         spec.tag(tag)
     if any("security" in each for item in paths.values() for each in item.values()):
         scheme = {"type": "apiKey", "in": "header", "name": "Authorization"}

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 from ..binding.shapes import DictShape, ListShape, Model, ModelShape, ScalarShape, Shape
 from .components import Json
-from .inputs import Inputs, is_required, is_upload
+from .inputs import Inputs, holds_only_files, is_required, is_upload
 from .placement import CONTAINERS, IN_COOKIE, IN_FORM, IN_HEADER, IN_QUERY, Target, has_files
 from .prose import with_note
 
@@ -29,7 +29,7 @@ class Key:
 
 def keys_of(target: Target, inputs: Inputs, within: tuple[Model, ...] = ()) -> Iterator[Key]:
     shape, place = target.shape, inputs.sources
-    if is_upload(shape) and place != IN_FORM:
+    if holds_only_files(shape) and place != IN_FORM:
         return
     if isinstance(shape, ModelShape):
         if shape.model not in within:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 from marshmallow import RAISE, fields
 
+from ..binding.documents import as_text
 from ..binding.shapes import (
     DictShape,
     FileShape,
@@ -30,6 +31,12 @@ def is_required(shape: Shape) -> bool:
 
 def is_upload(shape: Shape) -> bool:
     return isinstance(shape.item if isinstance(shape, ListShape) else shape, FileShape)
+
+
+def holds_only_files(shape: Shape) -> bool:
+    if isinstance(shape, ListShape | DictShape):
+        return holds_only_files(shape.item if isinstance(shape, ListShape) else shape.value)
+    return isinstance(shape, FileShape)
 
 
 @dataclass(frozen=True)
@@ -83,11 +90,11 @@ class Inputs:
         if shape.is_bool and shape.conversion is None and field.truthy:  # words of its own
             words = {*field.truthy, *field.falsy}
             return enum_schema(sorted(map(str, words) if self.is_text else words, key=repr))
-        if isinstance(field, fields.Pluck):
-            field = field.schema.fields[field.field_name]
-        return scalar_schema(field)
+        return _plucked(field) if isinstance(field, fields.Pluck) else scalar_schema(field)
 
     def _list(self, shape: ListShape) -> Json:
+        if isinstance(shape.field, fields.Pluck):
+            return {"type": "array", "items": _plucked(shape.field)}
         if not shape.positions:
             return {"type": "array", "items": self.schema(shape.item)}
         positions = [self.schema(each) for each in shape.positions]
@@ -98,7 +105,7 @@ class Inputs:
         schema = {"type": "object", "additionalProperties": self.schema(shape.value)}
         key = replace(self, is_text=True).schema(shape.key)
         if "enum" in key:
-            key = {"enum": [each if isinstance(each, str) else str(each) for each in key["enum"]]}
+            key = {"enum": list(map(as_text, key["enum"]))}
         elif key.get("type") == "integer":
             key = {"pattern": "^-?[0-9]+$"}
         elif key.get("type") != "string" or len(key) == 1:
@@ -108,7 +115,7 @@ class Inputs:
     def _model(self, model: Model, without: frozenset[Member]) -> Json:
         def make() -> Json:
             # A file has no spelling in JSON.
-            members = [m for m in self.members(model, without) if not is_upload(m.shape)]
+            members = [m for m in self.members(model, without) if not holds_only_files(m.shape)]
             schema = object_of(
                 {member.wire_name: self.schema(member.shape) for member in members},
                 [member.wire_name for member in members if is_required(member.shape)],
@@ -124,6 +131,10 @@ class Inputs:
         suffix = "Partial" if model.schema.partial else "Input" if is_cut else ""
         key = model, self.sources, without
         return self.components.refer(key, name_of(model.declared), suffix, make)
+
+
+def _plucked(field: fields.Pluck) -> Json:
+    return scalar_schema(field.schema.fields[field.field_name])
 
 
 def _file(shape: FileShape) -> Json:

@@ -22,7 +22,7 @@ def _content(holders: list[Json]) -> Json:
     for name, media in _grouped(each.get("content", {}) for each in holders).items():
         schema = any_of([each.get("schema", {}) for each in media])
         encoding = {k: v for each in media for k, v in each.get("encoding", {}).items()}
-        parts = {"schema": schema, "encoding": encoding}
+        parts = {**media[0], "schema": schema, "encoding": encoding}
         content[name] = {key: part for key, part in parts.items() if part}
     return {"content": content} if content else {}
 

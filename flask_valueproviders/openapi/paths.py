@@ -18,7 +18,7 @@ from .flat import Key, keys_of
 from .inputs import Inputs
 from .merging import merged_operations
 from .placement import IN_COOKIE, IN_HEADER, IN_PATH, IN_QUERY, Placement
-from .prose import action_prose, parameter_descriptions
+from .prose import action_prose, is_apps_own, parameter_descriptions
 from .responses import Responses
 from .urls import path_parameters, servers_of, template_of, variables_of
 
@@ -86,7 +86,7 @@ def _describe(app: Flask, operation: Operation, names: list[str], components: Co
         elif header not in ("accept", "content-type"):
             parameters.append(_parameter(location, key))
     return {
-        "tags": [action.controller.name],
+        "tags": [] if is_apps_own(app, action.controller) else [action.controller.name],
         **action_prose(action),
         "parameters": parameters,
         "requestBody": request_body(placement, components),

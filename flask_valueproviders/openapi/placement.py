@@ -21,7 +21,7 @@ from ..binding.shapes import (
 )
 from ..providers.names import fold
 from ..providers.sources import BODY, COOKIE, FILE, FORM, HEADER, QUERY, ROUTE, BindingSource
-from .inputs import is_required, is_upload
+from .inputs import holds_only_files, is_required, is_upload
 
 Place = frozenset[BindingSource]
 IN_PATH, IN_QUERY, IN_HEADER, IN_COOKIE, IN_JSON = (
@@ -73,7 +73,7 @@ class Placement:
         if reading.is_guarded:
             return [IN_PATH]
         in_body = [place for place in read if place in (IN_JSON, IN_FORM)]
-        if is_upload(shape):
+        if holds_only_files(shape):
             return [place for place in in_body if place is IN_FORM]
         is_nested = any(isinstance(part, ModelShape | DictShape) for part in shape.reachable())
         if in_body and (has_files(shape) or (is_nested and self._has_body)):

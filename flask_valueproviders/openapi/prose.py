@@ -6,7 +6,9 @@ import inspect
 import re
 from typing import Any
 
-from ..application.model import ActionModel, Node
+from flask import Flask
+
+from ..application.model import ActionModel, ControllerModel, Node
 from .components import Json
 
 _FIELD = re.compile(r"^:(\w[^:\n]*):(?=\s)(.*(?:\n[ \t]+.*)*)\n?", re.MULTILINE)
@@ -17,6 +19,12 @@ def own_description(node: Node) -> str:
     text = node.properties.get("description")
     inherited = node._parent and node._parent.properties.get("description")
     return str(text) if text and text != inherited else ""
+
+
+def is_apps_own(app: Flask, controller: ControllerModel) -> bool:
+    """The app's own views have no tag, since it would be a module's name such as ``__main__``."""
+    is_named_so = controller.name == app.name and controller.name not in app.blueprints
+    return is_named_so and controller.controller_class is None
 
 
 def class_description(cls: type | None) -> Json:

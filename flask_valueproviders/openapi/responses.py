@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any, Literal, Never, NoReturn, get_args, get_origin
+from typing import Annotated, Any, Literal, Never, NoReturn, get_args, get_origin
 
 from flask import Flask
 from werkzeug.exceptions import HTTPException, default_exceptions
@@ -67,13 +67,12 @@ class Responses:
         if hint.type in (NoReturn, Never):
             return
         if is_union(hint.type):
-            for each in arguments:
+            for each in _alternatives(annotation):
                 yield from self._returned(each)
         elif hint.type is tuple or (get_origin(hint.type) is tuple and ... in arguments):
             yield self._unknown()
         elif get_origin(hint.type) is tuple and len(arguments) > 1:
-            body = unwrap(arguments[0]).type
-            for each in get_args(body) if is_union(body) else arguments[:1]:
+            for each in _alternatives(arguments[0]):
                 content = self._content(each)
                 for status in _statuses(arguments[1], 200 if content else None):
                     yield _response(status, content or _ANYTHING)
@@ -115,7 +114,9 @@ class Responses:
         for status in _binding_statuses(operation, route):
             error, description = _BINDING_ERRORS[status]
             problem = self._components.refer("problem", "Problem", "Details", _problem)
-            content = {errors.PROBLEM_JSON: {"schema": problem}, **_HTML}
+            example = {"title": HTTP_STATUS_CODES[status], "status": status, "detail": description}
+            example["errors"] = {"lines[2].qty": ["Not a valid integer."]} if status == 422 else {}
+            content = {errors.PROBLEM_JSON: {"schema": problem, "example": example}, **_HTML}
             yield _response(status, self._error_page(error, content), description)
         plain = {401: operation.needs_user, 403: operation.has_policy, 404: variables_of(rule)}
         for status in filter(plain.get, plain):
@@ -150,6 +151,14 @@ def _binding_statuses(operation: Operation, route: Route | None) -> list[int]:
     return [status for status in possible if possible[status]]
 
 
+def _alternatives(annotation: Any) -> list[Any]:
+    """A union's members, each with the schema that annotates the whole."""
+    hint = unwrap(annotation)
+    if not is_union(hint.type):
+        return [annotation]
+    return [Annotated[each, *hint.extras] if hint.extras else each for each in get_args(hint.type)]
+
+
 def _statuses(annotation: Any, otherwise: int | None) -> list[int | None]:
     """What the second item of a view's tuple stands for; ``None`` is any status."""
     kind = unwrap(annotation).type
@@ -182,7 +191,6 @@ def _problem() -> Json:
             "type": "object",
             "description": "The messages for each key at fault.",
             "additionalProperties": messages,
-            "examples": [{"lines[2].qty": ["Missing data for required field."]}],
         },
     }
     description = "Why a request could not be bound, as RFC 9457 has it."

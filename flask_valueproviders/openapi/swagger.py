@@ -28,6 +28,10 @@ PAGE = """\
 STYLE = """\
 body { margin: 0; background: #fafafa; }
 .swagger-ui .info { margin: 32px 0; }
+.swagger-ui .parameters td.parameters-col_name { padding-right: 20px; }
+.swagger-ui .parameters textarea { min-height: 110px; }
+.swagger-ui .parameters .renderedMarkdown p { margin: 0 0 8px; font-size: 14px; }
+.swagger-ui .response-col_description .renderedMarkdown p { font-size: 14px; }
 .swagger-ui .renderedMarkdown p.lines { white-space: pre-wrap; }
 .swagger-ui .renderedMarkdown code { padding: 1px 4px; font-size: 0.95em; }
 """
@@ -39,16 +43,43 @@ const plainProse = ({React}) => {
     (part, key) => key % 2 ? React.createElement("code", {key}, part) : part);
   const paragraph = (text, key) => React.createElement(
     "p", {key, className: /^(\s|[-*] |\d+\. )/m.test(text) ? "lines" : undefined}, spans(text));
-  const Prose = ({source}) => typeof source !== "string" ? null : React.createElement(
-    "div", {className: "renderedMarkdown"}, source.split(/\n{2,}/).map(paragraph));
+  const Prose = ({source}) => {
+    if (typeof source !== "string") return null;
+    // Swagger UI's own captions, such as "Default value", come this way too, as HTML.
+    const caption = /^<i>(Available values|Default value|Example)<\/i> (:.*)/s.exec(source);
+    const content = caption
+      ? React.createElement("p", null, React.createElement("i", null, caption[1]), caption[2])
+      : source.split(/\n{2,}/).map(paragraph);
+    return React.createElement("div", {className: "renderedMarkdown"}, content);
+  };
   return {wrapComponents: {Markdown: () => Prose}};
 };
+
+// In a form field of type JSON, Swagger UI would send a list's rows as strings.
+const parsed = (text) => {
+  try { return JSON.parse(text); } catch { return text; }
+};
+const withJsonRows = (request) => {
+  const media = request.operation.toJS().requestBody?.content?.[request.requestContentType];
+  const rows = Object.entries(media?.encoding ?? {})
+    .filter(([, encoding]) => encoding.contentType === "application/json")
+    .filter(([name]) => Array.isArray(request.requestBody?.[name]))
+    .map(([name]) => [name, request.requestBody[name].map(parsed)]);
+  if (!rows.length) return request;
+  return {...request, requestBody: {...request.requestBody, ...Object.fromEntries(rows)}};
+};
+const jsonRows = () => ({
+  afterLoad({fn}) {
+    const execute = fn.execute;
+    fn.execute = (request) => execute(withJsonRows(request));
+  },
+});
 
 const domNode = document.getElementById("docs");
 window.ui = SwaggerUIBundle({
   domNode,
   url: domNode.dataset.spec,
-  plugins: [plainProse],
+  plugins: [plainProse, jsonRows],
   deepLinking: true,
   validatorUrl: null,
 });

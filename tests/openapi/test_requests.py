@@ -349,6 +349,13 @@ def test_rows_with_uploads_have_numbered_names(app):
     assert api.send("POST /", body=body, media=MULTIPART).json == [["c", "a.png"]]
 
 
+def test_a_dict_of_uploads_is_only_in_multipart(taking):
+    api = taking(dict[str, FileStorage], "POST")
+    assert list(api.content("POST /")) == [MULTIPART]
+    response = api.send("POST /", body={"value[key]": upload()}, media=MULTIPART)
+    assert response.text.startswith("{'key': <FileStorage: 'a.png'")
+
+
 def test_a_checkbox_is_not_required_in_a_form(taking):
     @dataclass
     class Terms:
