@@ -42,7 +42,8 @@ class Conversion:
             with suppress(ValueError):
                 readings.append(self.read(spelling))
         if not readings:
-            raise Unreadable(f"{self.expected[:-1]} or {formats.example(self.notation)}.")
+            example = formats.example(self.notation)
+            raise Unreadable(f"{self.expected[:-1]}, or the local form, such as {example}.")
         if len(readings) == 2 and readings[0] != readings[1]:
             invariant, local = (str(reading).removesuffix(".0") for reading in readings)
             raise Unreadable(

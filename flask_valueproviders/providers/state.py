@@ -7,7 +7,9 @@ from collections.abc import Callable
 from typing import Any, Protocol
 
 from flask import Flask, Request, current_app
+from werkzeug.exceptions import BadRequest
 
+from ..errors import MalformedRequest
 from .body import RequestBody
 from .feeds import Feed, Origin
 from .limits import Limits
@@ -91,6 +93,9 @@ class RequestState:
                 return None
             origin = origins[feed.identity] = Origin(feed, provider, self.settings._limits)
         except Exception as failure:
+            if type(failure) is BadRequest and failure.response is None:  # a factory's abort(400)
+                malformed = origins[feed.identity] = MalformedRequest(failure.description)
+                raise malformed from failure
             origins[feed.identity] = failure
             raise
         return origin
