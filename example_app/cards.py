@@ -1,13 +1,9 @@
 """A custom factory: it teaches every view to read ``header;length;text`` bodies."""
 
-from werkzeug.exceptions import BadRequest
+from flask import abort
 from werkzeug.wrappers import Request
 
-from flask_valueproviders import BindingError, BindingSource, KeyValueProvider, ValueProviderFactory
-
-
-class MalformedCard(BindingError, BadRequest):
-    """As a ``BindingError``, it is answered with problem+json."""
+from flask_valueproviders import BindingSource, KeyValueProvider, ValueProviderFactory
 
 
 class CardFactory(ValueProviderFactory):
@@ -19,6 +15,6 @@ class CardFactory(ValueProviderFactory):
         try:
             header, length, text = request.get_data().decode().split(";", 2)
         except ValueError:
-            raise MalformedCard("The body must be header;length;text, in UTF-8.") from None
+            abort(400, "The body must be header;length;text, in UTF-8.")
         # Only names and text: converting and checking them is the job of binding.
         return KeyValueProvider({"header": header, "length": length, "text": text})

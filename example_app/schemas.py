@@ -61,7 +61,7 @@ Id = Annotated[int, Range(1, 1_000_000)]
 
 @dataclass
 class PriceRange:
-    min: Amount | None = None
+    min: Annotated[Amount | None, fields.Decimal(metadata={"examples": [0]})] = None
     max: Amount | None = None
 
 

@@ -5,6 +5,7 @@ from urllib.parse import unquote
 import pytest
 from playwright.sync_api import expect
 
+from example_app.database import STOCK
 from tests.support.browser import chromium
 
 
@@ -117,6 +118,7 @@ def execute(page, operation):
 
 def test_try_it_out_sends_a_nested_query_and_a_comma_list(page):
     operation = try_it_out(page, "get_all")
+    assert len(execute(page, operation).json()) == len(STOCK)  # what it offers filters nothing
     operation.locator('[data-param-name="kinds"] select').select_option(["black", "herbal"])
     operation.locator('[data-param-name="price"] textarea').fill('{"min": 5, "max": 6}')
     response = execute(page, operation)
