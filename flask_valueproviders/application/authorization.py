@@ -27,6 +27,7 @@ from .marks import (
     add_strays,
     attach,
     closure_of,
+    decorator_line,
     is_container,
     is_per_app,
     wrapped_chain,
@@ -132,6 +133,10 @@ def _guard_function(
         # Above @route, Flask already holds one of the functions beneath.
         for layer in wrapped_chain(guarded):
             attach(layer, mark)
+        # A closure also holds helpers. What leads to the function being defined is none of them.
+        for layer in closure_of(function):
+            if any(decorator_line(each) is not None for each in closure_of(layer)):
+                attach(layer, mark)
         add_strays(closure_of(function), mark)
     return guarded
 

@@ -18,7 +18,7 @@ from .conventions import apply_conventions
 from .cors import Cors, CorsProvider, policy_of
 from .discovery import DiscoveryProvider
 from .frozen import too_late
-from .marks import closure_of, marks_on, note_read
+from .marks import closure_of, marks_by_class, marks_on, note_read
 from .model import ActionModel, ApplicationModel, View
 from .model_providers import ModelProvider, run_providers
 from .parameters import plan_of
@@ -41,7 +41,8 @@ class Application:
         classes: Sequence[type[Controller]],
         bind: Callable[..., View],
     ) -> None:
-        self.model = model = ApplicationModel(app, [marks_on(app)], classes, bind)
+        marks = [*marks_by_class(type(app)), marks_on(app)]
+        self.model = model = ApplicationModel(app, marks, classes, bind)
         #: The view functions as the app had them, before any was wrapped.
         self.originals = dict(app.view_functions)
         run_providers(model, list(settings.model_providers))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -24,7 +24,7 @@ from .controllers import (
     controller_name,
     definitions,
 )
-from .marks import Mark, items_of, marks_by_class, marks_on, note_in_use
+from .marks import Mark, items_of, marks_by_class, marks_on, note_in_use, owners_of
 from .model import ActionModel, ApplicationModel, ControllerModel, Scope
 from .model_providers import ModelProvider
 from .parameters import add_parameters
@@ -63,7 +63,8 @@ def _add_endpoints(model: ApplicationModel) -> None:
     blueprints: dict[str, ControllerModel] = {}
     for name, blueprint in app.blueprints.items():
         parent = _enclosing(name, blueprints) or model
-        blueprints[name] = ControllerModel(parent, [marks_on(blueprint)], name)
+        marks = [*marks_by_class(type(blueprint)), marks_on(blueprint)]
+        blueprints[name] = ControllerModel(parent, marks, name)
     model.controllers += blueprints.values()
     model._sources += app.blueprints.values()
     rules = defaultdict(list)
@@ -73,7 +74,8 @@ def _add_endpoints(model: ApplicationModel) -> None:
         enclosing = _enclosing(str(endpoint), blueprints)
         if view_class_of(view) is None:
             name = str(endpoint).removeprefix(f"{enclosing.name}." if enclosing else "")
-            actions = [ActionModel(enclosing or own, [marks_on(view)], name, view)]
+            guards = _guards(group for cls in owners_of(view) for group in marks_by_class(cls))
+            actions = [ActionModel(enclosing or own, [guards, marks_on(view)], name, view)]
             actions[0].methods = _methods_of(rules[endpoint])
         else:
             actions = _class_based(model, enclosing or model, str(endpoint), view, rules[endpoint])
@@ -134,8 +136,11 @@ def _class_based(
 def _method_marks(cls: type, name: str) -> list[list[Mark]]:
     """Overriding a guarded method does not take its guard off."""
     own, *overridden = map(marks_on, definitions(cls, name))
-    guards = [mark for marks in overridden for mark in marks if isinstance(mark.item, Requirement)]
-    return [guards, own]
+    return [_guards(overridden), own]
+
+
+def _guards(groups: Iterable[Iterable[Mark]]) -> list[Mark]:
+    return [mark for marks in groups for mark in marks if isinstance(mark.item, Requirement)]
 
 
 def _complete(

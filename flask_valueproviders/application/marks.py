@@ -7,11 +7,12 @@ import weakref
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from types import FunctionType, MethodType
 from typing import Any
 
 from flask.sansio.scaffold import Scaffold
 
-from ..binding.views import functions_among, layers
+from ..binding.views import layers
 from ..errors import DeclarationError
 from .frozen import TooLate
 
@@ -59,8 +60,26 @@ def add_mark(target: Any, item: Any, *, opens: bool = False) -> Mark:
     mark = Mark(item, target, opens)
     attach(target, mark)
     if not (is_container(target) or is_per_app(target)):
-        add_strays(list(wrapped_chain(target))[1:], mark)
+        beneath = list(wrapped_chain(target))[1:]
+        # Anywhere but at the top of a definition, the wrapper may be meant for a route of its own
+        # that this app does not have.
+        if not opens or 0 in map(decorator_line, beneath):
+            add_strays(beneath, mark)
     return mark
+
+
+def decorator_line(function: Any) -> int | None:
+    """While the decorators above ``function`` are being applied, the line reached; the top is 0."""
+    if type(function) is not FunctionType:
+        return None
+    code, frame = function.__code__, inspect.currentframe()
+    while frame is not None:
+        if any(code is constant for constant in frame.f_code.co_consts):
+            last = max(line or 0 for _, _, line in code.co_lines())
+            if code.co_firstlineno <= frame.f_lineno <= last:
+                return frame.f_lineno - code.co_firstlineno
+        frame = frame.f_back
+    return None
 
 
 def is_per_app(function: Any) -> bool:
@@ -103,6 +122,12 @@ def marks_by_class(cls: type) -> list[list[Mark]]:
     return [marks_on(base) for base in reversed(cls.__mro__)]
 
 
+def owners_of(view: Any) -> list[type]:
+    """The classes whose methods, or whose callable instances, ``view`` runs."""
+    owners = (each.__self__ if type(each) is MethodType else each for each in closure_of(view))
+    return [each if issubclass(type(each), type) else type(each) for each in owners]
+
+
 def items_of(groups: Iterable[Iterable[Mark]], kind: Any) -> list[Any]:
     return [mark.item for group in groups for mark in group if isinstance(mark.item, kind)]
 
@@ -131,7 +156,8 @@ def closure_of(function: Any) -> Iterator[Any]:
             if id(layer) not in seen:
                 seen.add(id(layer))
                 yield layer
-                waiting += functions_among(_held_by(layer))
+                # Not by isinstance, which would wake a proxy such as Flask-Login's current_user.
+                waiting += [x for x in _held_by(layer) if type(x) in (FunctionType, MethodType)]
 
 
 def _held_by(layer: Any) -> Iterator[Any]:

@@ -392,3 +392,96 @@ def test_a_child_action_is_guarded_before_any_request_was_dispatched(app, ext):
     app.add_url_rule("/", "secret", lambda: "ok")
     with app.test_request_context(), pytest.raises(Exception, match="401"):
         render_action("secret")
+
+
+def test_an_open_copy_of_a_view_that_is_never_routed_opens_nothing(app, ext, named_users):
+    ext.conventions.append(adding(ApplicationConvention, authorize()))
+    for_debugging = Blueprint("debugging", __name__)
+
+    @app.get("/called")
+    def called():
+        return "secret"
+
+    @for_debugging.get("/preview")
+    @allow_anonymous
+    @app.get("/stacked")
+    def stacked():
+        return "secret"
+
+    @allow_anonymous
+    @app.get("/public")
+    def public():
+        return "ok"
+
+    class Page(MethodView):
+        def get(self):
+            return "secret"
+
+    class Preview(Page):
+        get = allow_anonymous(Page.get)
+
+    for_debugging.add_url_rule("/copy", view_func=allow_anonymous(called))
+    app.add_url_rule("/page", view_func=Page.as_view("page"))
+    app.add_url_rule("/theirs", "theirs", lambda: "ok")
+    app.view_functions["theirs"] = allow_anonymous(app.view_functions["theirs"])
+    assert [statuses(app, url) for url in ("/called", "/stacked", "/page")] == [USERS] * 3
+    assert [statuses(app, url) for url in ("/public", "/theirs")] == [OPEN] * 2
+
+
+@pytest.mark.parametrize("other", [wrapping, careless, opaque, AsObject])
+def test_a_guard_between_two_routes_holds_on_both(app, named_users, other):
+    @app.get("/helper")
+    def helper():
+        return "ok"
+
+    @app.get("/outer", endpoint="outer")
+    @authorize("admin")
+    @other
+    @app.get("/inner")
+    def view():
+        return helper()
+
+    assert [statuses(app, url) for url in ("/outer", "/inner", "/helper")] == [ADMINS, ADMINS, OPEN]
+
+
+@pytest.mark.parametrize("other", [lambda view: view, wrapping, careless, opaque, AsObject])
+def test_a_guard_on_any_class_holds_for_its_routed_methods(app, named_users, other):
+    @authorize("admin")
+    class Base:
+        def users(self):
+            return "secret"
+
+        @classmethod
+        def groups(cls):
+            return "secret"
+
+        def __call__(self):
+            return "secret"
+
+        @allow_anonymous
+        def about(self):
+            return "ok"
+
+    class Admin(Base): ...
+
+    app.add_url_rule("/users", "users", other(Admin().users))
+    app.add_url_rule("/groups", "groups", other(Admin.groups))
+    app.add_url_rule("/call", "call", Admin())
+    app.add_url_rule("/about", "about", Admin().about)
+    assert [statuses(app, url) for url in ("/users", "/groups", "/call")] == [ADMINS] * 3
+    assert statuses(app, "/about") == OPEN
+
+
+def test_a_guard_on_the_class_of_an_app_or_a_blueprint_holds():
+    @authorize
+    class Private(Flask): ...
+
+    @authorize(is_admin)
+    class AdminArea(Blueprint): ...
+
+    app, area = Private(__name__), AdminArea("area", __name__)
+    ValueProviders(app).user_selector = lambda: request.headers.get("User")
+    app.add_url_rule("/", "home", lambda: "secret")
+    area.add_url_rule("/admin", "admin", lambda: "secret")
+    app.register_blueprint(area)
+    assert (statuses(app), statuses(app, "/admin")) == (USERS, ADMINS)
