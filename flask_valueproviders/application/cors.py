@@ -119,8 +119,8 @@ class Cors:
         method = _asked_method()
         if not method:
             return self._table.current()
-        adapter = current_app.create_url_adapter(request)
         try:
+            adapter = current_app.create_url_adapter(request)  # refuses an untrusted host
             rule = adapter.match(method=method, return_rule=True)[0] if adapter else None
         except HTTPException:
             return None

@@ -140,3 +140,13 @@ def test_enable_cors_names_the_extra_that_it_needs(monkeypatch):
     monkeypatch.setitem(sys.modules, "flask_cors.core", None)
     with pytest.raises(ImportError, match="'cors' extra"):
         enable_cors()
+
+
+def test_a_preflight_to_an_untrusted_host_is_a_400(app):
+    app.config["TRUSTED_HOSTS"] = ["localhost"]
+    app.add_url_rule("/", "view", enable_cors(lambda: "ok"))
+    headers = {"Host": "other.test", "Origin": "http://a.test"}
+    headers["Access-Control-Request-Method"] = "GET"
+    response = app.test_client().options("/", headers=headers)
+    assert response.status_code == 400
+    assert "Access-Control-Allow-Origin" not in response.headers
