@@ -75,9 +75,10 @@ def activate(
     declarations = written.declarations()
     _check_names(action, attributes, declarations)
 
+    call = _caller(cls, method)
+
     def run(**arguments: Any) -> Any:
-        values = {name: arguments.pop(name) for name in names}
-        return _call(cls, method, values, arguments)
+        return call({name: arguments.pop(name) for name in names} if names else {}, arguments)
 
     factories = None if own is None or own.feeds is None else [feed.factory for feed in own.feeds]
     strict = own is not None and own.strict
@@ -100,15 +101,22 @@ def _activate_in_two_steps(
         read_attributes = bind(lambda **values: values, namespace=cls._valueproviders_namespace)
         add_parameters(action, _view_of(action, read_attributes), attributes)
     add_parameters(action, own, declarations)
-    method = action.function
-    action._view_function = lambda **arguments: _call(cls, method, read_attributes(), arguments)
+    call = _caller(cls, action.function)
+    action._view_function = lambda **arguments: call(read_attributes(), arguments)
 
 
-def _call(cls: type, method: Any, attributes: dict[str, Any], arguments: dict[str, Any]) -> Any:
-    controller = cls()
-    for name, value in attributes.items():
-        setattr(controller, name, value)
-    return current_app.ensure_sync(method.__get__(controller, cls))(**arguments)
+def _caller(cls: type, method: Any) -> Callable[[dict[str, Any], dict[str, Any]], Any]:
+    # What another kind of descriptor gives is known only once it has an instance.
+    is_sync = inspect.isfunction(method) and not inspect.iscoroutinefunction(method)
+
+    def call(attributes: dict[str, Any], arguments: dict[str, Any]) -> Any:
+        controller = cls()
+        for name, value in attributes.items():
+            setattr(controller, name, value)
+        bound = method.__get__(controller, cls)
+        return (bound if is_sync else current_app.ensure_sync(bound))(**arguments)
+
+    return call
 
 
 def _view_of(action: ActionModel, wrapper: View) -> BoundView:

@@ -29,6 +29,11 @@ def call_view(view: View, /, *args: Any, **kwargs: Any) -> Any:
     return view(*args, **kwargs)
 
 
+def callable_from_sync(view: View) -> View:
+    """As ``call_view``, but a plain view is recognised once rather than at each request."""
+    return functools.partial(call_view, view) if inspect.iscoroutinefunction(view) else view
+
+
 def apply_filter(decorator: Filter, view: View) -> View:
     """The filter sees a view of the kind that its own wrapper is, so one filter suits all views.
 

@@ -16,6 +16,9 @@ from ..providers.sources import QUERY, ROUTE
 from ..providers.state import RequestState
 from .model import ActionModel
 
+# The client picks the combination of keys, and n keys have 2**n of them.
+_MAX_REMEMBERED = 256
+
 
 class Need(NamedTuple):
     """A value that an overload cannot do without."""
@@ -63,6 +66,8 @@ class Overloads:
         self.candidates = candidates
         needs = [need for each in candidates for need in each.needs if not need.is_in_url]
         self._names = NameTable(key for need in needs for key in need.query_keys)
+        #: By the declared keys that were sent. Requests that fit nothing are not remembered.
+        self._chosen: dict[frozenset[str], Candidate] = {}
 
     def choose(self, state: RequestState) -> Candidate:
         """The candidate that needs the most, of those that have all they need."""
@@ -70,10 +75,19 @@ class Overloads:
         for feed in state.settings._current_feeds():
             if feed.source == QUERY and (origin := state.origin(feed)) is not None:
                 origin.root(exact=False).match(self._names, sent, [])
+        keys = frozenset(sent)
+        chosen = self._chosen.get(keys)
+        if chosen is None:
+            chosen = self._best(keys)
+            if len(self._chosen) < _MAX_REMEMBERED:
+                self._chosen[keys] = chosen
+        return chosen
+
+    def _best(self, sent: frozenset[str]) -> Candidate:
         fitting = [
             each
             for each in self.candidates
-            if all(need.is_in_url or sent.keys() & need.query_keys for need in each.needs)
+            if all(need.is_in_url or not sent.isdisjoint(need.query_keys) for need in each.needs)
         ]
         if not fitting:
             raise MalformedRequest(

@@ -11,7 +11,7 @@ from werkzeug.exceptions import Forbidden, Unauthorized
 
 from ..binding.annotations import blamed_on
 from .authorization import Access, check, is_access_filter
-from .calls import apply_filter, call_view
+from .calls import apply_filter, callable_from_sync
 from .cors import is_cors_filter
 from .model import ActionModel, ControllerModel, Filter, View
 from .table import CHOICE, ActionTable, Refusal
@@ -51,6 +51,7 @@ def dispatcher(
     """The view function of the endpoint that ``actions`` share."""
     first, endpoint = actions[0], actions[0].endpoint
     is_alone, overloads = len(actions) == 1, first.controller._overloads
+    calls = {action: callable_from_sync(views[action]) for action in actions}
 
     def dispatch(**url_values: Any) -> Any:
         if overloads and (refusal := getattr(request, CHOICE, None)):
@@ -60,7 +61,7 @@ def dispatcher(
         )
         if access[action].requirements or access[action].settled:
             access[action].enforce()
-        return call_view(views[action], **url_values)
+        return calls[action](**url_values)
 
     return _named_like(first, dispatch)
 
