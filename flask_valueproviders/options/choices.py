@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 from flask import current_app
@@ -21,12 +22,13 @@ def save(state: RequestOptions, layout: Layout, instance: Any) -> None:
     winners = {offer.slot: offer for offer in resolution.winners()}
     # Loaded anew, since the instance that was handed out may be the one that was changed.
     before = missing if resolution.instance is missing else assemble(layout, winners.values())
+    left_over = set(_left_over(state, resolution, instance))
     chosen: dict[Slot, Offer | None] = {}
     errors: dict[str, list[str]] = {}
     for slot in layout.entries:
         value = slot.value_in(instance)
         previous = slot.default() if before is missing else slot.value_in(before)
-        if not _is_same(slot, value, previous):
+        if slot not in left_over and not _is_same(slot, value, previous):
             try:
                 chosen[slot] = None if value is missing else _offer(slot, value)
             except ValidationError as error:
@@ -42,6 +44,35 @@ def reset(state: RequestOptions, layout: Layout) -> None:
     # What the client may not set was not the user's choice, so it is not theirs to undo.
     slots = [slot for slot in layout.entries if slot.client_shape is not None]
     _decide(state, state.resolve(layout), dict.fromkeys(slots))
+
+
+def _left_over(state: RequestOptions, current: Resolution, instance: Any) -> Iterator[Slot]:
+    """The entries that ``instance`` still has from before someone signed in or out.
+
+    They are another user's values, or defaults. Only an anonymous visitor's choices come along.
+    """
+    layout = current.layout
+    handed_out = [each for each in state.handed_out if each.layout is layout]
+    # A copy may have been made of any instance, but most likely of the latest.
+    origins = [each for each in handed_out if each.instance is instance] or [
+        each for each in handed_out if _has_user(each) or each is handed_out[-1]
+    ]
+    for origin in origins:
+        if origin.sources != current.sources:
+            winners = origin.winners()
+            given = assemble(layout, winners)
+            choices = {
+                offer.slot
+                for offer in (() if _has_user(origin) else winners)
+                if offer.source is None or offer.source.holds_choices
+            }
+            for slot in set(layout.entries) - choices:
+                if _is_same(slot, slot.value_in(instance), slot.value_in(given)):
+                    yield slot
+
+
+def _has_user(resolution: Resolution) -> bool:
+    return any(source.user is not None for source in resolution.sources)
 
 
 def _is_same(slot: Slot, value: Any, previous: Any) -> bool:

@@ -121,7 +121,7 @@ class UserOptions:
 
     def _class_of(self, instance: Any) -> type:
         handed_out = self._of_app().state().handed_out
-        known = [layout.cls for each, layout in handed_out if each is instance]
+        known = [each.layout.cls for each in handed_out if each.instance is instance]
         known += [base for base in type(instance).__mro__ if base in self._classes]
         if not known:
             raise LookupError(

@@ -36,8 +36,8 @@ class RequestOptions:
         self.consulted: list[Source] = []
         #: The classes that the app has asked for, which are the ones that save themselves.
         self.used: dict[Layout, None] = {}
-        #: The instances that were handed out, for ``save`` to recognise.
-        self.handed_out: list[tuple[Any, Layout]] = []
+        #: The resolutions whose instances were handed out, for ``save`` to recognise.
+        self.handed_out: list[Resolution] = []
         self.user_changed = False
         self._decisions: dict[Path, Offer | None] = {}
         self._sources: dict[int, Source] = {}
@@ -98,8 +98,8 @@ class RequestOptions:
                 f"The options class {layout.cls.__name__!r} cannot be loaded: {problem}. Give"
                 " its fields valid defaults, or values in the config."
             )
-        if all(instance is not known for known, _ in self.handed_out):
-            self.handed_out.append((instance, layout))
+        if resolution not in self.handed_out:
+            self.handed_out.append(resolution)
         return instance
 
     def _may_refuse(self, layout: Layout, resolution: Resolution) -> bool:

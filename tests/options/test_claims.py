@@ -1,9 +1,11 @@
 """Options in claims."""
 
 import pytest
+from flask import session
+from flask_login import login_user
 
 from flask_valueproviders.options import ClaimsProvider, RequestProvider
-from tests.options.parts import DEFAULTS, add_login
+from tests.options.parts import DEFAULTS, User, add_login
 
 
 @pytest.fixture
@@ -15,13 +17,13 @@ def use(options):
 
 
 def set_claims(client, claims):
-    with client.session_transaction() as session:
-        session["claims"] = claims
+    with client.session_transaction() as stored:
+        stored["claims"] = claims
 
 
 def claims_of(client):
-    with client.session_transaction() as session:
-        return session.get("claims")
+    with client.session_transaction() as stored:
+        return stored.get("claims")
 
 
 @pytest.mark.parametrize("name", ["colors/text", "colors.text", "Colors/Text"])
@@ -103,3 +105,19 @@ def test_claims_without_a_save_callback_are_read_only(client, use):
     use(get_claims=lambda: {"theme": "dark"})
     assert client.post("/reset").json["theme"] == "dark"
     assert claims_of(client) is None
+
+
+def test_claims_do_not_pass_to_a_user_who_signs_in_with_no_logout(app, client, use):
+    use()
+    add_login(app)
+
+    @app.post("/single-sign-on")
+    def single_sign_on():
+        login_user(User("alice"))
+        session["claims"] = {"theme": "dark", "quota": 9}
+        return ""
+
+    client.post("/single-sign-on")
+    assert client.get("/").json == {**DEFAULTS, "theme": "dark", "quota": 9}
+    client.post("/login/bob")
+    assert client.get("/").json == DEFAULTS

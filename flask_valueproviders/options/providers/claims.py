@@ -6,7 +6,7 @@ import copy
 from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import Any, Unpack
 
-from flask import Flask, Request, Response, session
+from flask import Flask, Request, Response, after_this_request, session
 
 from ...app_state import current_request
 from ...providers.keys import Path, join_path, named_segments
@@ -42,11 +42,19 @@ class ClaimsProvider(OptionsProvider):
 
     def init_app(self, app: Flask) -> None:
         if self._get_claims is None and uses_flask_login():
-            from flask_login import user_logged_out
+            from flask_login import user_logged_in, user_logged_out
 
-            user_logged_out.connect(self._on_logout, app)
+            user_logged_in.connect(self._on_login, app)
+            user_logged_out.connect(self._note_owner, app)
 
-    def _on_logout(self, app: Flask, **_: Any) -> None:
+    def _on_login(self, app: Flask, **_: Any) -> None:
+        # The next user may sign in with no logout, and the view may not have set the claims yet.
+        @after_this_request
+        def note_owner(response: Response) -> Response:
+            self._note_owner(app)
+            return response
+
+    def _note_owner(self, app: Flask, **_: Any) -> None:
         """The claims stay in the session, so note whose they are while that is still known."""
         claims, user = session.get(SESSION_KEY), self.user_id(current_request())
         if isinstance(claims, Mapping) and claims and user is not None:
