@@ -75,11 +75,25 @@ const jsonRows = () => ({
   },
 });
 
+// On a change of content type, Swagger UI would show a form's inner state as the JSON body.
+const startAfresh = (setType, {oas3Actions, oas3Selectors}) => (change) => {
+  const {value, pathMethod} = change;
+  const previous = oas3Selectors.requestContentType(...pathMethod);
+  if (previous && previous !== value && [previous, value].includes("application/json")) {
+    oas3Actions.setRetainRequestBodyValueFlag({value: false, pathMethod});
+    oas3Actions.setRequestBodyValue({value: undefined, pathMethod});
+  }
+  return setType(change);
+};
+const freshBodies = () => ({
+  statePlugins: {oas3: {wrapActions: {setRequestContentType: startAfresh}}},
+});
+
 const domNode = document.getElementById("docs");
 window.ui = SwaggerUIBundle({
   domNode,
   url: domNode.dataset.spec,
-  plugins: [plainProse, jsonRows],
+  plugins: [plainProse, jsonRows, freshBodies],
   deepLinking: true,
   validatorUrl: null,
 });

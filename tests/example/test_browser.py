@@ -133,6 +133,14 @@ def test_try_it_out_sends_a_json_body_that_works_as_offered(page):
     assert response.json()["lines"] == [{"sku": "SENCHA", "qty": 1}]
 
 
+def test_try_it_out_survives_a_change_of_content_type(page):
+    operation = try_it_out(page, "place_order")
+    operation.locator("input[type=file]").wait_for()
+    operation.locator(".body-param-content-type select").select_option("application/json")
+    response = execute(page, operation)
+    assert (response.request.headers["content-type"], response.status) == ("application/json", 201)
+
+
 def test_try_it_out_sends_an_upload(page):
     operation = try_it_out(page, "place_order")
     upload = {"name": "label.txt", "mimeType": "text/plain", "buffer": b"For the label"}
