@@ -165,6 +165,13 @@ class _AppOptions:
             self._layouts.setdefault(cls, Layout(cls, path, self._settings._binders(), namespace))
         return self._layouts[cls]
 
+    def request_keys(self) -> Iterator[str]:
+        """The keys of every class, since a template or a hook may ask for one after binding."""
+        self.prepare()
+        for provider in self._prepared:
+            if provider.from_request:
+                yield from provider.request_keys(_client_paths(self._layouts.values(), provider))
+
     def state(self) -> RequestOptions:
         request = current_request()
         if _STATE not in vars(request):
@@ -184,10 +191,7 @@ class _OptionsInjector(Injector):
         return state.get(layout, always_refuse=True)
 
     def keys(self) -> Iterable[str]:
-        state, own = self._options._find(self._cls)
-        for provider in state.providers:
-            if provider.from_request:
-                yield from provider.request_keys(_client_paths([own, *state.used], provider))
+        return self._options._of_app().request_keys()
 
 
 def _client_paths(layouts: Iterable[Layout], provider: OptionsProvider) -> Iterator[str]:

@@ -205,3 +205,16 @@ def test_the_locale_may_be_an_option_beside_options_that_it_governs(
     assert client.post(path, data={**form, "__Invariant": "budget"}).json[0] == "1.234"
     response = client.post(path, data={"locale": "xx", "budget": "1", "amount": "2"})
     assert (response.status_code, list(response.json["errors"])) == (422, ["locale"])
+
+
+def test_a_strict_view_accepts_the_keys_of_a_class_that_is_read_later(app, options, client):
+    options.add(Regional, "Region")
+    options.providers += [RequestProvider("Region.locale", source_prefix="lang")]
+
+    @app.get("/strict")
+    @bind(strict=True)
+    def strict(prefs: Prefs):
+        return options.get(Regional).locale
+
+    assert client.get("/strict?lang=de").text == "de"
+    assert set(client.get("/strict?lang=de&budget=1").json["errors"]) == {"budget"}
