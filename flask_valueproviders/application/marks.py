@@ -124,7 +124,7 @@ def marks_by_class(cls: type) -> list[list[Mark]]:
 
 def owners_of(view: Any) -> list[type]:
     """The classes whose methods, or whose callable instances, ``view`` runs."""
-    owners = (each.__self__ if type(each) is MethodType else each for each in closure_of(view))
+    owners: list[Any] = [x.__self__ if type(x) is MethodType else x for x in closure_of(view)]
     return [each if issubclass(type(each), type) else type(each) for each in owners]
 
 
