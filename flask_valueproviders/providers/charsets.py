@@ -11,9 +11,10 @@ from functools import cache
 from ..errors import MalformedRequest
 
 # Python codecs that are no character set; some are slow or yield text that cannot be encoded.
+# The decoder of ISO-2022-JP-2 raises RuntimeError for some bytes.
 _NOT_CHARSETS = frozenset(
     {"aliases", "charmap", "idna", "mbcs", "oem", "punycode", "rot_13", "undefined", "utf_7"}
-    | {"raw_unicode_escape", "unicode_escape"}
+    | {"raw_unicode_escape", "unicode_escape", "iso2022_jp_2"}
 )
 
 

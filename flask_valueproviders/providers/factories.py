@@ -12,9 +12,11 @@ from .document import DocumentValueProvider, JsonValueProvider
 from .feeds import Factory, ValueProviderFactory
 from .flat import KeyValueProvider
 from .form import FormValueProvider
+from .headers import HeaderValueProvider
 from .json_text import decode_json, is_json_type
 from .keys import parse_key
-from .limits import MAX_DEPTH
+from .limits import MAX_DEPTH, MAX_KEY_LENGTH, Limits
+from .names import PROTECTED_COOKIES
 from .sources import ACTION, BODY, COOKIE, FILE, FORM, HEADER, QUERY, ROUTE
 from .state import state_of
 from .urlencoded import parse_pairs
@@ -107,7 +109,7 @@ class HeaderValueProviderFactory(ValueProviderFactory):
     source = HEADER
 
     def create(self, request: Request) -> ValueProvider | None:
-        return KeyValueProvider(list(request.headers.items()))
+        return HeaderValueProvider(list(request.headers.items()))
 
 
 class CookieValueProviderFactory(ValueProviderFactory):
@@ -116,10 +118,17 @@ class CookieValueProviderFactory(ValueProviderFactory):
     source = COOKIE
 
     def create(self, request: Request) -> ValueProvider | None:
-        # Other programs set cookies too. One with an odd name must not fail every request.
-        max_depth = state_of(request).settings._limits[MAX_DEPTH]
+        limits = state_of(request).settings._limits
         cookies = request.cookies.items(multi=True)
-        return KeyValueProvider([pair for pair in cookies if len(parse_key(pair[0])) <= max_depth])
+        return KeyValueProvider([pair for pair in cookies if _is_usable_cookie(pair[0], limits)])
+
+
+def _is_usable_cookie(name: str, limits: Limits) -> bool:
+    # Other programs set cookies too. One with an odd name must not fail every request.
+    if len(name) > limits[MAX_KEY_LENGTH] or len(path := parse_key(name)) > limits[MAX_DEPTH]:
+        return False
+    # "[__Host-id]" is the key "__Host-id", but a browser lets any subdomain set it.
+    return name[:1] != "[" or not any(segment.startswith(PROTECTED_COOKIES) for segment in path)
 
 
 def default_factories() -> list[Factory]:

@@ -122,12 +122,13 @@ class KeyValueProvider(TreeProvider):
 
     def _spelling(self, node: Node) -> str:
         if self._spellings is None:
-            self._spellings = {}
+            spellings: dict[Path, str] = {}
             for key, _ in self._pairs:
                 path: Path = ()
                 for segment, end in scan_key(key):
                     path += (segment,)
-                    self._spellings.setdefault(path, key[:end])
+                    spellings.setdefault(path, key[:end])
+            self._spellings = spellings  # only when whole: threads may share a provider
         return self._spellings.get(node.path) or join_path("", node.path)
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from .keys import Path, named_segments
 
 # Browsers let only the site itself set these cookies, and know them by this exact spelling.
-_PROTECTED_COOKIES = ("__Host-", "__Secure-")
+PROTECTED_COOKIES = ("__Host-", "__Secure-")
 
 
 def fold(name: str) -> str:
@@ -40,7 +40,7 @@ class NameTable:
             self.deeper.setdefault(fold(path[0]), NameTable())._add(path[1:], name)
         else:
             self.exact.setdefault(path[0], []).append(name)
-            if not name.startswith(_PROTECTED_COOKIES):
+            if not name.startswith(PROTECTED_COOKIES):
                 self.loose.setdefault(fold(path[0]), []).append(name)
 
     def knows(self, segment: str) -> bool:

@@ -71,8 +71,8 @@ class Node(ABC):
     def match(self, names: NameTable, found: Matches, extras: list[Node]) -> None:
         """Add the children to ``found`` by declared name, exact ones first, or to ``extras``."""
         loose: list[tuple[str, Node]] = []
-        for segment in self.segments():
-            child = self.child(segment)
+        for child in self.children():
+            segment = child.segment
             if names.deeper and (deeper := names.deeper.get(fold(segment))):
                 shared = fold(segment) in names.loose
                 child.match(deeper, found, [] if shared else extras)

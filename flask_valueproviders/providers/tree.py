@@ -9,7 +9,7 @@ from typing import Any
 from .base import ValueProvider
 from .keys import named_segments
 from .limits import Limits
-from .names import fold
+from .names import PROTECTED_COOKIES, fold
 from .nodes import Node
 from .result import ValueProviderResult
 
@@ -88,6 +88,8 @@ class TreeProvider(ValueProvider):
             self._loose_indexes[id(node.data)] = node.data, index
         index = self._loose_indexes[id(node.data)][1]
         names = sorted(index.get(fold(segment), ()), key=lambda name: name != segment)
+        if segment.startswith(PROTECTED_COOKIES):
+            names = [name for name in names if name == segment]
         children = [node.child(name) for name in names]
         if "" in index and not node.is_document:
             children += self._children_like(node.child(""), segment)
