@@ -15,8 +15,8 @@ from marshmallow import ValidationError, fields, missing, validate
 
 from ..providers.json_text import is_object, plain_numbers
 from .fields import Field
-from .loading import BadKey, Refused, current_loading
-from .shapes import DictShape, ListShape, ModelShape, ScalarShape, Shape, UntypedShape
+from .loading import Refused, current_loading
+from .shapes import ListShape, ModelShape, ScalarShape, Shape, UntypedShape
 from .text import Text, Unreadable
 
 _JSON_TYPES = (dict, list, str, int, float, bool)
@@ -162,10 +162,25 @@ class Trimmed:
 
 
 class Withheld:
-    """A field that never binds gives its default, whatever reaches it."""
+    """A field that never binds is absent, whatever reaches it."""
+
+    _shape: Shape
 
     def deserialize(self, value: Any, attr: Any = None, data: Any = None, **kwargs: Any) -> Any:
+        if self._shape.skippable:
+            return missing
         return super().deserialize(missing, attr, data, **kwargs)  # type: ignore[misc]
+
+
+class Enveloped:
+    """Lets an object through to a schema whose hook takes its list out of one."""
+
+    _shape: Shape
+
+    def _test_collection(self, value: Any) -> None:
+        shape = self._shape
+        if not (isinstance(shape, ListShape) and is_object(value) and shape.takes_envelope):
+            super()._test_collection(value)  # type: ignore[misc]
 
 
 class Bound:
@@ -173,88 +188,6 @@ class Bound:
 
     def _deserialize(self, value: Any, attr: Any, data: Any, **kwargs: Any) -> Any:
         return value
-
-
-class Listing:
-    """Drops blank items, and stops at the limit on errors."""
-
-    _shape: ListShape
-
-    def _deserialize(self: Any, value: Any, attr: Any, data: Any, **kwargs: Any) -> Any:
-        if not isinstance(value, list | tuple | set | frozenset):
-            raise self.make_error("invalid")
-        items = load_items(self._shape, value)
-        build = getattr(self, "build", list)
-        try:
-            return items if build is list else build(items)
-        except TypeError:
-            raise ValidationError("A set cannot hold lists or objects.") from None
-
-
-def load_items(shape: ListShape, values: Iterable[Any]) -> list[Any]:
-    loading = current_loading.get()
-    failures = loading.failures
-    items: list[Any] = []
-    errors: dict[int, Any] = {}
-    load, dropped = shape.item.load, 0
-    for value in values:
-        try:
-            item = load(value)
-        except ValidationError as error:
-            errors[len(items) + len(errors) + dropped] = error.messages
-            failures = loading.count(failures, error.messages)
-            if loading.exhausted:
-                break
-        else:
-            if item is missing:
-                dropped += 1
-            else:
-                items.append(item)
-    if errors:
-        raise ValidationError(errors)
-    return items
-
-
-class Mapping:
-    """Drops blank values, refuses keys that convert to one, and stops at the limit on errors."""
-
-    _shape: DictShape
-
-    def _deserialize(self: Any, value: Any, attr: Any, data: Any, **kwargs: Any) -> Any:
-        if not is_object(value):
-            raise self.make_error("invalid")
-        loading = current_loading.get()
-        failures = loading.failures
-        entries = self.mapping_type()
-        errors: dict[Any, Any] = {}
-        for sent_key, sent_value in value.items():
-            faults = _load_entry(self._shape, sent_key, sent_value, entries)
-            if faults:
-                errors.update(faults)
-                failures = loading.count(failures, faults)
-                if loading.exhausted:
-                    break
-        if errors:
-            raise ValidationError(errors)
-        return entries
-
-
-def _load_entry(shape: DictShape, sent_key: Any, sent_value: Any, entries: Any) -> dict[Any, Any]:
-    faults: dict[Any, Any] = {}
-    key = value = missing
-    try:
-        key = shape.key.load(sent_key)
-        if key in entries:
-            raise ValidationError("Another key in this dict means the same.")
-    except ValidationError as error:
-        faults[BadKey(sent_key)] = error.messages
-    try:
-        value = shape.value.load(sent_value)
-    except ValidationError as error:
-        faults[sent_key] = error.messages
-    if not faults and value is not missing:
-        entries[key] = value
-    return faults
 
 
 def adapt(

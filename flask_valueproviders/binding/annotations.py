@@ -7,12 +7,12 @@ import dataclasses
 import functools
 import inspect
 from collections import abc
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from enum import Enum
-from typing import Any, Literal, get_args, get_origin, is_typeddict
+from typing import Any, Literal, get_args, get_origin
 from uuid import UUID
 
 from marshmallow import EXCLUDE, Schema, ValidationError, fields, missing, post_load
@@ -22,7 +22,17 @@ from werkzeug.datastructures import FileStorage
 from ..errors import DeclarationError
 from .binary import Base64, File
 from .fields import Choice, Collection, Field, Unannotated, Union, Unsupported
-from .hints import UNANNOTATED, Hint, Namespace, is_union, resolve_attribute, type_name, unwrap
+from .hints import (
+    UNANNOTATED,
+    Hint,
+    Namespace,
+    is_typed_dict,
+    is_union,
+    resolve_attribute,
+    specialise,
+    type_name,
+    unwrap,
+)
 from .markers import is_marker, markers_in
 
 #: The metadata key of the Python types that a field was made from, most specific first.
@@ -85,7 +95,8 @@ class FieldMaker:
 
     def __init__(self, namespace: Namespace) -> None:
         self._namespace = namespace
-        self._schemas: dict[type, ClassSchema] = {}
+        # Searched rather than hashed, since type arguments may hold anything.
+        self._schemas: list[tuple[type, tuple[Any, ...], ClassSchema]] = []
 
     def target(self, annotation: Any, default: Any = missing) -> Field:
         """The field of a parameter or an attribute, which is required unless it has a default."""
@@ -107,7 +118,7 @@ class FieldMaker:
         if field is None:
             field, types = self._field_of_type(hint.type), (*hint.aliases, hint.type)
         field.allow_none = field.allow_none or hint.optional
-        field.validators = [*field.validators, *filter(_is_validator, hint.extras)]
+        field.validators = [*field.validators, *_validators(hint.extras)]
         markers = [*markers_in(field.metadata), *filter(is_marker, hint.extras)]
         field.metadata = {**field.metadata, "bind": markers, TYPES: types}
         return field
@@ -115,7 +126,7 @@ class FieldMaker:
     def _given_field(self, hint: Hint) -> Field | None:
         for given in (*reversed(hint.extras), hint.type):
             if isinstance(given, type) and issubclass(given, Schema | fields.Field):
-                given = given()
+                given = _instance_of(given)
             if isinstance(given, fields.Field):
                 return copy.copy(given)
             if isinstance(given, Schema):
@@ -144,8 +155,8 @@ class FieldMaker:
             return scalar
         if issubclass(cls, Enum):
             return Choice(list(cls))
-        if dataclasses.is_dataclass(cls) or is_typeddict(cls):
-            return ClassField(cls, self)
+        if dataclasses.is_dataclass(cls) or is_typed_dict(cls):
+            return ClassField(cls, arguments, self)
         if cls in _MAPPINGS:
             key, value = arguments or (Any, Any)
             return fields.Dict(self.field(key), self.field(value))
@@ -159,17 +170,21 @@ class FieldMaker:
             return Collection(self.field(item), build)
         return None
 
-    def schema_of(self, cls: type) -> ClassSchema:
-        if cls not in self._schemas:
-            declare = self._typed_dict_field if is_typeddict(cls) else self._dataclass_field
-            declared = {}
-            for name in _attribute_names(cls):
-                with blamed_on(f"field {cls.__name__}.{name}"):
-                    annotation = resolve_attribute(cls, name, self._namespace)
-                    declared[name] = declare(cls, name, annotation)
-                    declared[name].attribute = None
-            self._schemas[cls] = ClassSchema(cls, declared)
-        return self._schemas[cls]
+    def schema_of(self, cls: type, arguments: tuple[Any, ...] = ()) -> ClassSchema:
+        """``arguments`` are those of a generic class."""
+        for known, known_arguments, schema in self._schemas:
+            if known is cls and known_arguments == arguments:
+                return schema
+        declare = self._typed_dict_field if is_typed_dict(cls) else self._dataclass_field
+        declared = {}
+        for name in _attribute_names(cls):
+            with blamed_on(f"field {cls.__name__}.{name}"):
+                annotation = resolve_attribute(cls, name, self._namespace)
+                declared[name] = declare(cls, name, specialise(annotation, cls, arguments, name))
+                declared[name].attribute = None
+        schema = ClassSchema(cls, declared)
+        self._schemas.append((cls, arguments, schema))
+        return schema
 
     def _dataclass_field(self, cls: Any, name: str, annotation: Any) -> Field:
         spec = cls.__dataclass_fields__[name]
@@ -192,14 +207,20 @@ class FieldMaker:
 class ClassField(fields.Nested):
     """A dataclass or a TypedDict. Its schema is made when needed, so that it may be recursive."""
 
-    def __init__(self, cls: type, maker: FieldMaker) -> None:
+    def __init__(self, cls: type, arguments: tuple[Any, ...], maker: FieldMaker) -> None:
         super().__init__(ClassSchema)
         self.cls = cls
+        self._arguments = arguments
         self._maker = maker
 
     @property
     def schema(self) -> Schema:
-        return self._schema or self._maker.schema_of(self.cls)
+        return self._schema or self.class_schema
+
+    @property
+    def class_schema(self) -> ClassSchema:
+        """The one schema that all fields of this class and these type arguments share."""
+        return self._maker.schema_of(self.cls, self._arguments)
 
 
 class SchemaField(fields.Nested):
@@ -211,6 +232,16 @@ class SchemaField(fields.Nested):
         self.cls = loads if isinstance(loads, type) and not issubclass(loads, Schema) else None
 
 
+def _instance_of(cls: type) -> Any:
+    try:
+        return cls()
+    except TypeError as error:
+        raise DeclarationError(
+            f"{cls.__name__} cannot be made without arguments: {error}."
+            f" Give an instance, as in Annotated[T, {cls.__name__}(...)]."
+        ) from None
+
+
 def _schema_field(schema: Schema, annotation: Any) -> Field:
     build = _COLLECTIONS.get(get_origin(annotation))
     if build is None:
@@ -220,11 +251,24 @@ def _schema_field(schema: Schema, annotation: Any) -> Field:
 
 
 def _attribute_names(cls: Any) -> list[str]:
-    if is_typeddict(cls):
+    if is_typed_dict(cls):
         return list(cls.__annotations__)
-    accepted = inspect.signature(cls.__init__).parameters
+    parameters = inspect.signature(cls.__init__).parameters
+    accepted = set(parameters)
+    if any(each.kind is each.VAR_KEYWORD for each in parameters.values()):
+        accepted.update(each.name for each in dataclasses.fields(cls) if each.init)
     return [name for name in cls.__dataclass_fields__ if name in accepted]
 
 
-def _is_validator(extra: Any) -> bool:
-    return isinstance(extra, Validator | functools.partial) or inspect.isroutine(extra)
+def _validators(extras: list[Any]) -> Iterator[Any]:
+    for extra in extras:
+        if isinstance(extra, Validator):
+            yield extra
+        elif isinstance(extra, functools.partial) or inspect.isroutine(extra):
+            yield functools.partial(_check_with, extra)
+
+
+def _check_with(function: Callable[[Any], Any], value: Any) -> None:
+    # marshmallow 4 ignores what a validator returns, so a predicate would pass everything.
+    if function(value) is False:
+        raise ValidationError("Invalid value.")

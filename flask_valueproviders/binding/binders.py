@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, get_origin
 
 from ..providers.composite import CompositeValueProvider
 from ..providers.result import ValueProviderResult
@@ -61,7 +61,8 @@ class Binders:
 
     def find(self, types: Iterable[Any]) -> Binder | None:
         for annotation in types:
-            binder: Binder | None = getattr(annotation, "__bind__", None)
+            cls = get_origin(annotation) or annotation  # Box[int] hides Box's special methods
+            binder: Binder | None = getattr(cls, "__bind__", None)
             for provider in self.providers:
                 binder = binder or provider(annotation)
             # Not every annotation can be hashed.

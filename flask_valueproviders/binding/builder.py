@@ -8,9 +8,9 @@ from typing import Any
 from marshmallow import fields, missing
 
 from ..errors import DeclarationError
-from . import adapters
+from . import adapters, containers
 from .adapters import adapt
-from .annotations import SCALAR_FIELDS, TYPES
+from .annotations import SCALAR_FIELDS, TYPES, SchemaField
 from .binary import File
 from .binders import Binders
 from .fields import Field, Unannotated, Union, Unsupported
@@ -82,7 +82,7 @@ class ShapeBuilder:
             return self._dict(field, place)
         shape = ListShape()
         if isinstance(field, fields.List):
-            adapted = adapt(field, shape, beneath=(adapters.Listing, fields.List))
+            adapted = adapt(field, shape, beneath=(containers.Listing, fields.List))
             shape.item = self._part(field.inner, adapted, place, skippable=True)
             adapted.inner = shape.item.field
         elif isinstance(field, fields.Tuple) and field.tuple_fields:
@@ -113,7 +113,7 @@ class ShapeBuilder:
 
     def _dict(self, field: Any, place: Place) -> Shape:
         shape = DictShape()
-        adapted = adapt(field, shape, beneath=(adapters.Mapping, fields.Mapping))
+        adapted = adapt(field, shape, beneath=(containers.Mapping, fields.Mapping))
         key, value = field.key_field or fields.Raw(), field.value_field
         shape.key = self._part(key, adapted, replace(place, filters=()))
         if not isinstance(shape.key, ScalarShape | UntypedShape | CustomShape):
@@ -127,7 +127,7 @@ class ShapeBuilder:
         row: Shape
         if isinstance(field, fields.Pluck):
             row = ScalarShape()
-            row.is_plucked = True
+            row.plucked_from = model
         else:
             row = ModelShape()
             row.model = model
@@ -137,7 +137,8 @@ class ShapeBuilder:
             adapt(fields.Raw(), row)
             shape = rows = ListShape()
             rows.item = row
-        adapted = adapt(field, shape)
+        is_given = isinstance(field, SchemaField)  # marshmallow's own Nested takes no envelope
+        adapted = adapt(field, shape, above=adapters.Enveloped if is_given else None)
         adapted._schema, adapted.unknown = model.schema, None
         return shape
 

@@ -6,6 +6,8 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from decimal import Decimal
 from enum import Enum, Flag
+from functools import reduce
+from operator import or_
 from typing import Any
 
 from .text import read_bool, read_decimal, read_float, read_int
@@ -31,11 +33,17 @@ class Choices:
         self._values = [(wire_value(option), option) for option in options] if by_value else []
         self.by_text = {value: option for value, option in self._values if isinstance(value, str)}
         self._enums = tuple({type(option) for option in options if isinstance(option, Enum)})
+        #: For each ``Flag`` whose members are all options, the bits that they may combine to.
+        self._masks = {
+            enum: reduce(or_, (member.value for member in enum.__members__.values()))
+            for enum in self._enums
+            if issubclass(enum, Flag) and all(member in options for member in enum)
+        }
         self._names = {
             name: member
             for enum in (self._enums if by_name else ())
             for name, member in enum.__members__.items()
-            if member in options
+            if member in options or enum in self._masks
         }
         self._folded_names = {name.casefold(): member for name, member in self._names.items()}
 
@@ -79,8 +87,10 @@ class Choices:
             if isinstance(value, bool):
                 break
             if issubclass(enum, Flag):
-                return enum(read_int(value))
-            if (member := enum(value)) in self.options:
+                # Python would keep unknown bits, and remember each such number for ever.
+                if enum in self._masks and not (bits := read_int(value)) & ~self._masks[enum]:
+                    return enum(bits)
+            elif (member := enum(value)) in self.options:
                 return member
         raise ValueError
 

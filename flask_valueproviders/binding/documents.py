@@ -133,8 +133,8 @@ def _plain(value: Any) -> Any:
         seconds = f"{span.seconds}.{span.microseconds:06}".rstrip("0").rstrip(".")
         return f"{'-' if value.days < 0 else ''}P{span.days}DT{seconds}S"
     if isinstance(value, bytes):
-        # Blank text would be absent, so no bytes are sent as padding alone.
-        return Base64()._serialize(value, None, None) or "="
+        text = Base64()._serialize(value, None, None)
+        return f"{text}=" if text in ("", "null") else text  # unpadded, these would be absent
     if isinstance(value, Decimal | UUID):
         return str(value)
     return value if isinstance(value, str | int | float | list | dict | None) else str(value)

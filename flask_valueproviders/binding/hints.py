@@ -6,9 +6,9 @@ import inspect
 import sys
 import types
 import typing
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import InitVar, dataclass, field
-from typing import Annotated, Any, NotRequired, Required, Union, get_args, get_origin
+from typing import Annotated, Any, NotRequired, Required, TypeVar, Union, get_args, get_origin
 
 from ..errors import DeclarationError
 
@@ -61,7 +61,35 @@ def resolve_attribute(cls: type, name: str, local: Namespace) -> Any:
     global_names = getattr(sys.modules.get(module_name), "__dict__", {})
     inner_classes = {key: item for key, item in vars(owner).items() if isinstance(item, type)}
     visible = local if "<locals>" in owner.__qualname__ else {}
-    return resolve(annotation, global_names, {**visible, **inner_classes, owner.__name__: owner})
+    variables = {each.__name__: each for each in getattr(owner, "__type_params__", ())}
+    names = {**visible, **variables, **inner_classes, owner.__name__: owner}
+    return resolve(annotation, global_names, names)
+
+
+def specialise(annotation: Any, cls: type, arguments: Sequence[Any], name: str) -> Any:
+    """The annotation of the attribute ``name`` as ``cls[arguments]`` has it."""
+    # A TypedDict lists its bases' annotations as its own.
+    if is_typed_dict(cls) or name not in inspect.get_annotations(cls):
+        for base in vars(cls).get("__orig_bases__", cls.__bases__):
+            origin = get_origin(base) or base
+            ancestors = getattr(origin, "__mro__", ())
+            if any(name in inspect.get_annotations(each) for each in ancestors):
+                annotation = specialise(annotation, origin, get_args(base), name)
+                break
+    return _substitute(annotation, getattr(cls, "__parameters__", ()), arguments)
+
+
+def _substitute(annotation: Any, variables: Sequence[Any], arguments: Sequence[Any]) -> Any:
+    given = dict(zip(variables, arguments, strict=False))
+    if isinstance(annotation, TypeVar):
+        return given.get(annotation, annotation)
+    inner = getattr(annotation, "__parameters__", ()) if given and get_origin(annotation) else ()
+    return annotation[tuple(given.get(each, each) for each in inner)] if inner else annotation
+
+
+def is_typed_dict(cls: Any) -> bool:
+    """Unlike ``typing.is_typeddict``, this knows those of ``typing_extensions`` too."""
+    return isinstance(cls, type) and issubclass(cls, dict) and hasattr(cls, "__required_keys__")
 
 
 @dataclass
@@ -90,6 +118,8 @@ def _unwrap_once(hint: Hint) -> bool:
         hint.type, hint.extras = arguments[0], [*arguments[1:], *hint.extras]
     elif origin in (Required, NotRequired):
         hint.type, hint.required = arguments[0], origin is Required
+    elif getattr(origin, "_name", None) in ("Final", "ReadOnly"):
+        hint.type = arguments[0]
     elif is_union(hint.type) and type(None) in arguments:
         others = tuple(argument for argument in arguments if argument is not type(None))
         hint.type, hint.optional = Union[others], True  # noqa: UP007
@@ -100,6 +130,8 @@ def _unwrap_once(hint: Hint) -> bool:
         hint.type = hint.type.type
     elif type(hint.type).__name__ == "TypeAliasType":
         hint.type = hint.type.__value__
+    elif type(origin).__name__ == "TypeAliasType":
+        hint.type = _substitute(origin.__value__, origin.__type_params__, arguments)
     else:
         return False
     return True

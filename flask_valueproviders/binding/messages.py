@@ -30,7 +30,7 @@ def locate(
     else:
         for name, inner in messages.items():
             is_whole = name == SCHEMA and not (isinstance(data, dict) and name in data)
-            if is_whole or (isinstance(shape, ScalarShape) and shape.is_plucked):
+            if is_whole or (isinstance(shape, ScalarShape) and shape.plucked_from):
                 yield from locate(inner, shape, data, key, bare)
             elif isinstance(shape, DictShape):
                 yield from _in_entry(inner, shape, data, key, name)

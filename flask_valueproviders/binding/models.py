@@ -5,16 +5,18 @@ from __future__ import annotations
 import copy
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from typing import Any, is_typeddict
+from typing import Any
 
 from marshmallow import RAISE, Schema, fields, missing
+from marshmallow.exceptions import RegistryError
 
 from ..errors import DeclarationError
 from ..providers.names import NameTable, fold
 from .adapters import Withheld, adapt
-from .annotations import ClassSchema, blamed_on
+from .annotations import ClassField, ClassSchema, blamed_on
 from .fields import Field
 from .filters import Filters, narrow
+from .hints import is_typed_dict
 from .markers import Marks, combine, markers_in
 from .scalars import overrides
 from .schemas import SchemaAdapter
@@ -41,13 +43,14 @@ class ModelBuilder:
 
     def model(self, field: fields.Nested, place: Place) -> Model:
         """The model of a nested field; a recursive schema leads back to the same one."""
-        schema = copy.copy(field.schema)
+        schema = copy.copy(_schema_of(field))
         schema.many = bool(schema.many or field.many)
         schema.unknown = RAISE if self._strict else field.unknown or schema.unknown
         schema.partial = _frozen(schema.partial if place.partial is None else place.partial)
         signature = (
             _signature(schema),
-            getattr(field, "cls", None),
+            # Box[int] and Box[str] are one class, but have a schema each.
+            field.class_schema if isinstance(field, ClassField) else getattr(field, "cls", None),
             place.filters,
             place.after_hook,
         )
@@ -61,8 +64,7 @@ class ModelBuilder:
         model = Model()
         model.schema, model.strict = schema, self._strict
         model.declared = schema.cls if isinstance(schema, ClassSchema) else type(schema)
-        loads = getattr(field, "cls", None)
-        model.python_type = None if loads in (Any, object) or is_typeddict(loads) else loads
+        model.python_type = _loaded_class(field)
         self._built[key] = model, field.nested
         self._unfinished.append((signature, model))
         try:
@@ -127,6 +129,22 @@ class ModelBuilder:
         model.members.append(Member(name, wire, wire, marks.source, shape))
 
 
+def _schema_of(field: fields.Nested) -> Schema:
+    try:
+        return field.schema
+    except RegistryError as error:
+        raise DeclarationError(str(error)) from None
+
+
+def _loaded_class(field: fields.Nested) -> type | None:
+    """The class that the field loads, if ``isinstance`` can tell its objects from sent data."""
+    cls: Any = getattr(field, "cls", None)
+    if cls in (Any, object) or is_typed_dict(cls) or getattr(cls, "_is_protocol", False):
+        return None
+    loaded: type | None = cls
+    return loaded
+
+
 def _finish(model: Model) -> None:
     wire_names = [member.wire_name for member in model.members]
     for member in model.members:
@@ -144,7 +162,7 @@ def _finish(model: Model) -> None:
 
 def _withheld_shape(field: Field, schema: Schema) -> Shape:
     """A field that never binds still gives its default."""
-    if isinstance(schema, ClassSchema) and not is_typeddict(schema.cls):
+    if isinstance(schema, ClassSchema) and not is_typed_dict(schema.cls):
         if field.load_default is missing:
             raise DeclarationError("It is never bound, so it needs a default. Give it one.")
     shape = UntypedShape()

@@ -80,21 +80,21 @@ def _is_supplied(node: Node, shape: ModelShape) -> bool:
 
 
 def _top_of_collection(reading: Reading, root: Node) -> Node | None:
-    is_list = isinstance(reading.parameter.shape, ListShape)
+    shape = reading.parameter.shape
+    is_list = isinstance(shape, ListShape)
     if isinstance(root, ProbeNode):
         return root.bracketed(with_index=is_list)
     if isinstance(root.origin.tree, KeyValueProvider):
         return root.origin.tree._bracketed(root.origin, with_index=is_list)
     if is_list and isinstance(root.data, list | tuple):
         return root
+    if isinstance(shape, ListShape) and is_object(root.data) and not _reads_objects(shape):
+        return None
     # The one parameter takes the whole document, and complains if it is of the wrong kind.
-    is_whole = reading.is_alone and not (
-        is_list and is_object(root.data) and not _has_envelope(reading)
-    )
-    return root if is_whole else None
+    return root if reading.is_alone else None
 
 
-def _has_envelope(reading: Reading) -> bool:
-    """A schema with ``many=True`` may have a hook that takes its list out of an object."""
-    item = getattr(reading.parameter.shape, "item", None)
+def _reads_objects(shape: ListShape) -> bool:
+    """Whether a JSON object may be meant for the list's hooks, and so must not be passed over."""
+    item = shape.item
     return isinstance(item, ModelShape) and item.model.schema.many and item.model.preprocesses

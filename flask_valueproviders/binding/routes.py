@@ -47,7 +47,7 @@ class Reading:
             (member, name)
             for member in members
             for name in route.url_names
-            if member.source is None and fold(name) in (fold(member.wire_name), fold(member.name))
+            if member.source is None and fold(name) in map(fold, member.aliases)
         ]
         self.expects_body = _is_model(shape) and any(feed.in_body for feed in self.feeds)
 

@@ -71,7 +71,8 @@ class Binding:
             raise exceeded(MAX_DEPTH, self.state.settings._limits[MAX_DEPTH]) from None
         finally:
             current_loading.reset(token)
-        if plan.state_names:
+        # A state that the caller supplied is passed through untouched, and so takes no errors.
+        if plan.state_names and any(name not in self.supplied for name in plan.state_names):
             arguments.update(self._model_state())
         elif self._errors and (self._errors.count or self._errors.is_cut):
             raise _invalid(self._errors)

@@ -6,11 +6,12 @@ from collections.abc import Callable
 from typing import Any
 
 from marshmallow import EXCLUDE, INCLUDE, RAISE, Schema, ValidationError
+from marshmallow.utils import is_collection
 
 from ..providers.json_text import is_object, plain_numbers
 from ..providers.names import fold
 from .loading import Refused, current_loading
-from .shapes import Model
+from .shapes import Model, has_whole_pre_load
 
 NOT_AN_OBJECT = "Expected an object: JSON, or keys beneath this one."
 SEVERAL_VALUES = "Expected one value, but several were sent."
@@ -54,7 +55,7 @@ def with_declared_names(model: Model, data: Any, *, for_hooks: bool = False) -> 
 
 
 class SchemaAdapter:
-    """Stands in for two methods of the schema: before its hooks run, and after ``pre_load``."""
+    """Stands in for methods of the schema: before its hooks run, and after ``pre_load``."""
 
     def __init__(self, model: Model) -> None:
         self._model = model
@@ -62,6 +63,8 @@ class SchemaAdapter:
         self._schema = schema
         self._do_load, self._deserialize = schema._do_load, schema._deserialize
         schema._do_load, schema._deserialize = self.do_load, self.deserialize
+        if schema.many and has_whole_pre_load(schema):
+            self._run_hooks, schema._invoke_processors = schema._invoke_processors, self.run_hooks
         schema._adapter = self
         #: The fast path's loader of one object's fields; it may answer ``NotImplemented``.
         self.load_fields: Callable[[Any], Any] | None = None
@@ -76,6 +79,15 @@ class SchemaAdapter:
             elif isinstance(data, list):
                 data = self._rows_for_hooks(data)
         return self._do_load(data, **options)
+
+    def run_hooks(self, tag: str, *, data: Any, many: bool, **options: Any) -> Any:
+        """Check the rows that a hook on the whole list has made, before the hooks on each row."""
+        is_whole = options.get("pass_collection") or options.get("pass_many")  # marshmallow 4, 3
+        if tag == "pre_load" and many and not is_whole:
+            if not is_collection(data):
+                raise ValidationError(self._schema.error_messages["type"])
+            data = self._rows_for_hooks(list(data))
+        return self._run_hooks(tag, data=data, many=many, **options)
 
     def _for_hooks(self, data: Any) -> dict[str, Any]:
         if not is_object(data):

@@ -77,18 +77,21 @@ class Shape:
     @cached_property
     def loads_documents(self) -> bool:
         """Whether nested data can be loaded as it is, with no gathering."""
-        return not any(
-            isinstance(shape, CustomShape) or (isinstance(shape, ListShape) and shape.delimiter)
-            for shape in self.reachable()
-        ) and all(member.is_plain for member in self.members())
+        if any(shape.needs_gathering for shape in self.reachable()):
+            return False
+        return all(member.is_plain for member in self.members())
+
+    @property
+    def needs_gathering(self) -> bool:
+        return False
 
 
 class ScalarShape(Shape):
     conversion: Conversion | None = None
     #: The members of a union.
     alternatives: tuple[ScalarShape, ...] = ()
-    #: It is a ``Pluck``, whose schema files errors under a name that is not on the wire.
-    is_plucked = False
+    #: A ``Pluck``'s model, whose one field loads the value under a name that is not on the wire.
+    plucked_from: Model | None = None
     is_string = False
     is_bool = False
     keeps_blank = False
@@ -98,7 +101,12 @@ class ScalarShape(Shape):
     after_hook = False
 
     def parts(self) -> Iterable[Shape]:
-        return self.alternatives
+        return self.plucked_from.loaded.values() if self.plucked_from else self.alternatives
+
+    @property
+    def needs_gathering(self) -> bool:
+        # Only gathering can drop a blank from a list that a schema loads whole.
+        return self.plucked_from is not None and bool(self.plucked_from.schema.many)
 
     def is_blank(self, text: str) -> bool:
         if self.keeps_blank or not super().is_blank(text):
@@ -125,8 +133,28 @@ class ListShape(Shape):
     def parts(self) -> Iterable[Shape]:
         return self.positions or (self.item,)
 
+    @property
+    def needs_gathering(self) -> bool:
+        return bool(self.delimiter)
+
+    @cached_property
+    def takes_envelope(self) -> bool:
+        """Whether it is a schema with ``many=True`` whose hook may take the list from an object.
+
+        Rows that need gathering cannot be sent so, since only the hook can find them.
+        """
+        if not (isinstance(self.item, ModelShape) and self.loads_documents):
+            return False
+        schema = self.item.model.schema
+        return bool(schema.many) and has_whole_pre_load(schema)
+
     def item_at(self, position: int) -> Shape:
         return self.positions[position] if position < len(self.positions) else self.item
+
+
+def has_whole_pre_load(schema: Schema) -> bool:
+    """Whether a ``pre_load`` hook gets all of a ``many=True`` load, rather than each row."""
+    return any(is_whole for _, is_whole, _ in schema._hooks["pre_load"])
 
 
 class DictShape(Shape):
@@ -148,6 +176,10 @@ class CustomShape(Shape):
     binder: Callable[[Any], Any]
     python_type: Any = None
 
+    @property
+    def needs_gathering(self) -> bool:
+        return True
+
     def is_blank(self, text: str) -> bool:
         return False
 
@@ -166,6 +198,11 @@ class Member:
     @cached_property
     def is_unprefixed(self) -> bool:
         return self.source in UNPREFIXED
+
+    @property
+    def aliases(self) -> tuple[str, ...]:
+        """Its names in the schema, on the wire and in what is loaded."""
+        return self.name, self.wire_name, self.shape.field.attribute or self.name
 
     @property
     def is_plain(self) -> bool:

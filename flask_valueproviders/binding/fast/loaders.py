@@ -7,8 +7,8 @@ from typing import Any
 
 from marshmallow import fields
 
-from ..adapters import load_items
 from ..annotations import ClassField, SchemaField
+from ..containers import load_items
 from ..fields import Collection
 from ..loading import Rows
 from ..shapes import ListShape, ModelShape, ScalarShape, Shape

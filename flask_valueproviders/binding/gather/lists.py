@@ -144,6 +144,10 @@ def _gather_rows(
 def _is_blank_row(shape: ListShape, item: Any) -> bool:
     """A schema with ``many=True`` does not drop blank rows by itself."""
     row = shape.item
+    if isinstance(row, ScalarShape) and row.needs_gathering:
+        return isinstance(item, str) and all(
+            part.is_blank(item) and not part.field.allow_none for part in row.parts()
+        )
     return isinstance(row, ModelShape) and row.model.schema.many and not is_filled(row, item)
 
 

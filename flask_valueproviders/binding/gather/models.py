@@ -90,6 +90,8 @@ def _objects(
     is_first = True
     for node in nodes:
         is_read = node.origin in scope.origins
+        if node.origin.feed.is_unprefixed and node.parent and not is_read:
+            continue  # a header "Order.X-User" must not stand in for a field's "X-User"
         if node.is_document:
             if is_object(node.data):
                 objects.append(node)

@@ -33,7 +33,8 @@ def first_with_data(run: Gatherer, nodes: Nodes, key: str, scope: Scope) -> list
         chosen = chosen[:1] + [node for node in chosen if node.origin is not winner]
     if run.trace:
         run.trace.contend(key, present)
-        run.trace.take(node for node in read if node not in chosen)
+        winners = set(chosen)
+        run.trace.take(node for node in read if node not in winners)
         run.trace.enter(chosen, key)
     return chosen
 
