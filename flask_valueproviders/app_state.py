@@ -3,7 +3,14 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable, Collection, MutableMapping, MutableSequence, Sequence
+from collections.abc import (
+    Callable,
+    Collection,
+    Iterable,
+    MutableMapping,
+    MutableSequence,
+    Sequence,
+)
 from typing import Any
 
 from flask import Flask, Request, has_request_context, request
@@ -51,6 +58,8 @@ class AppState:
         self._factories: Any = self.factories
         self._feeds: tuple[list[Factory], tuple[Feed, ...]] = ([], ())
         self._injectors: list[BinderProvider] = []
+        #: Each gives the keys that something other than binding reads, which are not unknown.
+        self._key_readers: list[Callable[[], Iterable[str]]] = []
         self._config = app.config
         self._limits = Limits(app.config)
         self._plans: dict[tuple[Any, BoundView], Plan] = {}

@@ -44,10 +44,6 @@ class Injector(ABC):
     @abstractmethod
     def __call__(self, context: BindingContext) -> Any: ...
 
-    def keys(self) -> Iterable[str]:
-        """The keys that it reads by itself, which therefore are not unknown."""
-        return ()
-
 
 @dataclass(frozen=True)
 class Binders:

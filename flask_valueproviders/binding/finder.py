@@ -183,12 +183,12 @@ class Finder:
         origins = self._origins(feeds)
         for reading in route.readings:
             parameter = reading.parameter
-            if parameter.is_injected:
-                self.asked.update(parameter.shape.binder.keys())  # type: ignore[attr-defined]
-            elif reading.is_guarded or parameter.name in supplied:
+            if not parameter.is_injected and (reading.is_guarded or parameter.name in supplied):
                 posted = [n for o in origins for n in self._top(o)[1].get(parameter.wire_name, ())]
                 trace.take(posted)
                 trace.contenders.get(parameter.wire_name, []).extend(n.origin for n in posted)
+        for keys in self.state.settings._key_readers:
+            self.asked.update(keys())
         for key in self.asked:
             trace.take_key(key)
         return trace.leftovers([self._top(each)[0] for each in origins], route.plan.names.declared)

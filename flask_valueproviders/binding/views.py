@@ -134,7 +134,7 @@ def bound_view_of(function: Any) -> BoundView | None:
 
 def view_class_of(view_function: Any) -> Any:
     classes = (getattr(layer, "view_class", None) for layer in layers(view_function))
-    return next(filter(None, classes), None)
+    return next((cls for cls in classes if hasattr(cls, "dispatch_request")), None)
 
 
 def handlers(view_function: Any) -> dict[str | None, Any]:

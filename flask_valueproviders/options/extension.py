@@ -60,7 +60,8 @@ class UserOptions:
                 f"Another UserOptions is already registered on the app {app.name!r}."
                 " Import and use that one instead."
             )
-        app.extensions[EXTENSION_NAME] = _AppOptions(self, settings)
+        app_options = app.extensions[EXTENSION_NAME] = _AppOptions(self, settings)
+        settings._key_readers.append(app_options.request_keys)
         settings._injectors.append(self._injector)
         request_started.connect(_start, app)
         # These hooks run in reverse, and this one must see what all the others did.
@@ -189,9 +190,6 @@ class _OptionsInjector(Injector):
     def __call__(self, context: BindingContext) -> Any:
         state, layout = self._options._find(self._cls)
         return state.get(layout, always_refuse=True)
-
-    def keys(self) -> Iterable[str]:
-        return self._options._of_app().request_keys()
 
 
 def _client_paths(layouts: Iterable[Layout], provider: OptionsProvider) -> Iterator[str]:

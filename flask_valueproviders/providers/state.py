@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, Protocol
 
 from flask import Flask, Request, current_app
@@ -21,6 +21,7 @@ STATE_ATTRIBUTE = "_valueproviders"
 
 class AppSettings(Protocol):
     _limits: Limits
+    _key_readers: list[Callable[[], Iterable[str]]]
 
     @property
     def locale_selector(self) -> Callable[[], Any] | None: ...

@@ -314,3 +314,12 @@ def test_building_the_model_wakes_no_proxy_that_a_view_closes_over(app):
     app.add_url_rule("/", "home", lambda **values: str(user))
     assert app.test_client().get("/elsewhere").status_code == 404
     assert woken == []
+
+
+def test_a_view_class_that_is_not_flasks_is_an_ordinary_view(app):
+    def view():
+        return "ok"
+
+    view.view_class = object
+    app.add_url_rule("/", view_func=view)
+    assert app.test_client().get("/").text == "ok"

@@ -213,7 +213,7 @@ def test_a_strict_view_accepts_the_keys_of_a_class_that_is_read_later(app, optio
 
     @app.get("/strict")
     @bind(strict=True)
-    def strict(prefs: Prefs):
+    def strict():
         return options.get(Regional).locale
 
     assert client.get("/strict?lang=de").text == "de"
