@@ -104,7 +104,7 @@ def _answer(title: str) -> tuple[int, int, float]:
 
 
 def _cost(send: Callable[[], tuple[int, bytes]], expected: bytes) -> tuple[float, float]:
-    """The best of three times in seconds, and then the peak of Python's memory in MB, which is slow to measure."""
+    """The best of three times in seconds, and the peak of Python's memory in MB."""
     seconds = min(timeit.repeat(send, "gc.enable()", repeat=3, number=1))
     tracemalloc.start()
     answer = send()

@@ -210,7 +210,7 @@ class ClassField(fields.Nested):
     def __init__(self, cls: type, arguments: tuple[Any, ...], maker: FieldMaker) -> None:
         super().__init__(ClassSchema)
         self.cls = cls
-        self._arguments = arguments
+        self.arguments = arguments
         self._maker = maker
 
     @property
@@ -220,7 +220,7 @@ class ClassField(fields.Nested):
     @property
     def class_schema(self) -> ClassSchema:
         """The one schema that all fields of this class and these type arguments share."""
-        return self._maker.schema_of(self.cls, self._arguments)
+        return self._maker.schema_of(self.cls, self.arguments)
 
 
 class SchemaField(fields.Nested):

@@ -7,13 +7,12 @@ from typing import Any, Literal, NamedTuple, get_args, get_origin
 
 from flask import Flask
 
-from ..application.operations import Operation, operations
+from ..application.operations import operations
 from ..binding.annotations import TYPES
 from ..binding.hints import UNANNOTATED, is_union, type_name, unwrap
 from ..binding.routes import Reading, Route
 from ..binding.shapes import DictShape, FileShape, ListShape, Model, ModelShape, Shape
 from ..providers.feeds import Feed
-from ..providers.state import settings_of
 
 
 class Row(NamedTuple):
@@ -24,13 +23,12 @@ class Row(NamedTuple):
 
 
 def listing(app: Flask) -> Iterator[str]:
-    app_feeds = settings_of(app, "flask bindings")._current_feeds()
-    bound = [each for each in operations(app) if each.plan is not None]
+    bound = [(each, each.route) for each in operations(app) if each.route is not None]
     if not bound:
         yield "No view binds anything. Put @bind below a route decorator."
     tables: dict[tuple[str, str, tuple[Row, ...]], list[str]] = {}
-    for operation in sorted(bound, key=lambda each: each.rule.rule):
-        rows = tuple(_rows(operation, app_feeds))
+    for operation, route in sorted(bound, key=lambda pair: pair[0].rule.rule):
+        rows = tuple(_rows(route))
         key = operation.rule.rule, str(operation.action.endpoint), rows
         tables.setdefault(key, []).append(operation.method)
     for position, ((rule, endpoint, rows), methods) in enumerate(tables.items()):
@@ -46,12 +44,8 @@ def _aligned(rows: Sequence[Row]) -> Iterator[str]:
         yield "  " + "  ".join(map(str.ljust, row, widths)).rstrip()
 
 
-def _rows(operation: Operation, app_feeds: Sequence[Feed]) -> Iterator[Row]:
-    plan, own_feeds = operation.plan, operation.action._views[-1].feeds
-    assert plan is not None
-    feeds = app_feeds if own_feeds is None else own_feeds
-    bodiless = operation.method in ("GET", "HEAD")
-    for reading in Route(plan, feeds, operation.rule.arguments, bodiless=bodiless).readings:
+def _rows(route: Route) -> Iterator[Row]:
+    for reading in route.readings:
         parameter = reading.parameter
         kind = _spelled(parameter.annotation)
         if parameter.is_injected:

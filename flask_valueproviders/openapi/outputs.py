@@ -17,7 +17,7 @@ from marshmallow import Schema, fields
 from ..binding.annotations import TYPES, ClassField, FieldMaker
 from ..binding.choices import wire_value
 from ..binding.fields import Choice, Union
-from ..binding.hints import Namespace, resolve_attribute
+from ..binding.hints import Namespace, resolve_attribute, specialise
 from ..errors import DeclarationError
 from .components import Components, Json, any_of, name_of, nullable, object_of
 from .prose import class_description
@@ -50,7 +50,7 @@ class Outputs:
 
     def _bare(self, field: Any) -> Json:
         if isinstance(field, ClassField):
-            return self._class(field.cls)
+            return self._class(field.cls, field.arguments)
         if isinstance(field, fields.Nested):
             if isinstance(field, fields.Pluck):
                 row = self._field(field.schema.fields[field.field_name])
@@ -93,22 +93,24 @@ class Outputs:
         kind = json_type(written)
         return {"type": "number" if kind == "integer" else kind, "examples": [written]}
 
-    def _class(self, cls: type) -> Json:
+    def _class(self, cls: type, arguments: tuple[Any, ...]) -> Json:
         def make() -> Json:
             if not dataclasses.is_dataclass(cls):
-                declared = self._maker.schema_of(cls).fields
+                declared = self._maker.schema_of(cls, arguments).fields
                 properties = {name: self._field(field) for name, field in declared.items()}
                 required = [name for name, field in declared.items() if field.required]
             else:  # written whole and under its Python names, whatever its markers say
                 required = [each.name for each in dataclasses.fields(cls)]
-                properties = {name: self._attribute(cls, name) for name in required}
+                properties = {name: self._attribute(cls, arguments, name) for name in required}
             return {**object_of(properties, required), **class_description(cls)}
 
-        return self._components.refer((_SUFFIX, cls), name_of(cls), _SUFFIX, make)
+        key: Any = _SUFFIX, cls, repr(arguments)
+        return self._components.refer(key, name_of(cls), _SUFFIX, make)
 
-    def _attribute(self, cls: Any, name: str) -> Json:
+    def _attribute(self, cls: Any, arguments: tuple[Any, ...], name: str) -> Json:
         try:
-            field = self._maker.field(resolve_attribute(cls, name, self._namespace))
+            annotation = resolve_attribute(cls, name, self._namespace)
+            field = self._maker.field(specialise(annotation, cls, arguments, name))
         except DeclarationError:  # its type exists only for type checkers
             return {}
         spec = cls.__dataclass_fields__[name]

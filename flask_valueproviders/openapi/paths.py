@@ -10,8 +10,6 @@ from itertools import chain, count
 from flask import Flask
 
 from ..application.operations import Operation
-from ..binding.routes import Route
-from ..providers.state import settings_of
 from .bodies import JSON, request_body
 from .components import Components, Json
 from .flat import Key, keys_of
@@ -61,18 +59,8 @@ def _ids(groups: dict[tuple[str, str], list[Operation]]) -> Iterator[str]:
         yield identifier
 
 
-def _route(app: Flask, operation: Operation) -> Route | None:
-    if operation.plan is None:
-        return None
-    feeds = operation.action._views[-1].feeds
-    if feeds is None:
-        feeds = settings_of(app, "build_spec()")._current_feeds()
-    bodiless = operation.method in ("GET", "HEAD")
-    return Route(operation.plan, feeds, operation.rule.arguments, bodiless=bodiless)
-
-
 def _describe(app: Flask, operation: Operation, names: list[str], components: Components) -> Json:
-    action, route = operation.action, _route(app, operation)
+    action, route = operation.action, operation.route
     readings = [] if route is None else route.readings
     placement = Placement(readings, operation.method, parameter_descriptions(action))
     in_path = Inputs(components, IN_PATH, is_text=True)

@@ -6,14 +6,14 @@ import dataclasses
 import sys
 import threading
 from collections.abc import Iterable, Iterator
-from typing import Any, TypeVar, is_typeddict, overload
+from typing import Any, TypeVar, overload
 
 from flask import Flask, Response, after_this_request, current_app, request_started
 from marshmallow import Schema
 
 from ..app_state import current_request
 from ..binding.binders import BindingContext, Injector
-from ..binding.hints import Namespace, local_names
+from ..binding.hints import Namespace, is_typed_dict, local_names
 from ..errors import DeclarationError
 from ..providers.keys import Path, join_path, named_segments
 from ..providers.state import settings_of
@@ -42,7 +42,7 @@ class UserOptions:
     def add(self, cls: type, path: str) -> None:
         """Read the dataclass or schema ``cls`` from the entries beneath ``path``."""
         if not isinstance(cls, type) or not (
-            dataclasses.is_dataclass(cls) or is_typeddict(cls) or issubclass(cls, Schema)
+            dataclasses.is_dataclass(cls) or is_typed_dict(cls) or issubclass(cls, Schema)
         ):
             raise DeclarationError(f"{cls!r} cannot hold options. Add a dataclass or schema class.")
         segments = named_segments(path)

@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 from enum import StrEnum
 from http import HTTPStatus
-from typing import Annotated, Any, Literal, TypedDict
+from typing import Annotated, Any, Generic, Literal, TypedDict, TypeVar
 
 import pytest
 from flask import Blueprint, Response, abort, redirect
@@ -15,7 +15,7 @@ from marshmallow import Schema, fields
 
 from flask_valueproviders import BindingError, BindNever, FromHeader, ModelState, bind
 from flask_valueproviders.application import authorize
-from flask_valueproviders.openapi import Responds
+from flask_valueproviders.openapi import Responds, build_spec
 from tests.openapi.client import JSON, Api
 
 
@@ -216,3 +216,23 @@ def test_responds_is_inherited_and_then_replaces_nothing(app, ext):
 def test_responds_wants_a_status():
     with pytest.raises(TypeError, match="HTTP status, such as 404"):
         Responds("Not found")
+
+
+T = TypeVar("T")
+
+
+@dataclass
+class Page(Generic[T]):
+    items: list[T]
+
+
+def test_a_generic_class_is_described_with_its_arguments(app):
+    @app.get("/numbers")
+    def numbers() -> Page[int]: ...
+
+    @app.get("/words")
+    def words() -> Page[str]: ...
+
+    schemas = build_spec(app)["components"]["schemas"]
+    pages = [schema["properties"]["items"] for name, schema in schemas.items() if "Page" in name]
+    assert sorted(page["items"]["type"] for page in pages) == ["integer", "string"]

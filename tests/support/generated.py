@@ -153,7 +153,7 @@ def with_brackets(key):
 
 
 def echo(view, rule="/", **options):
-    """Gives a function that sends a request to `view`, and answers with its result or its errors."""
+    """Gives a function that sends a request to `view`, and gives its result or its errors."""
     app = Flask(__name__)
     app.testing = True
     ValueProviders(app)
