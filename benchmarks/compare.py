@@ -2,10 +2,12 @@
 
 import dataclasses
 import json
+import operator
+import random
 import re
-import statistics
 import time
 from dataclasses import dataclass, field
+from statistics import median
 from typing import Any
 from urllib.parse import urlencode
 
@@ -20,7 +22,7 @@ from .wsgi import FORM, JSON, LAST_BOUNDARY, MULTIPART, Request, part
 
 OURS, WEBARGS, PYDANTIC, QS, FLOOR = "ours", "webargs", "flask-pydantic", "qs-codec", "parsing"
 SEARCH = {"q": "kettle", "page": "3", "size": "50", "in_stock": "true", "max_price": "49.5"}
-SECONDS_PER_TURN = 0.01
+SECONDS_PER_TURN = 0.005
 
 
 @dataclass
@@ -112,22 +114,31 @@ def _seconds_each(request: Request, app: Flask, count: int) -> float:
     return (time.perf_counter() - start) / count
 
 
-def measure(work: Work, apps: dict[str, Flask], rounds: int) -> dict[str, float]:
-    """The median microseconds per request. The contenders take turns, so drift hits all alike."""
+def measure(work: Work, apps: dict[str, Flask], rounds: int) -> dict[str, list[float]]:
+    """Each round's microseconds per request. The contenders take turns, so drift hits all alike."""
     names = (OURS, *work.peers, FLOOR)
     first = {name: _seconds_each(work.request, apps[name], 3) for name in names}
     counts = {name: max(1, round(SECONDS_PER_TURN / first[name])) for name in names}
     turns: dict[str, list[float]] = {name: [] for name in names}
+    order = random.Random(0)
     for _ in range(rounds):
-        for name in names:
-            turns[name].append(_seconds_each(work.request, apps[name], counts[name]))
-    return {name: statistics.median(seconds) * 1e6 for name, seconds in turns.items()}
+        for name in order.sample(names, len(names)):
+            turns[name].append(_seconds_each(work.request, apps[name], counts[name]) * 1e6)
+    return turns
 
 
-def _peer_cell(name: str, aim: float | None, times: dict[str, float]) -> str:
-    ratio = times[OURS] / times[name]
+def _peer_cell(name: str, aim: float | None, turns: dict[str, list[float]]) -> str:
+    ratio = median(map(operator.truediv, turns[OURS], turns[name]))
     verdict = "" if aim is None else f", aim {aim:g}" + ("" if ratio <= aim else ": MISSED")
-    return f"{name} {times[name]:,.0f} ({ratio:.2f}{verdict})"
+    return f"{name} {median(turns[name]):,.0f} ({ratio:.2f}{verdict})"
+
+
+def _row(work: Work, turns: dict[str, list[float]]) -> str:
+    peers = "; ".join(_peer_cell(name, aim, turns) for name, aim in work.peers.items())
+    if work.request.url == "/empty":
+        cost = median(map(operator.sub, turns[OURS], turns[FLOOR]))
+        peers = f"our hooks cost {cost:.1f} (aim under 3{'' if cost < 3 else ': MISSED'})"
+    return f"| {work.title} | {median(turns[OURS]):,.0f} | {median(turns[FLOOR]):,.0f} | {peers} |"
 
 
 def main(*, rounds: int, only: str = "") -> None:
@@ -148,9 +159,5 @@ def main(*, rounds: int, only: str = "") -> None:
             "|---|--:|--:|---|",
             sep="\n",
         )
-    for work in chosen if rounds else ():
-        times = measure(work, apps, rounds)
-        peers = "; ".join(_peer_cell(name, aim, times) for name, aim in work.peers.items())
-        if work.request.url == "/empty":
-            peers = f"our hooks cost {times[OURS] - times[FLOOR]:.1f} µs (aim under 3)"
-        print(f"| {work.title} | {times[OURS]:,.0f} | {times[FLOOR]:,.0f} | {peers} |", flush=True)
+        for work in chosen:
+            print(_row(work, measure(work, apps, rounds)), flush=True)

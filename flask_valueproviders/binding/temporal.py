@@ -29,7 +29,8 @@ _MICROSECOND = timedelta(microseconds=1)
 
 def read_date(value: Any) -> date:
     if isinstance(value, str):
-        if _DATE_ONLY.fullmatch(value := value.strip()):
+        is_usual = len(value) == 10 and value[4] == value[7] == "-"
+        if is_usual or _DATE_ONLY.fullmatch(value := value.strip()):
             return date.fromisoformat(value)
     elif isinstance(value, date) and not isinstance(value, datetime):
         return value

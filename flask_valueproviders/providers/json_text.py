@@ -52,7 +52,11 @@ def decode_json(data: bytes, charset: str | None) -> str:
 
 def parse_json(text: str, limits: Limits, *, exact: bool) -> Any:
     try:
-        data = (_EXACT if exact else _PLAIN).decode(text)
+        decoder = _EXACT if exact else _PLAIN
+        # decode() searches for white space at both ends, which programs seldom send.
+        data, end = decoder.raw_decode(text) if text[:1] == "{" else (None, -1)
+        if end < 0 or (end < len(text) and text[end:].strip(" \t\r\n")):
+            data = decoder.decode(text)
     except RecursionError:
         raise exceeded(MAX_DEPTH, limits[MAX_DEPTH]) from None
     except json.JSONDecodeError as error:

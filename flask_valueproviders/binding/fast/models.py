@@ -5,7 +5,6 @@ from __future__ import annotations
 import dataclasses
 import inspect
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 from marshmallow import Schema, ValidationError, missing
@@ -162,28 +161,24 @@ def _add_loading(source: Source, name: str, shape: Shape, value: str) -> None:
     for position, (condition, action) in enumerate(branches):
         source.add(f"{'elif' if position else 'if'} {condition}:", f"    {action}")
     key = name if shape.field.data_key is None else shape.field.data_key
-    settle = source.constant(partial(_settle, shape, is_stock(shape), attribute, key))
+    settle = source.constant(_settler(shape, attribute, key))
     call = f"errors = {settle}({value}, data, loaded, errors)"
     source.add(*(("else:", f"    {call}") if branches else (call,)))
 
 
-def _settle(
-    shape: Shape,
-    needs_only_value: bool,
-    attribute: str,
-    key: str,
-    value: Any,
-    data: Any,
-    loaded: dict[str, Any],
-    errors: Errors,
-) -> Errors:
-    """Load one field, and keep its value or its error as marshmallow does."""
-    try:
-        value = shape.load(value) if needs_only_value else shape.field.deserialize(value, key, data)
-    except ValidationError as error:
-        errors = errors or {}
-        errors[key] = error.messages
-        value = error.valid_data or missing
-    if value is not missing:
-        loaded[attribute] = value
-    return errors
+def _settler(shape: Shape, attribute: str, key: str) -> Callable[..., Errors]:
+    """Loads one field, and keeps its value or its error as marshmallow does."""
+    needs_only_value, deserialize = is_stock(shape), shape.field.deserialize
+
+    def settle(value: Any, data: Any, loaded: dict[str, Any], errors: Errors) -> Errors:
+        try:
+            value = shape.load(value) if needs_only_value else deserialize(value, key, data)
+        except ValidationError as error:
+            errors = errors or {}
+            errors[key] = error.messages
+            value = error.valid_data or missing
+        if value is not missing:
+            loaded[attribute] = value
+        return errors
+
+    return settle

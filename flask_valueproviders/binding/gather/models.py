@@ -152,7 +152,9 @@ def _fields(
     data: dict[str, Any] = {}
     run.open_models.append(model)
     for member in model.members:
-        nodes = found.get(member.wire_name, ())
+        nodes: Nodes = found.get(member.wire_name, ())
+        if len(nodes) > 1 and isinstance(member.shape, ModelShape):
+            nodes = _closest_spellings(run, nodes)
         inner = scope if member.source is None else scope.of_source(member.source)
         prefix = "" if member.is_unprefixed else key
         if top and (first := next(iter(inner.select(nodes)), None)):
@@ -170,6 +172,16 @@ def _fields(
     if extras:
         _add_extras(run, model, scope.select(extras), data, top)
     return data
+
+
+def _closest_spellings(run: Gatherer, nodes: Nodes) -> Nodes:
+    """Flat keys merge however they are spelled; of one object's spellings, the first counts."""
+    kept: dict[Node | None, Node] = {}
+    for node in nodes:
+        kept.setdefault(node.parent if node.is_document else node, node)
+    if run.trace and not run.strict:
+        run.trace.take(set(nodes) - set(kept.values()))
+    return list(kept.values())
 
 
 def _pinned(run: Gatherer, member: Member, url: Nodes, nodes: Nodes, key: str, scope: Scope) -> Any:

@@ -238,3 +238,21 @@ def _loads_back(schema, document, value):
         return schema.load(document) == value and "b''" not in repr(value)
     except ma.ValidationError:
         return False
+
+
+def test_of_two_spellings_of_a_json_object_the_exact_one_counts_both_ways():
+    @dataclasses.dataclass
+    class Address:
+        city: str = ""
+        zip: str = ""
+
+    @dataclasses.dataclass
+    class Person:
+        address: Address
+
+    def view(m: Person):
+        return m
+
+    sent = {"Address": {"zip": "1"}, "address": {"city": "Oslo"}}
+    assert echo(view)(json=sent) == (200, Person(Address("Oslo")))
+    assert_same_both_ways(view, [{"json": sent}, {"json": {"m": sent}}])
