@@ -28,6 +28,8 @@ from .providers.feeds import Factory
 from .providers.state import EXTENSION_NAME, STATE_ATTRIBUTE, RequestState, settings_of, state_of
 from .settings import SharedList
 
+_VALUES_ATTRIBUTE = "_valueproviders_values"
+
 
 class ValueProviders:
     """Holds the settings that its apps share; each app may override them.
@@ -120,19 +122,19 @@ def _preparing(app: Flask, settings: AppState) -> Callable[[], Any]:
 
 
 def _create_values() -> None:
-    current: Any = current_request()
-    if getattr(current, "_valueproviders_values", None) is None:
-        values = current._valueproviders_values = RequestValues()
-        values._request = weakref.ref(current)
+    # A request whose view binds nothing has no state yet, and gets its composite only on demand.
+    current = current_request()
+    if hasattr(current, STATE_ATTRIBUTE):
+        _values_of(current)
 
 
-def _current_values() -> CompositeValueProvider:
-    current: Any = current_request()
-    state_of(current, "current_values")
-    _create_values()
-    values: CompositeValueProvider = current._valueproviders_values
+def _values_of(current: Any) -> CompositeValueProvider:
+    values: CompositeValueProvider | None = getattr(current, _VALUES_ATTRIBUTE, None)
+    if values is None:
+        values = RequestValues(state_of(current, "current_values"))
+        setattr(current, _VALUES_ATTRIBUTE, values)
     return values
 
 
 #: The current request's providers, as one.
-current_values: CompositeValueProvider = LocalProxy(_current_values)  # type: ignore[assignment]
+current_values: CompositeValueProvider = LocalProxy(lambda: _values_of(current_request()))  # type: ignore[assignment]

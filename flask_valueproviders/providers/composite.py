@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from .base import ValueProvider
 from .feeds import Feed
 from .result import ValueProviderResult
 from .sources import BindingSource
-from .state import RequestState, state_of
+from .state import RequestState
 
 
 class CompositeValueProvider(ValueProvider):
@@ -19,9 +18,8 @@ class CompositeValueProvider(ValueProvider):
     Unfiltered, it reads what an unmarked target reads.
     """
 
-    @property
-    @abstractmethod
-    def _state(self) -> RequestState: ...
+    def __init__(self, state: RequestState) -> None:
+        self._state = state
 
     @abstractmethod
     def _nameable(self) -> Sequence[Feed]:
@@ -59,13 +57,7 @@ class CompositeValueProvider(ValueProvider):
 
 
 class RequestValues(CompositeValueProvider):
-    """All of a request's providers. Every request makes one, so making it does no work."""
-
-    _request: Callable[[], Any]
-
-    @property
-    def _state(self) -> RequestState:
-        return state_of(self._request())
+    """All of a request's providers."""
 
     def _nameable(self) -> Sequence[Feed]:
         state = self._state
@@ -86,14 +78,10 @@ class ChosenValues(CompositeValueProvider):
         nameable: Sequence[Feed] | None = None,
         asked: set[str] | None = None,
     ) -> None:
-        self._request_state = state
+        super().__init__(state)
         self._feeds = feeds
         self._nameable_feeds = feeds if nameable is None else nameable
         self._asked = asked
-
-    @property
-    def _state(self) -> RequestState:
-        return self._request_state
 
     def _nameable(self) -> Sequence[Feed]:
         return self._nameable_feeds
