@@ -60,13 +60,15 @@ def parse_json(text: str, limits: Limits, *, exact: bool) -> Any:
     except RecursionError:
         raise exceeded(MAX_DEPTH, limits[MAX_DEPTH]) from None
     except json.JSONDecodeError as error:
+        # Pythons differ in how deep they go before they give up; the answer must not.
+        limits.check(MAX_DEPTH, _depth_at_end(text[: error.pos]))
         raise InvalidJson(f"{error.msg} (line {error.lineno}, column {error.colno})") from None
     except InvalidJson:
         raise
     except ValueError:
         raise InvalidJson("a number has too many digits") from None
     if "\\" in text:
-        text = text.replace("\\\\", "__").replace('\\"', "")
+        text = _without_escaped_quotes(text)
         # Half a pair makes a string that no page, log or database can encode.
         if _SURROGATE.search(text) and _SURROGATE.search(_SURROGATE_PAIR.sub("", text)):
             raise InvalidJson("a \\u escape is half of a surrogate pair")
@@ -82,6 +84,15 @@ def parse_json_body(text: str, limits: Limits, *, exact: bool) -> Any:
         return parse_json(text, limits, exact=exact)
     except InvalidJson as error:
         raise MalformedRequest(f"The body is not valid JSON: {error}.") from None
+
+
+def _without_escaped_quotes(text: str) -> str:
+    return text.replace("\\\\", "__").replace('\\"', "")
+
+
+def _depth_at_end(text: str) -> int:
+    structure = "".join(_without_escaped_quotes(text).split('"')[::2])
+    return sum(map(structure.count, "[{")) - sum(map(structure.count, "]}"))
 
 
 def _check_depth(unescaped: str, max_depth: int) -> None:

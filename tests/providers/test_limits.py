@@ -6,7 +6,7 @@ from flask import request
 from marshmallow import fields
 from werkzeug.datastructures import FileStorage
 
-from flask_valueproviders import Delimited, FromBody, FromHeader, ModelState
+from flask_valueproviders import Delimited, FromBody, FromHeader, ModelState, bind
 from tests.support.models import Line, each_line, schema
 from tests.support.wire import (
     bound,
@@ -258,3 +258,17 @@ def test_a_number_with_thousands_of_digits_gets_a_short_refusal(sent):
     outcome = bound(int, sent)
     assert outcome.status in (400, 413, 422)
     assert len(repr(outcome)) < 1000
+
+
+@pytest.mark.parametrize(
+    ("body", "status"),
+    [("[" * 32, 400), ("[" * 33, 413), ("[" * 5000, 413), ('["' + "[" * 40 + '",', 400)],
+    ids=["within", "past", "far past", "in a string"],
+)
+def test_unfinished_json_is_too_deep_on_every_python_alike(app, client, body, status):
+    @app.post("/")
+    @bind
+    def view(n: int = 0):
+        return "ok"
+
+    assert client.post("/", data=body, content_type="application/json").status_code == status
