@@ -78,7 +78,10 @@ class AppState:
     def _has_model(self) -> bool:
         return self._is_building or self._built is not None
 
-    def _current_feeds(self) -> tuple[Feed, ...]:
+    def _current_feeds(self, own: tuple[Feed, ...] | None = None) -> tuple[Feed, ...]:
+        """The app's feeds, unless a view has its ``own``."""
+        if own is not None:
+            return own
         factories = self._factories._current
         known, feeds = self._feeds
         if factories != known:

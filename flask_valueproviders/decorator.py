@@ -80,7 +80,7 @@ def _arguments(view: BoundView, args: tuple[Any, ...], kwargs: dict[str, Any]) -
     rule = request.url_rule
     endpoint = None if rule is None else rule.endpoint
     plan = settings._plans.get((endpoint, view)) or settings._plan(current_app, endpoint, view)
-    feeds = settings._current_feeds() if view.feeds is None else view.feeds
+    feeds = settings._current_feeds(view.feeds)
     state.view_feeds = view.feeds
     binding = Binding(route_for(plan, state, feeds), state, supplied)
     state.last_binding = binding.route, supplied, binding.asked

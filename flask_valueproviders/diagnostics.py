@@ -8,7 +8,6 @@ from flask import current_app
 
 from .app_state import current_request
 from .application.parameters import plan_of
-from .application.table import CHOICE
 from .binding.explanation import Explanation, explain_binding
 from .binding.run import route_for
 from .providers.state import state_of
@@ -30,14 +29,12 @@ def _explain(*, everywhere: bool) -> Explanation:
         route, supplied, asked = state.last_binding
         return explain_binding(route, state, supplied, asked, everywhere=everywhere)
     settings: Any = state.settings
-    action = settings._application(current_app).table.current()
-    if refusal := vars(request).get(CHOICE):
-        raise refusal.error
+    action = settings._application(current_app).table.current_or_refusal()
     if action is None or not action._views:
         return Explanation([], [])
     view = action._views[-1]
     plan = plan_of(action, settings._binders(), request.url_rule)
-    feeds = settings._current_feeds() if view.feeds is None else view.feeds
+    feeds = settings._current_feeds(view.feeds)
     return explain_binding(route_for(plan, state, feeds), state, (), None, everywhere=everywhere)
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,7 +13,6 @@ from ..binding.hints import UNANNOTATED, resolve
 from ..binding.plan import Plan
 from ..binding.routes import Route
 from ..errors import DeclarationError
-from ..providers.feeds import Feed
 from ..providers.state import settings_of
 from .build import Application
 from .discovery import stated_methods
@@ -65,22 +63,16 @@ def operations(app: Flask) -> list[Operation]:
             for method in _methods(action, rule):
                 group = built.table.overloads.get((id(rule), method))
                 others = tuple(each.action for each in group.candidates) if group else ()
-                feeds = settings._current_feeds()
-                route = None if plan is None else _route(plan, action, rule, method, feeds)
+                route = None
+                if plan is not None:
+                    feeds = settings._current_feeds(action._views[-1].feeds)
+                    route = Route(plan, feeds, rule.arguments, bodiless=method in ("GET", "HEAD"))
                 found.append(
                     Operation(
                         action, rule, method, plan, route, bool(requirements), has_policy, others
                     )
                 )
     return found
-
-
-def _route(
-    plan: Plan, action: ActionModel, rule: Rule, method: str, feeds: Sequence[Feed]
-) -> Route:
-    own_feeds = action._views[-1].feeds
-    feeds = feeds if own_feeds is None else own_feeds
-    return Route(plan, feeds, rule.arguments, bodiless=method in ("GET", "HEAD"))
 
 
 def _methods(action: ActionModel, rule: Rule) -> list[str]:

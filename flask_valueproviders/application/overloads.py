@@ -52,11 +52,11 @@ def _needs(parameter: Parameter, variables: set[str]) -> Iterator[Need]:
         return
     if isinstance(shape, ModelShape) and source == QUERY:
         for member in shape.model.members:
-            if member.shape.field.required and not member.shape.skippable and not member.source:
+            if member.shape.is_required and not member.source:
                 prefixed = f"{name}.{member.wire_name}"
                 keys = (prefixed,) if parameter.is_named else (member.wire_name, prefixed)
                 yield Need(keys[0], False, keys)
-    elif source or not any(isinstance(part, ModelShape | FileShape) for part in shape.reachable()):
+    elif source or not shape.reaches(ModelShape, FileShape):
         is_in_url = source != QUERY and fold(name) in variables
         yield Need(name, is_in_url, () if source == ROUTE else (name,))
 

@@ -74,6 +74,13 @@ class ActionTable:
         rule = current.url_rule
         return None if rule is None else self.action_at(rule.endpoint, rule, current.method)
 
+    def current_or_refusal(self) -> ActionModel | None:
+        """As ``current``, but a request that fits no overload raises its ``BindingError``."""
+        action = self.current()
+        if refusal := getattr(request, CHOICE, None):
+            raise refusal.error
+        return action
+
 
 def _current_action() -> ActionModel:
     built = settings_of(current_app, "current_action")._application(current_app)

@@ -86,7 +86,6 @@ def infer_sources(action: ActionModel, draft: Plan, url_names: Collection[str]) 
 def _source_for(shape: Shape) -> BindingSource | None:
     if isinstance(shape, CustomShape):  # only its binder knows what it reads
         return None
-    parts = list(shape.reachable())
-    if any(isinstance(part, FileShape) for part in parts):  # JSON cannot carry an upload
+    if shape.reaches(FileShape):  # JSON cannot carry an upload
         return FORM
-    return BODY if any(isinstance(part, ModelShape | DictShape) for part in parts) else QUERY
+    return BODY if shape.reaches(ModelShape, DictShape) else QUERY

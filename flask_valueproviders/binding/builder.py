@@ -68,7 +68,7 @@ class ShapeBuilder:
         if binder is None:
             return None
         shape = CustomShape()
-        shape.binder, shape.python_type = binder, types[0] if types else None
+        shape.binder = binder
         adapt(field, shape, above=adapters.Bound)
         return shape
 

@@ -82,7 +82,7 @@ class Documenter:
         data = {}
         for member in shape.model.members:
             if not member.is_unprefixed:  # headers and cookies do not belong in a link or a form
-                held = member.shape.field.get_value(value, member.name, _attribute)
+                held = member.shape.field.get_value(value, member.name, read_attribute)
                 if (item := self.document(member.shape, held)) is not missing:
                     data[member.wire_name] = item
         return data
@@ -100,7 +100,7 @@ def _is_number(shape: Shape) -> bool:
     return shape.field.declared in (fields.Float, fields.Decimal) and isinstance(shape, ScalarShape)
 
 
-def _attribute(holder: Any, path: str, default: Any) -> Any:
+def read_attribute(holder: Any, path: str, default: Any) -> Any:
     """Unlike marshmallow's own, this does not take a dict's methods for its items."""
     for name in path.split("."):
         is_mapping = isinstance(holder, Mapping)

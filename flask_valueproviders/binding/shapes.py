@@ -40,6 +40,20 @@ class Shape:
             waiting += [part for part in shape.parts() if part not in seen]
             seen.update(waiting)
 
+    def reaches(self, *kinds: type[Shape]) -> bool:
+        """Whether it is of one of these kinds, or has such a shape nested in it."""
+        return any(isinstance(part, kinds) for part in self.reachable())
+
+    @property
+    def is_required(self) -> bool:
+        """Whether leaving it out is an error."""
+        return bool(self.field.required) and not self.skippable
+
+    @property
+    def is_upload(self) -> bool:
+        """Whether it is a file, or a list of files."""
+        return isinstance(self.item if isinstance(self, ListShape) else self, FileShape)
+
     def members(self) -> Iterator[Member]:
         """The members of every model that can be reached."""
         for shape in self.reachable():
@@ -174,7 +188,6 @@ class ModelShape(Shape):
 
 class CustomShape(Shape):
     binder: Callable[[Any], Any]
-    python_type: Any = None
 
     @property
     def needs_gathering(self) -> bool:
@@ -182,6 +195,9 @@ class CustomShape(Shape):
 
     def is_blank(self, text: str) -> bool:
         return False
+
+
+CONTAINERS = (ModelShape, ListShape, DictShape)
 
 
 @dataclass(eq=False)

@@ -77,9 +77,9 @@ def _exceptions(reading: Reading, shape: Shape, path: str, seen: set[Model]) -> 
 
 def _sources(feeds: Iterable[Feed], shape: Shape) -> str:
     """Without those that no request could fill for this shape."""
-    if isinstance(shape.item if isinstance(shape, ListShape) else shape, FileShape):
+    if shape.is_upload:
         feeds = [feed for feed in feeds if feed.is_upload or not _is_text(feed)]
-    elif not any(isinstance(part, FileShape) for part in shape.reachable()):
+    elif not shape.reaches(FileShape):
         feeds = [feed for feed in feeds if not feed.is_upload]
     return ", ".join(dict.fromkeys(feed.name for feed in feeds if not feed.is_action)) or "(none)"
 

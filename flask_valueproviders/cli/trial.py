@@ -12,7 +12,6 @@ from werkzeug.routing import RequestRedirect
 
 from ..application.model import ActionModel
 from ..application.parameters import plan_of
-from ..application.table import CHOICE
 from ..binding.run import Binding, route_for
 from ..diagnostics import explain
 from ..errors import BindingError, InvalidValues
@@ -33,9 +32,7 @@ def _report() -> Iterator[str]:
     if request.routing_exception is not None:
         raise request.routing_exception
     settings: Any = state_of(request).settings
-    action = settings._published(current_app).table.current()
-    if refusal := vars(request).get(CHOICE):
-        raise refusal.error
+    action = settings._published(current_app).table.current_or_refusal()
     yield f"{request.method} {request.url_rule}  {request.endpoint}"
     is_automatic = getattr(request.url_rule, "provide_automatic_options", False)
     if request.method == "OPTIONS" and is_automatic:
@@ -50,7 +47,7 @@ def _binding(action: ActionModel, settings: Any) -> Iterator[str]:
     state, view = state_of(request), action._views[-1]
     plan = plan_of(action, settings._binders(), request.url_rule)
     state.view_feeds = view.feeds
-    route = route_for(plan, state, settings._current_feeds() if view.feeds is None else view.feeds)
+    route = route_for(plan, state, settings._current_feeds(view.feeds))
     # These come from decorators and hooks, which do not run here.
     supplied = {*plan.unbindable, *(each.name for each in plan.parameters if each.is_injected)}
     binding = Binding(route, state, supplied)

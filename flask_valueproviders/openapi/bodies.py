@@ -8,7 +8,7 @@ from ..binding.shapes import FileShape, ListShape, ModelShape
 from ..providers.body import MULTIPART, URLENCODED
 from .components import Components, Json, object_of
 from .flat import Key, keys_of
-from .inputs import Inputs, is_required, is_upload
+from .inputs import Inputs
 from .placement import IN_FORM, IN_JSON, Placement, Target
 from .prose import with_note
 
@@ -21,8 +21,8 @@ def request_body(placement: Placement, components: Components) -> Json:
     json_inputs = Inputs(components, IN_JSON, is_text=False)
     form_inputs = Inputs(components, IN_FORM, is_text=True)
     keys = [key for target in in_form for key in keys_of(target, form_inputs)]
-    texts = [key for key in keys if not is_upload(key.shape)]
-    uploads = [key for key in keys if is_upload(key.shape)]
+    texts = [key for key in keys if not key.shape.is_upload]
+    uploads = [key for key in keys if key.shape.is_upload]
     takes_form = placement.can_do_without(IN_JSON)
     needs_uploads = placement.needs_uploads()
     takes_json = placement.can_do_without(IN_FORM) and not needs_uploads
@@ -44,7 +44,7 @@ def request_body(placement: Placement, components: Components) -> Json:
 def _is_needed(target: Target, inputs: Inputs) -> bool:
     if target.required and isinstance(target.shape, ModelShape):
         members = inputs.members(target.shape.model, target.pinned)
-        return any(is_required(member.shape) for member in members)
+        return any(member.shape.is_required for member in members)
     return target.required
 
 

@@ -125,7 +125,7 @@ def default_of(schema: Json, shape: Shape) -> Json:
     default = shape.field.load_default
     if callable(default):  # anything else may differ from call to call
         default = default() if default in _EMPTY_MAKERS else missing
-    is_opaque = any(isinstance(s, CustomShape | FileShape | ModelShape) for s in shape.reachable())
+    is_opaque = shape.reaches(CustomShape, FileShape, ModelShape)
     if default is missing or default is None or is_opaque or shape.skippable:
         return {}
     try:

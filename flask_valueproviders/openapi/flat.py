@@ -5,10 +5,19 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
-from ..binding.shapes import DictShape, ListShape, Model, ModelShape, ScalarShape, Shape
+from ..binding.shapes import (
+    CONTAINERS,
+    DictShape,
+    FileShape,
+    ListShape,
+    Model,
+    ModelShape,
+    ScalarShape,
+    Shape,
+)
 from .components import Json
-from .inputs import Inputs, holds_only_files, is_required, is_upload
-from .placement import CONTAINERS, IN_COOKIE, IN_FORM, IN_HEADER, IN_QUERY, Target, has_files
+from .inputs import Inputs, holds_only_files
+from .placement import IN_COOKIE, IN_FORM, IN_HEADER, IN_QUERY, Target
 from .prose import with_note
 
 _STYLES = {",": "form", " ": "spaceDelimited", "|": "pipeDelimited"}
@@ -39,7 +48,7 @@ def keys_of(target: Target, inputs: Inputs, within: tuple[Model, ...] = ()) -> I
     elif not isinstance(shape, ListShape | DictShape):
         is_box = place == IN_FORM and isinstance(shape, ScalarShape) and shape.is_bool
         yield _key(replace(target, required=target.required and not is_box), inputs)
-    elif not target.path or (place == IN_FORM and has_files(shape) and not is_upload(shape)):
+    elif not target.path or (place == IN_FORM and shape.reaches(FileShape) and not shape.is_upload):
         yield from _of_first_row(target, inputs, within)
     elif any(isinstance(part, CONTAINERS) for part in shape.parts()):
         yield _json_key(target, inputs)
@@ -59,12 +68,12 @@ def _of_model(
     is_shallow = not any(isinstance(each.shape, CONTAINERS) for each in members)
     if inputs.sources == IN_QUERY and target.path and members and is_shallow:
         # A parameter's model is loaded even if nothing is sent for it.
-        is_needed = bool(within) or any(is_required(each.shape) for each in members)
+        is_needed = bool(within) or any(each.shape.is_required for each in members)
         yield _key(replace(target, required=target.required and is_needed), inputs, _DEEP_OBJECT)
         return
     for member in members:
         inner = target.member(member)
-        if target.path and is_required(member.shape) and not target.required:
+        if target.path and member.shape.is_required and not target.required:
             inner = replace(inner, description=f"Required with the rest of `{_name(target)}`.")
         yield from keys_of(inner, inputs, (*within, model))
 
@@ -93,7 +102,7 @@ def _of_list(target: Target, shape: ListShape, inputs: Inputs) -> Key:
     if delimiter and place in (IN_HEADER, IN_COOKIE):
         schema = with_note({"type": "string"}, f"A list, separated by `{delimiter}`.")
         return replace(_key(target, inputs), schema=with_note(schema, target.description))
-    return _key(target, inputs, {} if is_upload(shape) else {"style": "form", "explode": True})
+    return _key(target, inputs, {} if shape.is_upload else {"style": "form", "explode": True})
 
 
 def _json_key(target: Target, inputs: Inputs) -> Key:

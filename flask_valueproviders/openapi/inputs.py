@@ -25,14 +25,6 @@ from .prose import class_description, with_note
 from .scalars import enum_schema, scalar_schema, stated_in_metadata
 
 
-def is_required(shape: Shape) -> bool:
-    return bool(shape.field.required) and not shape.skippable
-
-
-def is_upload(shape: Shape) -> bool:
-    return isinstance(shape.item if isinstance(shape, ListShape) else shape, FileShape)
-
-
 def holds_only_files(shape: Shape) -> bool:
     if isinstance(shape, ListShape | DictShape):
         return holds_only_files(shape.item if isinstance(shape, ListShape) else shape.value)
@@ -118,7 +110,7 @@ class Inputs:
             members = [m for m in self.members(model, without) if not holds_only_files(m.shape)]
             schema = object_of(
                 {member.wire_name: self.schema(member.shape) for member in members},
-                [member.wire_name for member in members if is_required(member.shape)],
+                [member.wire_name for member in members if member.shape.is_required],
             )
             # A pre_load hook may take keys that no field has.
             if model.schema.unknown == RAISE and not model.preprocesses:

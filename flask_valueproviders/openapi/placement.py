@@ -10,6 +10,7 @@ from marshmallow import validate
 from ..binding.plan import is_collection
 from ..binding.routes import Reading
 from ..binding.shapes import (
+    CONTAINERS,
     CustomShape,
     DictShape,
     FileShape,
@@ -21,14 +22,13 @@ from ..binding.shapes import (
 )
 from ..providers.names import fold
 from ..providers.sources import BODY, COOKIE, FILE, FORM, HEADER, QUERY, ROUTE, BindingSource
-from .inputs import holds_only_files, is_required, is_upload
+from .inputs import holds_only_files
 
 Place = frozenset[BindingSource]
 IN_PATH, IN_QUERY, IN_HEADER, IN_COOKIE, IN_JSON = (
     frozenset({source}) for source in (ROUTE, QUERY, HEADER, COOKIE, BODY)
 )
 IN_FORM = frozenset({FORM, FILE})
-CONTAINERS = (ModelShape, ListShape, DictShape)
 
 _PLACES = (IN_PATH, IN_QUERY, IN_HEADER, IN_COOKIE, IN_JSON, IN_FORM)
 _VERBS_WITH_BODY = ("POST", "PUT", "PATCH")
@@ -47,12 +47,8 @@ class Target:
     description: str = ""
 
     def member(self, member: Member) -> Target:
-        required = self.required and is_required(member.shape)
+        required = self.required and member.shape.is_required
         return Target((*self.path, member.wire_name), member.shape, required)
-
-
-def has_files(shape: Shape) -> bool:
-    return any(isinstance(part, FileShape) for part in shape.reachable())
 
 
 class Placement:
@@ -75,8 +71,8 @@ class Placement:
         in_body = [place for place in read if place in (IN_JSON, IN_FORM)]
         if holds_only_files(shape):
             return [place for place in in_body if place is IN_FORM]
-        is_nested = any(isinstance(part, ModelShape | DictShape) for part in shape.reachable())
-        if in_body and (has_files(shape) or (is_nested and self._has_body)):
+        is_nested = shape.reaches(ModelShape, DictShape)
+        if in_body and (shape.reaches(FileShape) or (is_nested and self._has_body)):
             return in_body
         return [IN_QUERY] if IN_QUERY in read else in_body
 
@@ -105,14 +101,14 @@ class Placement:
         """Whether a parameter, or a model within one, cannot do without a file."""
         targets = self.targets(IN_FORM)
         members = (member.shape for each in targets for member in each.shape.members())
-        return any(each.required and is_upload(each.shape) for each in targets) or any(
-            is_required(shape) and is_upload(shape) for shape in members
+        return any(each.required and each.shape.is_upload for each in targets) or any(
+            shape.is_required and shape.is_upload for shape in members
         )
 
     def _target(self, reading: Reading, place: Place) -> Target:
         parameter, shape = reading.parameter, reading.parameter.shape
         # A collection may be empty, and a binder may need nothing under its parameter's name.
-        required = is_required(shape) and not (
+        required = shape.is_required and not (
             isinstance(shape, CustomShape) or (is_collection(shape) and not _must_be_filled(shape))
         )
         return Target(

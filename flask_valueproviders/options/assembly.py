@@ -7,12 +7,13 @@ from typing import Any
 
 from marshmallow import missing
 
+from ..binding.shapes import CONTAINERS
 from ..binding.standalone import load_from
 from ..providers.flat import KeyValueProvider
 from ..providers.limits import UNLIMITED
 from .layout import Layout, Slot
 from .source import Offer
-from .values import CONTAINERS, ROOT, Raw, document, key_at
+from .values import ROOT, Raw, document, key_at
 
 
 def assemble(layout: Layout, offers: Collection[Offer]) -> Any:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +11,7 @@ from marshmallow import fields, missing
 from ..binding.annotations import FieldMaker, blamed_on
 from ..binding.binders import Binders
 from ..binding.builder import ShapeBuilder
+from ..binding.documents import read_attribute
 from ..binding.fields import Field
 from ..binding.hints import Namespace
 from ..binding.markers import BindNever, Marks, combine, markers_in
@@ -51,11 +51,9 @@ class Slot:
     def value_in(self, holder: Any, depth: int = 0) -> Any:
         """Its value in an instance of the class ``depth`` levels down, or ``missing``."""
         for member in self.members[depth:]:
-            for name in (member.shape.field.attribute or member.name).split("."):
-                if isinstance(holder, Mapping):
-                    holder = holder.get(name, missing)
-                elif holder is not missing:
-                    holder = getattr(holder, name, missing)
+            if holder is not missing:
+                path = member.shape.field.attribute or member.name
+                holder = read_attribute(holder, path, missing)
         return holder
 
 

@@ -12,7 +12,7 @@ from flask import Request, current_app
 from marshmallow import ValidationError, missing
 from werkzeug.exceptions import HTTPException
 
-from ..binding.shapes import Shape
+from ..binding.shapes import CONTAINERS, Shape
 from ..errors import LimitExceeded
 from ..providers.json_text import InvalidJson, parse_json
 from ..providers.keys import Path, join_path, named_segments, parse_key
@@ -23,7 +23,7 @@ from .layout import Slot
 from .paths import is_within
 from .providers.base import OptionsProvider
 from .tree import Item, Level
-from .values import CONTAINERS, ROOT, Raw, canonical_text, reads_locale
+from .values import ROOT, Raw, canonical_text, reads_locale
 
 
 @dataclass(eq=False)

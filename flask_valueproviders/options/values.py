@@ -11,7 +11,13 @@ from typing import Any
 from marshmallow import ValidationError, missing
 
 from ..binding.documents import Documenter, as_text
-from ..binding.shapes import DictShape, ListShape, ModelShape, ScalarShape, Shape, UntypedShape
+from ..binding.shapes import (
+    CONTAINERS,
+    ListShape,
+    ScalarShape,
+    Shape,
+    UntypedShape,
+)
 from ..binding.standalone import cached_shape, load_from
 from ..providers.base import ValueProvider
 from ..providers.document import DocumentValueProvider
@@ -22,8 +28,6 @@ from ..providers.limits import UNLIMITED, Limits
 
 #: The key that values are loaded under, and that their errors therefore start with.
 ROOT = "value"
-
-CONTAINERS = (ListShape, DictShape, ModelShape)
 
 
 @dataclass(frozen=True)

@@ -60,8 +60,7 @@ class RequestValues(CompositeValueProvider):
     """All of a request's providers."""
 
     def _nameable(self) -> Sequence[Feed]:
-        state = self._state
-        return state.settings._current_feeds() if state.view_feeds is None else state.view_feeds
+        return self._state.settings._current_feeds(self._state.view_feeds)
 
     def _readable(self) -> Iterable[Feed]:
         bodiless = self._state.reads_no_body()

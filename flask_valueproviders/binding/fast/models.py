@@ -126,8 +126,7 @@ def _generate(model: Model, verb: str, otherwise: Loader, finish: Loader | None)
 
 def _add_reading(source: Source, model: Model, variables: dict[str, str]) -> None:
     """Take each value out of ``data``, which must have the declared keys and no others."""
-    required = [each for each in model.members if each.shape.field.required]
-    required = [each for each in required if not each.shape.skippable]
+    required = [each for each in model.members if each.shape.is_required]
     source.add("if type(data) is not dict:", "    return otherwise(data)")
     if required:
         source.add("try:")

@@ -259,7 +259,7 @@ def is_unticked(shape: Shape, value: Any) -> bool:
     """Whether a form's silence about this target means ``False``."""
     if not (isinstance(shape, ScalarShape) and shape.is_bool):
         return False
-    if not shape.field.required or shape.skippable or type(value) is Refused:
+    if not shape.is_required or type(value) is Refused:
         return False
     return value is missing or not (is_filled(shape, value) or shape.field.allow_none)
 
