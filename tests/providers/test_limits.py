@@ -272,3 +272,15 @@ def test_unfinished_json_is_too_deep_on_every_python_alike(app, client, body, st
         return "ok"
 
     assert client.post("/", data=body, content_type="application/json").status_code == status
+
+
+@pytest.mark.parametrize("size", [100, 101])
+def test_an_urlencoded_form_is_held_to_the_memory_limit_just_as_werkzeug_holds_it(
+    app, client, size
+):
+    app.config["MAX_FORM_MEMORY_SIZE"] = 100
+    app.add_url_rule("/plain", "plain", lambda: request.form["a"], methods=["POST"])
+    app.add_url_rule("/bound", "bound", bind(lambda a: a), methods=["POST"])
+    plain, ours = (client.post(url, data={"a": "x" * (size - 2)}) for url in ("/plain", "/bound"))
+    assert ours.status_code == plain.status_code
+    assert ours.text == plain.text or "MAX_FORM_MEMORY_SIZE" in ours.json["detail"]
