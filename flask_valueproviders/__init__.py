@@ -20,7 +20,7 @@ from .binding.standalone import install_conversion as _install_conversion
 from .decorator import bind
 from .diagnostics import explain
 from .encoding import encode
-from .errors import BindingError
+from .errors import BindingError, DeclarationError
 from .extension import ValueProviders, current_values
 from .providers import (
     BindingSource,
@@ -42,6 +42,7 @@ __all__ = [
     "BindingError",
     "BindingSource",
     "CompositeValueProvider",
+    "DeclarationError",
     "Delimited",
     "DocumentValueProvider",
     "From",

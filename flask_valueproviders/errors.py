@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Set
+from functools import cache, cached_property
 from importlib import import_module
 from types import ModuleType
-from typing import Any
+from typing import Any, Self
 
 from flask import has_request_context, request
 from markupsafe import escape
 from werkzeug import exceptions
-from werkzeug.datastructures import MIMEAccept
-from werkzeug.http import parse_accept_header
+from werkzeug.wrappers import Request
 
 PROBLEM_JSON = "application/problem+json"
 
@@ -21,14 +21,33 @@ class BindingError(exceptions.HTTPException):
     """The request could not be bound.
 
     ``errors`` maps each key at fault to its messages; it is empty when the fault is the whole
-    request's. Each raised error is also Werkzeug's exception for its status.
+    request's. Each raised error is also Werkzeug's exception for its status. One that a view
+    raises is a 422::
+
+        raise BindingError(errors={"title": ["It is taken."]})
+
+    A lone message, and the nested ``messages`` of a marshmallow error, will also do.
     """
 
+    def __new__(cls, *args: Any, **kwargs: Any) -> Self:
+        # With a code of its own, errorhandler(BindingError) would catch only that status.
+        made: Self = super().__new__(cls if cls.code else _with_status(cls), *args, **kwargs)
+        return made
+
     def __init__(
-        self, description: str | None = None, errors: Mapping[str, Sequence[str]] | None = None
+        self, description: str | None = None, errors: Mapping[str, Any] | None = None
     ) -> None:
+        if isinstance(description, Mapping) and errors is None:
+            description, errors = None, description
         super().__init__(description)
-        self.errors = {key: list(messages) for key, messages in (errors or {}).items()}
+        self.errors: dict[str, list[str]] = {}
+        for key, message in _flattened(errors or {}, ""):
+            self.errors.setdefault(key, []).append(message)
+
+    @cached_property
+    def data(self) -> dict[str, Any]:
+        """The body that Flask-RESTful, Flask-RESTX and flask-smorest send for this error."""
+        return _ErrorData(message=self.description, errors=self.errors)
 
     def get_description(self, environ: Any = None, scope: Any = None) -> str:
         items = "".join(
@@ -42,7 +61,7 @@ class BindingError(exceptions.HTTPException):
         if _prefers_html(environ):
             return super().get_body(environ, scope).encode(errors="replace").decode()
         problem = {"title": self.name, "status": self.code, "detail": self.description}
-        return json.dumps({**problem, "errors": self.errors})
+        return json.dumps({**problem, "errors": self.errors}, default=str)
 
     def get_headers(self, environ: Any = None, scope: Any = None) -> list[tuple[str, str]]:
         content_type = "text/html; charset=utf-8" if _prefers_html(environ) else PROBLEM_JSON
@@ -68,7 +87,41 @@ class InvalidValues(BindingError, exceptions.UnprocessableEntity):
 
 
 class DeclarationError(TypeError):
-    """A view is declared in a way that no request could satisfy."""
+    """Something is declared in a way that cannot be applied. The message names it and the fix."""
+
+
+class _ErrorData(dict[str, Any]):
+    """Also answers to ``"messages"``, where a handler written for webargs looks for the errors."""
+
+    def __missing__(self, key: str) -> Any:
+        if key != "messages":
+            raise KeyError(key)
+        return self["errors"]
+
+    def get(self, key: str, default: Any = None) -> Any:
+        return self[key] if key == "messages" else super().get(key, default)
+
+
+@cache
+def _with_status(cls: type) -> Any:
+    """The class to raise for ``cls``, which has no status: the same, as a 422."""
+    if cls is BindingError:
+        return InvalidValues
+    return type(cls.__name__, (cls, InvalidValues), {"__module__": cls.__module__})
+
+
+def _flattened(messages: Any, key: str) -> Iterator[tuple[str, str]]:
+    if isinstance(messages, Mapping):
+        for name, inner in messages.items():
+            if isinstance(name, int):
+                yield from _flattened(inner, f"{key}[{name}]")
+            else:
+                yield from _flattened(inner, f"{key}.{name}" if key else name)
+    elif isinstance(messages, Sequence | Set) and not isinstance(messages, str):
+        for message in messages:
+            yield from _flattened(message, key)
+    else:
+        yield key, messages if isinstance(messages, str) else str(messages)
 
 
 def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
@@ -88,5 +141,5 @@ def _prefers_html(environ: Any) -> bool:
     header = environ.get("HTTP_ACCEPT", "")
     if "text/" not in header.lower():
         return False
-    accept = parse_accept_header(header, MIMEAccept)
+    accept = Request({"HTTP_ACCEPT": header}, populate_request=False).accept_mimetypes
     return accept["text/html"] > max(accept["application/json"], accept[PROBLEM_JSON])

@@ -90,7 +90,7 @@ class ValueProviders:
         return settings._published(app).model
 
 
-def _preparing(app: Flask, settings: AppState) -> Callable[[], Any]:
+def _preparing(app: Flask, settings: AppState) -> Callable[..., Any]:
     """The app's ``full_dispatch_request``, led by what must come before every hook.
 
     Any hook may read the form or pop a URL variable. Receivers of ``request_started`` may too, in
@@ -99,7 +99,7 @@ def _preparing(app: Flask, settings: AppState) -> Callable[[], Any]:
     app_class = app.__class__
     earlier_wrapper = vars(app).get("full_dispatch_request")
 
-    def prepare() -> Any:
+    def prepare(*context: Any) -> Any:  # Flask 3.2 passes its context
         current = current_request()
         rule = current.url_rule
         endpoint = None if rule is None else rule.endpoint
@@ -115,8 +115,10 @@ def _preparing(app: Flask, settings: AppState) -> Callable[[], Any]:
                 state.body  # noqa: B018 - making it takes over the parsing of the form
             if (built := settings._built) and built.table.overloads:
                 built.table.choose_overload(current)
+        if earlier_wrapper:
+            return earlier_wrapper(*context)
         # Looked up each time, since tracing tools patch the class.
-        return earlier_wrapper() if earlier_wrapper else app_class.full_dispatch_request(app)
+        return app_class.full_dispatch_request(app, *context)
 
     return prepare
 
