@@ -7,7 +7,6 @@ from typing import Annotated, Any, Literal, Never, NoReturn, get_args, get_origi
 
 from flask import Flask
 from werkzeug.exceptions import HTTPException, default_exceptions
-from werkzeug.http import HTTP_STATUS_CODES
 
 from .. import errors
 from ..application.operations import Operation
@@ -114,7 +113,7 @@ class Responses:
         for status in _binding_statuses(operation, route):
             error, description = _BINDING_ERRORS[status]
             problem = self._components.refer("problem", "Problem", "Details", _problem)
-            example = {"title": HTTP_STATUS_CODES[status], "status": status, "detail": description}
+            example = {"title": error().name, "status": status, "detail": description}
             example["errors"] = {"lines[2].qty": ["Not a valid integer."]} if status == 422 else {}
             content = {errors.PROBLEM_JSON: {"schema": problem, "example": example}, **_HTML}
             yield _response(status, self._error_page(error, content), description)
@@ -170,10 +169,17 @@ def _statuses(annotation: Any, otherwise: int | None) -> list[int | None]:
     return [None if is_status else otherwise]
 
 
+def _phrase(status: int) -> str:
+    """The name that Werkzeug gives the status."""
+    probe = HTTPException()
+    probe.code = status
+    return "Other" if probe.name == HTTPException().name else probe.name
+
+
 def _response(status: int | None, content: Json, description: str = "") -> Json:
     if status is None:
         return {"default": {"description": "The view's response.", "content": content}}
-    response: Json = {"description": description or HTTP_STATUS_CODES.get(status, "Other")}
+    response: Json = {"description": description or _phrase(status)}
     if status in _REDIRECTS:
         response["headers"] = {"Location": {"schema": {"type": "string"}}}
     if content and status not in (204, 304):

@@ -7,6 +7,7 @@ import weakref
 from functools import cache
 from typing import IO, Any
 
+from werkzeug.datastructures import ImmutableMultiDict
 from werkzeug.exceptions import ClientDisconnected, RequestEntityTooLarge
 from werkzeug.formparser import FormDataParser
 from werkzeug.wrappers import Request
@@ -139,11 +140,11 @@ class RequestBody:
         if self._length == 0:
             return [], []
         check_content_length(request, self._length, self._limits)
-        parser = StrictMultipartParser(type(request).make_form_data_parser(request))
+        parser = StrictMultipartParser(type(request).make_form_data_parser(request), self._length)
         cached = request.__dict__.get("_cached_data")
         stream = request.stream if cached is None else io.BytesIO(cached)
         try:
-            fields, files = parser.read(stream, request.mimetype_params, self._length)
+            fields, files = parser.read(stream, request.mimetype_params)
         except ClientDisconnected:
             raise cut_off() from None
         # The request closes the uploads that it knows of.
@@ -155,7 +156,7 @@ class RequestBody:
 
     @staticmethod
     def _publish(request: Request, fields: Any, files: Any) -> None:
-        storage = request.parameter_storage_class
+        storage = _storage_class(request)
         request.__dict__.update(form=storage(fields), files=storage(files))
 
     def _as_form_parser(self) -> RequestBody:
@@ -164,9 +165,14 @@ class RequestBody:
 
     def parse(self, stream: IO[bytes], *_: object) -> tuple[IO[bytes], Any, Any]:
         """Stands in for Werkzeug's ``FormDataParser.parse``."""
-        storage = self._request().parameter_storage_class
+        storage = _storage_class(self._request())
         fields, files = self.form()
         return stream, storage(fields), storage(files)
+
+
+def _storage_class(request: Request) -> Any:
+    # Werkzeug 3.2 leaves the attribute None unless an app sets it, and 3.3 drops it.
+    return getattr(request, "parameter_storage_class", None) or ImmutableMultiDict
 
 
 def _content_length(environ: dict[str, Any]) -> int | None:
