@@ -7,7 +7,7 @@ from .providers.config import ConfigProvider
 from .providers.cookie import CookieProvider
 from .providers.database import SQLAlchemyProvider
 from .providers.request import RequestJsonProvider, RequestProvider
-from .signals import save_failed
+from .signals import SaveFailed, save_failed
 
 __all__ = [
     "ClaimsProvider",
@@ -17,6 +17,7 @@ __all__ = [
     "RequestJsonProvider",
     "RequestProvider",
     "SQLAlchemyProvider",
+    "SaveFailed",
     "UserOptions",
     "save_failed",
 ]

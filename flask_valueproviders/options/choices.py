@@ -5,45 +5,70 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from flask import current_app
 from marshmallow import ValidationError, missing
 
 from ..errors import InvalidValues
 from .assembly import assemble
+from .decisions import barred_by_failed_reads, check_in_time, decide_later, decide_now, fail_if_any
 from .layout import Layout, Slot
 from .resolution import Resolution
+from .signals import Failure, SaveFailed, report_failed_saves
 from .source import Offer, rekeyed
-from .state import FINISHED, RequestOptions
+from .state import RequestOptions
 from .values import ROOT, Raw, canonical_text
 
 
-def save(state: RequestOptions, layout: Layout, instance: Any) -> None:
+def save(state: RequestOptions, layout: Layout, instance: Any, *, now: bool) -> None:
+    check_in_time(state, now=now)
     resolution = state.resolve(layout)
     winners = {offer.slot: offer for offer in resolution.winners()}
     # Loaded anew, since the instance that was handed out may be the one that was changed.
     before = missing if resolution.instance is missing else assemble(layout, winners.values())
     left_over = set(_left_over(state, resolution, instance))
     chosen: dict[Slot, Offer | None] = {}
+    edited: list[Slot] = []
+    textless: list[Slot] = []
     errors: dict[str, list[str]] = {}
     for slot in layout.entries:
         value = slot.value_in(instance)
         previous = slot.default() if before is missing else slot.value_in(before)
         if slot not in left_over and not _is_same(slot, value, previous):
+            edited.append(slot)
             try:
                 chosen[slot] = None if value is missing else _offer(slot, value)
             except ValidationError as error:
                 errors.update(rekeyed(error, slot.name))
-        elif slot in winners and winners[slot].is_submitted and winners[slot].text is not missing:
-            chosen[slot] = _offer_of_text(slot, winners[slot].text, winners[slot].value)
+        elif slot in winners and winners[slot].is_submitted:
+            if winners[slot].text is missing:
+                textless.append(slot)
+            else:
+                chosen[slot] = _offer_of_text(slot, winners[slot].text, winners[slot].value)
     if errors := errors or _faults(layout, {**winners, **chosen}):
         raise InvalidValues(errors=errors)
-    _decide(state, resolution, chosen)
+    if textless:
+        _report_textless(resolution, textless, now=now)
+    decide = decide_now if now else decide_later
+    decide(state, resolution, chosen, barred_by_failed_reads(state, resolution, edited))
 
 
-def reset(state: RequestOptions, layout: Layout) -> None:
+def reset(state: RequestOptions, layout: Layout, *, now: bool) -> None:
+    check_in_time(state, now=now)
     # What the client may not set was not the user's choice, so it is not theirs to undo.
     slots = [slot for slot in layout.entries if slot.client_shape is not None]
-    _decide(state, state.resolve(layout), dict.fromkeys(slots))
+    decide = decide_now if now else decide_later
+    decide(state, state.resolve(layout), dict.fromkeys(slots), {})
+
+
+def _report_textless(resolution: Resolution, slots: list[Slot], *, now: bool) -> None:
+    """The request chose values that a store could not give back."""
+    names = ", ".join(repr(slot.name) for slot in slots)
+    error = ValueError(f"No text is read back as the value of {names}.")
+    stores = [source for source in resolution.sources if any(map(source.can_store, slots))]
+    failures: list[Failure] = [(store.provider, error) for store in stores]
+    if now:
+        fail_if_any(failures)
+        raise SaveFailed(str(error))
+    report_failed_saves(failures)
 
 
 def _left_over(state: RequestOptions, current: Resolution, instance: Any) -> Iterator[Slot]:
@@ -102,23 +127,3 @@ def _faults(layout: Layout, offers: dict[Slot, Offer | None]) -> dict[str, list[
     except ValidationError as error:
         return {key[len(ROOT) + 1 :]: texts for key, texts in error.messages_dict.items()}
     return {}
-
-
-def _decide(
-    state: RequestOptions, resolution: Resolution, chosen: dict[Slot, Offer | None]
-) -> None:
-    if FINISHED in vars(state.request()):
-        raise RuntimeError(
-            "Options cannot be changed once the response has been made. Call save() and reset()"
-            " before the view returns."
-        )
-    for slot, offer in chosen.items():
-        stores = [source for source in resolution.sources if source.can_store(slot)]
-        for store in stores:
-            store.wanted[slot.identity] = slot, missing if offer is None else offer.text
-        if offer is not None and not stores:
-            current_app.logger.warning(
-                "No enabled provider can store %r, so it lasts for this request only.",
-                ".".join(slot.path),
-            )
-    state.decide({slot.identity: offer for slot, offer in chosen.items()})

@@ -8,7 +8,14 @@ import threading
 from collections.abc import Iterable, Iterator
 from typing import Any, TypeVar, overload
 
-from flask import Flask, Response, after_this_request, current_app, request_started
+from flask import (
+    Flask,
+    Response,
+    after_this_request,
+    current_app,
+    request_started,
+    request_tearing_down,
+)
 from marshmallow import Schema
 
 from ..app_state import current_request
@@ -19,22 +26,29 @@ from ..providers.keys import Path, join_path, named_segments
 from ..providers.state import settings_of
 from . import choices, reports
 from .layout import Layout
+from .origins import checked_origins
 from .paths import is_within
 from .providers.base import OptionsProvider
-from .saving import finish
+from .saving import abandon, finish
 from .state import ANSWERED, FINISHED, RequestOptions
 
 T = TypeVar("T")
 
 EXTENSION_NAME = "valueproviders.options"
 _STATE = "_valueproviders_options"
+_DISPATCHED = "_valueproviders_options_dispatched"
 
 
 class UserOptions:
-    """Holds the options classes and the ``providers`` that fill them."""
+    """Holds the options classes and the ``providers`` that fill them.
 
-    def __init__(self, app: Flask | None = None) -> None:
+    ``trusted_origins`` lists the other sites, such as ``"https://app.example"``, whose requests
+    may save options.
+    """
+
+    def __init__(self, app: Flask | None = None, *, trusted_origins: Iterable[str] = ()) -> None:
         self.providers: list[OptionsProvider] = []
+        self.trusted_origins = checked_origins(trusted_origins)
         self._classes: dict[type, tuple[Path, Namespace]] = {}
         if app is not None:
             self.init_app(app)
@@ -64,6 +78,7 @@ class UserOptions:
         settings._key_readers.append(app_options.request_keys)
         settings._injectors.append(self._injector)
         request_started.connect(_start, app)
+        request_tearing_down.connect(_tear_down, app)
         # These hooks run in reverse, and this one must see what all the others did.
         app.after_request_funcs.setdefault(None, []).insert(0, _finish)
 
@@ -80,17 +95,20 @@ class UserOptions:
         state, layout = self._find(cls)
         return state.get(layout)
 
-    def save(self, instance: Any, cls: type | None = None) -> None:
+    def save(self, instance: Any, cls: type | None = None, *, now: bool = False) -> None:
         """Store the fields of ``instance`` that were changed, or chosen in this request.
 
         ``cls`` is needed for a schema's data that did not come from ``get``. Raises a
         ``BindingError`` if a value is invalid.
-        """
-        choices.save(*self._find(cls or self._class_of(instance)), instance)
 
-    def reset(self, cls: type) -> None:
-        """Forget the user's choices for ``cls``, in every store."""
-        choices.reset(*self._find(cls))
+        The stores are written when the response is made. With ``now=True`` they are written at
+        once, and ``SaveFailed`` is raised if one fails or none takes a value.
+        """
+        choices.save(*self._find(cls or self._class_of(instance)), instance, now=now)
+
+    def reset(self, cls: type, *, now: bool = False) -> None:
+        """Forget the user's choices for ``cls``, in every store. ``now`` is as in ``save``."""
+        choices.reset(*self._find(cls), now=now)
 
     def explain(self, cls: type) -> dict[str, reports.Entry]:
         """By field, its ``path``, its ``value``, the winning ``provider`` and the ``shadowed``."""
@@ -144,11 +162,16 @@ class _AppOptions:
         self._settings = settings
         self._layouts: dict[type, Layout] = {}
         self._prepared: list[OptionsProvider] = []
+        self._listed_origins: list[str] = []
+        self._trusted_origins: list[str] = []
         self._lock = threading.RLock()
 
     def prepare(self) -> None:
         """Check what was added since the last request, so that a mistake shows at the first."""
         options = self.options
+        if self._listed_origins != options.trusted_origins:
+            self._trusted_origins = checked_origins(options.trusted_origins)
+            self._listed_origins = list(options.trusted_origins)
         if self._prepared == options.providers and len(self._layouts) == len(options._classes):
             return
         with self._lock:
@@ -177,7 +200,9 @@ class _AppOptions:
         request = current_request()
         if _STATE not in vars(request):
             self.prepare()
-            vars(request)[_STATE] = RequestOptions(request, self._prepared, self._settings._limits)
+            vars(request)[_STATE] = RequestOptions(
+                request, self._prepared, self._settings._limits, self._trusted_origins
+            )
         state: RequestOptions = vars(request)[_STATE]
         return state
 
@@ -212,6 +237,7 @@ def _check(provider: object) -> None:
 
 def _start(app: Flask, **_: Any) -> None:
     app.extensions[EXTENSION_NAME].prepare()
+    vars(current_request())[_DISPATCHED] = True
     after_this_request(_note_answer)
 
 
@@ -226,3 +252,11 @@ def _finish(response: Response) -> Response:
         finish(attributes[_STATE], response)
     attributes[FINISHED] = True
     return response
+
+
+def _tear_down(app: Flask, exc: BaseException | None = None, **_: Any) -> None:
+    attributes = vars(current_request())
+    # A copy of the context, in a thread, is torn down while the response is still to come.
+    is_over = exc is not None or _DISPATCHED not in attributes
+    if is_over and _STATE in attributes and FINISHED not in attributes:
+        abandon(attributes[_STATE])

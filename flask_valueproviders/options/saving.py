@@ -1,54 +1,85 @@
-"""Saving back, once the response is known."""
+"""Writing to the stores: at once, or when the response is known."""
 
 from __future__ import annotations
 
-from flask import Request, Response
+from collections.abc import Collection, Iterable
+
+from flask import Response, current_app
 from marshmallow import missing
 
+from ..providers.keys import Path, join_path
+from .origins import cross_site_refusal
 from .resolution import Resolution
-from .signals import report_failed_save
+from .signals import Failure, report_failed_saves
 from .source import Source
 from .state import FINISHED, RequestOptions
 
 
 def finish(state: RequestOptions, response: Response) -> None:
+    """Save what is waiting for the response, or log why not."""
     request = state.request()
+    if state.stand_in is not None:
+        response.headers.extend(state.stand_in.headers)
     # Flask runs the hooks again, on an error response, if a later step fails.
     if FINISHED not in vars(request):
-        if response.status_code < 400 and not is_cross_site(request):
-            _save(state, request, response)
+        vars(request)[FINISHED] = True
+        if response.status_code >= 400:
+            _log_unsaved(state, f"the response has the status {response.status_code}")
+        else:
+            failures = _follow_winners(state)
+            if refusal := cross_site_refusal(request, state.trusted_origins):
+                _log_unsaved(state, refusal)
+            else:
+                report_failed_saves(failures + write(state, list(state.consulted), response))
     if any(source.provider.per_user for source in state.consulted):
         response.vary.add("Cookie")
 
 
-def is_cross_site(request: Request) -> bool:
-    site = request.headers.get("Sec-Fetch-Site")
-    if site is not None:
-        return site not in ("same-origin", "same-site", "none")
-    origin = request.headers.get("Origin")
-    # The scheme is left out: behind a proxy that ends TLS, the app may not know its own.
-    return origin is not None and origin.partition("://")[2].lower() != request.host.lower()
+def abandon(state: RequestOptions) -> None:
+    """Log what is lost because the request ends without a response."""
+    _log_unsaved(state, "the request ended without a response")
+    if state.stand_in is not None and state.stand_in.headers:
+        current_app.logger.warning(
+            "The options in a cookie or a header were not sent: the request ended without a"
+            " response."
+        )
 
 
-def _save(state: RequestOptions, request: Request, response: Response) -> None:
-    left = [source for source in state.consulted if source.has_other_user(request)]
-    # Across a login or a logout, nothing says whose choices the winning values are.
-    if not left and not state.user_changed:
-        for layout in list(state.used):
-            _follow_winners(state.resolve(layout))
-    for source in list(state.consulted):
+def write(
+    state: RequestOptions,
+    stores: Iterable[Source],
+    response: Response,
+    entries: Collection[Path] | None = None,
+) -> list[Failure]:
+    """Give each store what it should hold, of ``entries`` or of all. One failure stops no other."""
+    failures: list[Failure] = []
+    for store in stores:
         try:
-            changed, removed = source.changes()
-            if changed or removed:
-                if source in left:
-                    raise RuntimeError("The user signed in or out after the options were changed.")
-                source.provider.save(request, response, changed, removed)
+            store.write(state.request(), response, entries)
         except Exception as error:
-            report_failed_save(source.provider, error)
+            failures.append((store.provider, error))
+    return failures
 
 
-def _follow_winners(resolution: Resolution) -> None:
+def _log_unsaved(state: RequestOptions, reason: str) -> None:
+    paths = {join_path("", slot.path) for source in state.consulted for slot in source.unsaved()}
+    if paths:
+        current_app.logger.warning(
+            "Options were not saved (%s): %s.", ", ".join(sorted(paths)), reason
+        )
+
+
+def _follow_winners(state: RequestOptions) -> list[Failure]:
     """Have the stores that save by themselves take the choices that outranked them."""
+    request = state.request()
+    # Across a login or a logout, nothing says whose choices the winning values are.
+    if state.user_changed or any(source.has_other_user(request) for source in state.consulted):
+        return []
+    return [failure for layout in list(state.used) for failure in _follow(state.resolve(layout))]
+
+
+def _follow(resolution: Resolution) -> list[Failure]:
+    failures: list[Failure] = []
     for offer in resolution.winners():
         winner, slot = offer.source, offer.slot
         if winner is None or not winner.holds_choices:
@@ -58,13 +89,15 @@ def _follow_winners(resolution: Resolution) -> None:
                 try:
                     if offer.text is missing:
                         raise ValueError(f"No text is read back as the value of {slot.name!r}.")
-                    store.wanted.setdefault(slot.identity, (slot, offer.text))
+                    store.follow(slot, offer.text)
                 except Exception as error:  # making the text runs the app's fields and binders
-                    report_failed_save(store.provider, error)
+                    failures.append((store.provider, error))
+    return failures
 
 
 def _follows(store: Source, winner: Source) -> bool:
     # A store that knows no user would pass one user's values on to the next.
     if winner.user is not None and store.user is None:
         return False
-    return store.provider.auto_create or (store.provider.auto_save and store.exists)
+    may_exist = store.exists or store.is_unread
+    return store.provider.auto_create or (store.provider.auto_save and may_exist)

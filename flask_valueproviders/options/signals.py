@@ -2,14 +2,37 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping
+
 from blinker import Namespace
 from flask import current_app
+
+from .providers.base import OptionsProvider
 
 #: Sent by the app, with ``provider`` and ``error``, when a provider could not store its changes.
 save_failed = Namespace().signal("options-save-failed")
 
+Failure = tuple[OptionsProvider, Exception]
 
-def report_failed_save(provider: object, error: Exception) -> None:
+
+class SaveFailed(RuntimeError):
+    """A ``save`` or a ``reset`` with ``now=True`` did not reach every store.
+
+    ``errors`` maps each provider that failed to its error. It is empty if no store was at fault.
+    """
+
+    def __init__(
+        self, message: str, errors: Mapping[OptionsProvider, Exception] | None = None
+    ) -> None:
+        super().__init__(message)
+        self.errors = dict(errors or {})
+
+
+def report_failed_saves(failures: Iterable[Failure]) -> None:
+    """Log and signal each failure. Call it after all writes, since a receiver may raise."""
     app = current_app._get_current_object()  # type: ignore[attr-defined]
-    app.logger.error("%r could not save the user's options.", provider, exc_info=error)
-    save_failed.send(app, _async_wrapper=app.ensure_sync, provider=provider, error=error)
+    failures = list(failures)
+    for provider, error in failures:
+        app.logger.error("%r could not save the user's options.", provider, exc_info=error)
+    for provider, error in failures:
+        save_failed.send(app, _async_wrapper=app.ensure_sync, provider=provider, error=error)

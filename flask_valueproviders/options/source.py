@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from flask import Request, current_app
+from flask import Request, Response, current_app
 from marshmallow import ValidationError, missing
 from werkzeug.exceptions import HTTPException
 
@@ -21,7 +21,7 @@ from ..providers.result import ValueProviderResult
 from .form_locale import FormValue
 from .layout import Slot
 from .paths import is_within
-from .providers.base import OptionsProvider
+from .providers.base import CorruptData, OptionsProvider
 from .tree import Item, Level
 from .values import ROOT, Raw, canonical_text, reads_locale
 
@@ -62,9 +62,18 @@ class Source:
         self.user: str | None = None
         self.is_enabled = False
         self.exists = False
+        #: Why its first read failed.
         self.failure: Exception | None = None
+        #: A read failed, and none has succeeded since, so what it holds is unknown.
+        self.is_unread = False
+        #: Why it must not be written in this request.
+        self.barred: Exception | None = None
         #: By entry, the text that it should hold after the response; ``missing`` for none.
         self.wanted: dict[Path, tuple[Slot, Any]] = {}
+        #: The entries that are wanted only if there turns out to be a source to update.
+        self._if_exists: set[Path] = set()
+        #: By entry, the key and the text that were written in this request.
+        self._written: dict[Path, tuple[str, Any]] = {}
         self._limits = limits
         self._root = Level([], self._as_object)
 
@@ -73,18 +82,28 @@ class Source:
         provider = self.provider
         try:
             self.user = provider.user_id(request)
-            self.is_enabled = provider.enabled(request)
-            if self.is_enabled:
-                loaded = provider.load(request)
-                items = [Item(self.prefix + parse_key(k), v, k) for k, v in loaded.items()]
-                self._root = Level(items, self._as_object)
-                self.exists = provider.exists(request, loaded)
+            self._read(request)
         except Exception as error:
             self.failure = error
+            self.is_unread = self.missed_values
             if self.refusal is None:
                 # A ValueError is corrupt data, whose traceback would say nothing more.
                 trace = not isinstance(error, ValueError)
                 current_app.logger.warning("%r was skipped: %s", provider, error, exc_info=trace)
+
+    def _read(self, request: Request) -> None:
+        provider = self.provider
+        self.is_enabled = provider.enabled(request)
+        if self.is_enabled:
+            loaded = provider.load(request)
+            items = [Item(self.prefix + parse_key(k), v, k) for k, v in loaded.items()]
+            self.exists = provider.exists(request, loaded)
+            self._root = Level(items, self._as_object)
+
+    @property
+    def missed_values(self) -> bool:
+        """Whether the request has gone without values that it may hold."""
+        return self.failure is not None and not isinstance(self.failure, CorruptData)
 
     @property
     def refusal(self) -> HTTPException | None:
@@ -125,7 +144,8 @@ class Source:
         return is_within(slot.path, self.prefix) and self.shape_for(slot) is not None
 
     def can_store(self, slot: Slot) -> bool:
-        return self.is_enabled and self.provider.can_save and self.covers(slot)
+        may_be_enabled = self.is_enabled or self.is_unread
+        return may_be_enabled and self.provider.can_save and self.covers(slot)
 
     def offer(self, slot: Slot) -> Offer | None:
         """Raises a ``ValidationError``, by this source's keys, if its value is invalid."""
@@ -166,29 +186,89 @@ class Source:
             locales.add(value.locale if is_result and reads_locale(shape) else None)
         return Raw(pairs, locale=locales.pop() if len(locales) == 1 else None)
 
-    def changes(self) -> tuple[dict[str, str | None], list[str]]:
-        """The keys to write and the keys to remove, for it to hold what is wanted."""
+    def want(self, slot: Slot, text: Any) -> None:
+        self.wanted[slot.identity] = slot, text
+
+    def follow(self, slot: Slot, text: str | None) -> None:
+        """Want a choice from higher up, unless the app has decided otherwise."""
+        if slot.identity not in self.wanted:
+            self.want(slot, text)
+            if not self.provider.auto_create:
+                self._if_exists.add(slot.identity)
+
+    def unsaved(self) -> list[Slot]:
+        """The entries for which it does not hold what is wanted, or may not."""
+        return [slot for slot, text in self.wanted.values() if not self._is_settled(slot, text)]
+
+    def write(self, request: Request, response: Response, entries: Collection[Path] | None) -> None:
+        """Store what is wanted, of ``entries`` or of all. Raises whatever prevents that."""
+        if self.barred is not None:
+            raise self.barred
+        if not self.unsaved():
+            return
+        if self.has_other_user(request):
+            raise RuntimeError("The user signed in or out after the options were changed.")
+        if self.is_unread:
+            self._read_again(request)
         changed: dict[str, str | None] = {}
         removed: list[str] = []
-        for slot, text in self.wanted.values():
-            items = [item for level in self.levels(slot.path) for item in level.items]
-            # An entry that exists keeps its spelling.
-            declared = join_path("", slot.path[len(self.prefix) :])
-            key = next((item.key for item in items if not item.tail), declared)
-            if text is missing:
-                # What a provider holds is unknown if it failed to load.
-                removed += [key] if self.failure else [item.key for item in items]
-            elif not self._holds(slot, text):
-                changed[key] = text
-                removed += [item.key for item in items if item.key != key]
-        return changed, list(dict.fromkeys(removed))
+        written = {}
+        for slot in self.unsaved():
+            if entries is None or slot.identity in entries:
+                text = self.wanted[slot.identity][1]
+                keys, key = self._keys(slot)
+                if text is not missing:
+                    self._check_limits(slot, text)
+                    changed[key] = text
+                removed += [each for each in keys if text is missing or each != key]
+                written[slot.identity] = key, text
+        if written:
+            self.provider.save(request, response, changed, list(dict.fromkeys(removed)))
+            self._written.update(written)
+
+    def _read_again(self, request: Request) -> None:
+        """Even a value that owes nothing to the failed read must replace the right keys."""
+        self._read(request)
+        self.is_unread = False
+        if not self.is_enabled:
+            raise RuntimeError("It is not enabled in this request.") from self.failure
+        if not self.exists:
+            self.wanted = {k: v for k, v in self.wanted.items() if k not in self._if_exists}
+
+    def _keys(self, slot: Slot) -> tuple[list[str], str]:
+        """The keys that hold the entry now, and the one to write it under."""
+        if slot.identity in self._written:
+            key, text = self._written[slot.identity]
+            return ([] if text is missing else [key]), key
+        items = [item for level in self.levels(slot.path) for item in level.items]
+        # An entry that exists keeps its spelling.
+        declared = join_path("", slot.path[len(self.prefix) :])
+        key = next((item.key for item in items if not item.tail), declared)
+        # A reset also clears corrupt data, which may once have held the entry.
+        is_corrupt = isinstance(self.failure, CorruptData)
+        return ([key] if is_corrupt else [item.key for item in items]), key
+
+    def _check_limits(self, slot: Slot, text: str | None) -> None:
+        """Stored values are read within the limits, so one past them would be skipped for good."""
+        try:
+            with suppress(ValidationError):  # a pre_load hook may be what makes it valid
+                Raw.of_stored(slot.shape, text, self._limits).load(slot.shape, self._limits)
+        except LimitExceeded as error:
+            raise ValueError(f"{slot.name!r} could not be read back. {error.description}") from None
+
+    def _is_settled(self, slot: Slot, text: Any) -> bool:
+        if slot.identity in self._written:
+            return bool(self._written[slot.identity][1] == text)
+        if self.is_unread:
+            return False
+        return not self._keys(slot)[0] if text is missing else self._holds(slot, text)
 
     def _holds(self, slot: Slot, text: str | None) -> bool:
         try:
             offer = self.offer(slot)
-        except ValidationError:
+            return offer is not None and bool(offer.text == text)
+        except Exception:  # it is invalid, or the app's own field cannot make text of it
             return False
-        return offer is not None and bool(offer.text == text)
 
 
 def _in_form(items: list[Item]) -> list[Item]:

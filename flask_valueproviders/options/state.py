@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 import weakref
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
 from flask import Request
@@ -12,9 +12,9 @@ from marshmallow import missing
 
 from ..providers.keys import Path, named_segments
 from ..providers.limits import Limits
-from .layout import Layout
+from .layout import Layout, Slot
 from .paths import overlaps
-from .providers.base import OptionsProvider
+from .providers.base import OptionsProvider, StandInResponse
 from .resolution import Resolution
 from .source import Offer, Source
 from .values import ROOT
@@ -26,10 +26,17 @@ FINISHED = "_valueproviders_options_finished"
 
 class RequestOptions:
     def __init__(
-        self, request: Request, providers: Sequence[OptionsProvider], limits: Limits
+        self,
+        request: Request,
+        providers: Sequence[OptionsProvider],
+        limits: Limits,
+        trusted_origins: Collection[str],
     ) -> None:
         self.request: Callable[[], Any] = weakref.ref(request)
         self.limits = limits
+        self.trusted_origins = trusted_origins
+        #: Holds the headers of the saves that did not wait for the response.
+        self.stand_in: StandInResponse | None = None
         #: In order of precedence: the sort is stable, so on a tie the later provider is first.
         self.providers = sorted(providers, key=lambda provider: provider.priority)[::-1]
         #: Every source that has loaded, those of a user who has since left included.
@@ -83,6 +90,16 @@ class RequestOptions:
     def decide(self, decisions: dict[Path, Offer | None]) -> None:
         self._decisions.update(decisions)
         self._resolutions.clear()
+
+    def decided(self, layout: Layout) -> dict[Slot, Offer | None]:
+        """What ``save`` and ``reset`` have chosen for the class so far."""
+        decisions = self._decisions
+        return {s: decisions[s.identity] for s in layout.entries if s.identity in decisions}
+
+    def early_response(self) -> StandInResponse:
+        if self.stand_in is None:
+            self.stand_in = StandInResponse()
+        return self.stand_in
 
     def get(self, layout: Layout, *, always_refuse: bool = False) -> Any:
         resolution = self.resolve(layout)

@@ -52,6 +52,26 @@ class Memory(OptionsProvider):
         self.values = {k: v for k, v in {**self.values, **changed}.items() if k not in removed}
 
 
+class Full(Memory):
+    def save(self, *args):
+        raise OSError("No space left.")
+
+
+class Flaky(Memory):
+    """A store whose method `step` fails the first `times` that it is called."""
+
+    def __init__(self, step="load", times=1, **settings):
+        super().__init__(**settings)
+        method, pending = getattr(self, step), [TimeoutError("Busy.")] * times
+
+        def fail_first(*args):
+            if pending:
+                raise pending.pop()
+            return method(*args)
+
+        setattr(self, step, fail_first)
+
+
 def add_views(app, options):
     options.add(Prefs, "UI")
 

@@ -1,6 +1,7 @@
 """What every provider must do, the one that the manual writes included."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -14,7 +15,7 @@ from flask_valueproviders.options import (
     RequestProvider,
     SQLAlchemyProvider,
 )
-from tests.options.parts import DEFAULTS, Memory, add_login, as_array
+from tests.options.parts import DEFAULTS, Memory, Prefs, add_login, as_array
 
 MANUAL = Path(__file__).parents[2] / "docs" / "options-providers.md"
 READERS = ["config", "query", "form", "json"]
@@ -191,6 +192,20 @@ def test_a_choice_in_the_request_is_remembered(subject, options):
     subject.client.get("/?page_size=%2B050&role=admin&quota=9")
     assert subject.stored() == {"page_size": "50"}
     assert subject.show().json == {**DEFAULTS, "page_size": 50}
+
+
+@every_store
+@pytest.mark.parametrize("last", ["dark", "sepia"])
+def test_the_last_of_several_saves_at_once_lasts(app, subject, options, last):
+    @app.post("/twice")
+    def twice():
+        options.save(replace(options.get(Prefs), theme="light", tags=["b"]), now=True)
+        options.save(replace(options.get(Prefs), theme=last), now=True)
+        return "", 409
+
+    subject.start({"Theme": "dark", "tags[0]": "a"})
+    subject.client.post("/twice")
+    assert subject.stored() == {"Theme": last, "tags": '["b"]'}
 
 
 @every_store

@@ -7,7 +7,7 @@ from typing import Literal
 
 import pytest
 from flask import request
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from flask_valueproviders import ModelState, bind
@@ -141,8 +141,32 @@ DATA = st.recursive(
 ENTRIES = st.dictionaries(KEYS, DATA, max_size=2)
 
 
+CHOICES = st.fixed_dictionaries(
+    {},
+    optional={
+        "theme": st.sampled_from(["light", "dark", "sepia"]),
+        "page_size": st.integers(-1000, 100),
+        "message": st.text(max_size=10),
+        "tags": st.lists(st.text(max_size=5), max_size=3),
+        "colors": st.fixed_dictionaries({"text": st.text(max_size=5), "back": TEXTS}),
+    },
+)
+
+
+@given(choices=CHOICES, is_signed=st.booleans())
+@example(choices={"message": ' é;"%41\\ ', "tags": ["a,b", "", "null"]}, is_signed=False)
+def test_valid_choices_are_accepted_and_read_back_the_same(app, options, choices, is_signed):
+    options.providers[:] = [
+        CookieProvider("UI", signed=is_signed, auto_create=True),
+        RequestJsonProvider("UI", field="options"),
+    ]
+    client, expected = app.test_client(), {**DEFAULTS, **choices}
+    assert client.get("/", query_string={"options": as_array(choices)}).json == expected
+    assert client.get("/").json == expected
+
+
 @given(query=st.dictionaries(KEYS, TEXTS, max_size=2), array=ENTRIES, cookie=ENTRIES)
-def test_whatever_is_accepted_is_read_back_the_same(options, client, query, array, cookie):
+def test_odd_input_is_stored_as_it_was_read_or_not_at_all(options, client, query, array, cookie):
     store = Memory(auto_create=True)
     options.providers[:] = [
         store,
@@ -152,12 +176,15 @@ def test_whatever_is_accepted_is_read_back_the_same(options, client, query, arra
     ]
     client.set_cookie("prefs", as_cookie(cookie))
     assert client.get("/").status_code == 200
+    before = dict(store.values)
     response = client.get("/", query_string={**query, "options": as_array(array)})
-    assert response.status_code in (200, 422)
     if response.status_code == 200:
         client.delete_cookie("prefs")
         assert client.get("/").json == response.json
         assert response.json["quota"] == 1
+    else:
+        assert (response.status_code, store.values) == (422, before)
+        assert response.json["errors"]
 
 
 def test_a_strict_view_accepts_the_keys_of_its_options_only(app, client, store):

@@ -8,7 +8,7 @@ from flask_login import login_user, logout_user
 
 from flask_valueproviders import bind
 from flask_valueproviders.options import ConfigProvider, CookieProvider, RequestProvider
-from tests.options.parts import DEFAULTS, Memory, Prefs, User, add_login
+from tests.options.parts import DEFAULTS, Full, Memory, Prefs, User, add_login
 
 
 @pytest.fixture
@@ -100,10 +100,6 @@ def test_a_cross_site_request_is_served_but_saves_nothing(client, store, headers
 def test_a_failed_save_is_logged_and_signalled_and_the_rest_goes_on(
     options, client, store, failures, caplog
 ):
-    class Full(Memory):
-        def save(self, *args):
-            raise OSError("No space left.")
-
     full = Full(priority=1, auto_create=True)
     options.providers.append(full)
     assert client.get("/?theme=dark").json["theme"] == "dark"

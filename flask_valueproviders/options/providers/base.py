@@ -22,6 +22,18 @@ class Settings(TypedDict, total=False):
     user: Callable[[], object]
 
 
+class CorruptData(ValueError):
+    """Raised by ``load`` for data that can never be read, so that a save may replace it."""
+
+
+class StandInResponse(Response):
+    """What ``save`` gets when it must write at once. Its headers are added to the real response."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.headers.clear()
+
+
 class OptionsProvider(ABC):
     """Mounts what lies under ``source_prefix`` in some source at ``prefix`` in the dictionary.
 

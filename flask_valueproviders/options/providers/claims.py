@@ -6,12 +6,15 @@ import copy
 from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import Any, Unpack
 
-from flask import Flask, Request, Response, after_this_request, session
+from flask import Flask, Request, Response, after_this_request, current_app, session
+from flask.sessions import SecureCookieSessionInterface
+from werkzeug.http import dump_cookie
 
 from ...app_state import current_request
 from ...providers.keys import Path, join_path, named_segments
 from ..paths import folded, full_key, is_within
 from .base import OptionsProvider, Settings
+from .cookie import check_size
 from .users import uses_flask_login
 
 SESSION_KEY = "claims"
@@ -92,7 +95,7 @@ class ClaimsProvider(OptionsProvider):
         changed: Mapping[str, str | None],
         removed: Collection[str],
     ) -> None:
-        before = self._claims(request)
+        before, user = self._claims(request), self.user_id(request)
         claims = copy.deepcopy(dict(before))
         start = _path(self.source_prefix)
         for key in removed:
@@ -107,14 +110,37 @@ class ClaimsProvider(OptionsProvider):
                 {name: v for name, v in claims.items() if name not in before or before[name] != v},
                 [name for name in before if name not in claims],
             )
+            # A later save starts from these claims, and another provider's from a new read.
+            vars(request)[_READ] = {(self, user): claims}
         else:
-            user = self.user_id(request)
-            session[SESSION_KEY] = claims if user is None else {**claims, OWNER: user}
+            claims = claims if user is None else {**claims, OWNER: user}
+            _check_session_size(claims)
+            session[SESSION_KEY] = claims
 
     def _new_name(self, key: str) -> str:
         if "/" in self.source_prefix:
             return "/".join([self.source_prefix.rstrip("/"), *named_segments(key)])
         return full_key(self.source_prefix, key)
+
+
+def _check_session_size(claims: Mapping[str, Any]) -> None:
+    """A browser drops a session cookie that is too long, with all else that the request set."""
+    app, sessions = current_app._get_current_object(), current_app.session_interface  # type: ignore[attr-defined]
+    if isinstance(sessions, SecureCookieSessionInterface):
+        if (serializer := sessions.get_signing_serializer(app)) is not None:
+            name = sessions.get_cookie_name(app)
+            header = dump_cookie(
+                name,
+                serializer.dumps({**session, SESSION_KEY: claims}),
+                expires=sessions.get_expiration_time(app, session),
+                path=sessions.get_cookie_path(app),
+                domain=sessions.get_cookie_domain(app),
+                secure=sessions.get_cookie_secure(app),
+                httponly=sessions.get_cookie_httponly(app),
+                samesite=sessions.get_cookie_samesite(app),
+                max_size=0,
+            )
+            check_size(name, header)
 
 
 def _path(name: object) -> Path:

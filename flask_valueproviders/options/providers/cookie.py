@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import re
 from collections.abc import Collection, Mapping
 from datetime import timedelta
 from typing import Any, Unpack
@@ -14,15 +15,31 @@ from werkzeug.exceptions import HTTPException
 from werkzeug.http import dump_cookie
 
 from ...errors import DeclarationError
+from ...providers.keys import named_segments
+from ...providers.limits import UNLIMITED, Limits
 from ...providers.state import state_of
+from ..origins import is_cross_site
 from ..paths import full_key, relative_key
-from .base import OptionsProvider, Settings
-from .entry_list import Listed, dump_entries, parse_entries
+from .base import CorruptData, OptionsProvider, Settings
+from .entry_list import Listed, dump_entries, parse_entries, without_members
 
 MAX_SIZE = 4093
 
 _VERSION = b"v1."
+_LATER_VERSION = re.compile(rb"v([2-9]|[1-9][0-9]+)\.")
 _WRITTEN = "_valueproviders_options_cookies"
+
+
+class _LaterFormat(ValueError):
+    """A later release wrote the cookie, and will want it back."""
+
+
+def check_size(name: str, header: str) -> None:
+    if len(header) > MAX_SIZE:
+        raise ValueError(
+            f"The cookie {name!r} would take {len(header):,} bytes, and browsers"
+            f" keep no more than {MAX_SIZE:,}."
+        )
 
 
 class CookieProvider(OptionsProvider):
@@ -73,6 +90,11 @@ class CookieProvider(OptionsProvider):
         changed: Mapping[str, str | None],
         removed: Collection[str],
     ) -> None:
+        if is_cross_site(request) and self.cookie_name not in request.cookies:
+            raise RuntimeError(
+                f"Browsers leave the cookie {self.cookie_name!r} out of a cross-site request, so"
+                " saving could lose what it holds."
+            )
         mark = self._mark(request)
 
         def is_replaced(entry: Listed) -> bool:
@@ -82,18 +104,26 @@ class CookieProvider(OptionsProvider):
             return path in changed and entry.user == mark
 
         # Providers may share a cookie, so each goes on from what the one before it wrote.
-        written: dict[str, tuple[list[Listed], str]] = vars(response).setdefault(_WRITTEN, {})
+        written: dict[str, tuple[list[Listed], str]] = vars(request).setdefault(_WRITTEN, {})
         entries, earlier = written.get(self.cookie_name) or (self._salvaged(request), "")
-        entries = [entry for entry in entries if not is_replaced(entry)]
+        gone = [named_segments(full_key(self.source_prefix, path)) for path in removed]
+        entries = [
+            without_members(entry, gone) if entry.user in (mark, None) else entry
+            for entry in entries
+            if not is_replaced(entry)
+        ]
         entries += [Listed(full_key(self.source_prefix, k), v, mark) for k, v in changed.items()]
+        count = len(entries)
         if len(header := self._header(entries)) > MAX_SIZE:
             # Those who used this browser before must not crowd out the one who uses it now.
             entries = [entry for entry in entries if entry.user in (mark, None)]
             header = self._header(entries)
-        if len(header) > MAX_SIZE:
-            raise ValueError(
-                f"The cookie {self.cookie_name!r} would take {len(header):,} bytes, and browsers"
-                f" keep no more than {MAX_SIZE:,}."
+        check_size(self.cookie_name, header)
+        # A cookie past the app's limits would be ignored whole at the next request.
+        parse_entries(dump_entries(entries), self._limits(request))
+        if len(entries) < count:
+            current_app.logger.warning(
+                "The cookie %r is full, so other users' options were dropped.", self.cookie_name
             )
         others = [each for each in response.headers.getlist("Set-Cookie") if each != earlier]
         response.headers.setlist("Set-Cookie", [*others, header])
@@ -110,14 +140,20 @@ class CookieProvider(OptionsProvider):
         try:
             if len(value) > MAX_SIZE:
                 raise ValueError(f"it is longer than {MAX_SIZE:,} bytes")
-            return parse_entries(self._decoded(value), state_of(request).settings._limits)
+            return parse_entries(self._decoded(value), self._limits(request))
+        except _LaterFormat:
+            raise
         except (ValueError, HTTPException) as error:
-            raise ValueError(f"The cookie {self.cookie_name!r} is unusable: {error}.") from None
+            raise CorruptData(f"The cookie {self.cookie_name!r} is unusable: {error}.") from None
+
+    def _limits(self, request: Request) -> Limits:
+        # The app wrote a signed cookie itself, perhaps before its limits were lowered.
+        return UNLIMITED if self.signed else state_of(request).settings._limits
 
     def _salvaged(self, request: Request) -> list[Listed]:
         try:
             return self._received(request)
-        except ValueError:  # loading has logged it, and now it is replaced
+        except CorruptData:  # loading has logged it, and now it is replaced
             return []
 
     def _decoded(self, value: str) -> str:
@@ -125,6 +161,8 @@ class CookieProvider(OptionsProvider):
             return unquote(value, errors="strict")
         try:
             payload = self._signer().unsign(value)
+            if _LATER_VERSION.match(payload):
+                raise _LaterFormat(f"The cookie {self.cookie_name!r} has a later format.")
             if not payload.startswith(_VERSION):
                 raise ValueError("its format has another version")
             return base64_decode(payload.removeprefix(_VERSION)).decode()

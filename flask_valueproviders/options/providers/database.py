@@ -11,7 +11,7 @@ from flask import Flask, Request, Response
 from ...errors import DeclarationError, import_extra
 from ..paths import full_key, relative_key
 from . import sqlite
-from .base import OptionsProvider, Settings
+from .base import OptionsProvider, Settings, StandInResponse
 from .users import uses_flask_login
 
 if TYPE_CHECKING:
@@ -81,7 +81,7 @@ class SQLAlchemyProvider(OptionsProvider):
     ) -> None:
         engine = self._database.engine
         write = partial(self._write, engine, self.user_id(request), changed, removed)
-        sqlite.when_free(engine, self, write)
+        sqlite.when_free(engine, self, write, may_wait=not isinstance(response, StandInResponse))
 
     def _rows(self, connection: Connection, user: str | None) -> list[tuple[str, str, str | None]]:
         """The user's rows under ``source_prefix``: each one's key, relative path and value."""

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any, NamedTuple
 
 from ...providers.json_text import parse_json
+from ...providers.keys import Path, named_segments
 from ...providers.limits import Limits
+from ..paths import folded
 
 
 class Listed(NamedTuple):
@@ -30,6 +32,19 @@ def parse_entries(text: str, limits: Limits) -> list[Listed]:
         user = parts.get("user")
         entries.append(Listed(parts["key"], parts["value"], None if user is None else str(user)))
     return entries
+
+
+def without_members(entry: Listed, paths: Collection[Path]) -> Listed:
+    """The entry without what lies at ``paths`` inside its value, if a script wrote an object."""
+    gone = set(map(folded, paths))
+
+    def pruned(value: Any, above: Path) -> Any:
+        if not isinstance(value, dict):
+            return value
+        places = {name: above + folded(named_segments(name)) for name in value}
+        return {name: pruned(value[name], at) for name, at in places.items() if at not in gone}
+
+    return entry._replace(value=pruned(entry.value, folded(named_segments(entry.key))))
 
 
 def dump_entries(entries: Iterable[Listed]) -> str:

@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING
 
 from flask import Flask, appcontext_tearing_down, g, has_app_context
 
-from ..signals import report_failed_save
+from ..signals import Failure, report_failed_saves
+from .base import OptionsProvider
 
 if TYPE_CHECKING:
     from sqlalchemy import Connection, Engine
@@ -47,18 +48,27 @@ def pending_writer(engine: Engine) -> Connection | None:
     return None
 
 
-def when_free(engine: Engine, provider: object, write: Callable[[], None]) -> None:
+def when_free(
+    engine: Engine, provider: OptionsProvider, write: Callable[[], None], *, may_wait: bool
+) -> None:
     if pending_writer(engine) is None:
         write()
-    else:
+    elif may_wait:
         g.setdefault(_WAITING, []).append((engine, provider, write))
+    else:
+        raise RuntimeError(
+            "The app has uncommitted writes on the SQLite database, which has one writer at a"
+            " time. Commit them before saving with now=True."
+        )
 
 
 def _write_waiting(app: Flask, **_: object) -> None:
+    failures: list[Failure] = []
     for engine, provider, write in g.pop(_WAITING, ()):
         try:
             if pending_writer(engine) is not None:
                 raise RuntimeError("The app has left a transaction open on the SQLite database.")
             write()
         except Exception as error:
-            report_failed_save(provider, error)
+            failures.append((provider, error))
+    report_failed_saves(failures)
