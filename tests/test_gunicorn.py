@@ -1,5 +1,6 @@
 import http.client
 import json
+import socket
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
@@ -60,3 +61,16 @@ def test_a_chunked_body_obeys_the_limits(server, request_of, limit, key):
     assert answer == (200, {"size": room, "chunked": True})
     status, problem = post(server, "/size", request_of("a" * (room + 1)), in_chunks=True)
     assert (status, key in problem["detail"]) == (413, True)
+
+
+@pytest.mark.parametrize(
+    "sent", [form("text=abcdef"), document({"text": "abcdef"}), parts(part("text", "abcdef"))]
+)
+def test_a_body_that_ends_before_its_declared_length_is_refused(server, sent):
+    assert post(server, "/size", sent) == (200, {"size": 6, "chunked": False})
+    with closing(http.client.HTTPConnection(server, timeout=60)) as connection:
+        declared = {"Content-Type": sent["content_type"], "Content-Length": len(sent["data"]) + 1}
+        connection.request("POST", "/size", sent["data"], declared)
+        connection.sock.shutdown(socket.SHUT_WR)
+        response = connection.getresponse()
+        assert (response.status, "cut off" in json.load(response)["detail"]) == (400, True)

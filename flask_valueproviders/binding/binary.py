@@ -23,7 +23,10 @@ class File(Field):
     """
 
     default_error_messages = {  # noqa: RUF012
-        "invalid": 'Not a file. Send the form with enctype="multipart/form-data".',
+        "invalid": (
+            'Not a file. Send the form with enctype="multipart/form-data",'
+            " and the file with a filename."
+        ),
         "too_large": "The file is larger than {max_size:,} bytes.",
         "extension": "The file's name must end in one of: {choices}.",
         "content_type": "The file's type must be one of: {choices}.",

@@ -23,6 +23,12 @@ _DATE_PARTS = {
     "d": ("(?P<day>[0-9]{1,2})", "25"),
 }
 _DATE_TOKEN = re.compile(r"y+|M+|d+|'[^']*'|[^yMd']")
+# The start of a language tag or a POSIX name. What follows, such as an extension, is left out.
+_TAG = re.compile(
+    r"(?P<language>[a-z]+)\b(?:-[a-z]{3}\b)?(?:-(?P<script>[a-z]{4})\b)?"
+    r"(?:-(?P<region>[a-z]{2}|[0-9]{3})\b)?(?:-(?P<variant>[a-z0-9]{4,8})\b)?"
+)
+_POSIX_SCRIPTS = {"latin": "latn", "cyrillic": "cyrl", "devanagari": "deva"}
 
 
 def require_babel() -> Any:
@@ -108,12 +114,23 @@ def _date_pattern(short: str) -> tuple[str, str]:
 @lru_cache(maxsize=128)
 def _formats(name: str) -> LocaleFormats | None:
     babel = require_babel()
-    name = name.replace("-", "_")
-    # Babel remembers every name that it is asked to load, so only listed ones may reach it.
-    known = {identifier.lower() for identifier in babel.localedata.locale_identifiers()}
-    if name.partition("_")[0].lower() not in known:
+    name = name.strip().lower().replace("_", "-")
+    tag = _TAG.match(name)
+    if tag is None:
         return None
-    for candidate in (name, name.partition("_")[0]):
+    language, script, region, variant = tag.groups()
+    script = script or _POSIX_SCRIPTS.get(name.partition("@")[2])
+    known = {identifier.lower() for identifier in babel.localedata.locale_identifiers()}
+    if language not in known:  # Java and Android still write "iw" for "he", and "in" for "id"
+        language = babel.core.get_global("language_aliases").get(language, "").partition("_")[0]
+    # Babel remembers every name that it is asked to load, so only listed ones may reach it.
+    if language not in known:
+        return None
+    # The region decides most about numbers and dates, so it is kept longer than the script.
+    for subtags in ((script, region, variant), (script, region), (region,), (script,), ()):
+        candidate = "_".join(filter(None, (language, *subtags)))
+        if subtags and not subtags[-1]:
+            continue
         try:
             return LocaleFormats(babel.Locale.parse(candidate))
         except (ValueError, babel.UnknownLocaleError):

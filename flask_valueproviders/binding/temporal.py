@@ -1,9 +1,12 @@
-"""Strict readers of ISO 8601. Python's own read more, some of it wrongly (``14:30.5``)."""
+"""Strict readers of ISO 8601 and HTTP dates.
+
+Python's own read more, some of it wrongly: ``14:30.5``, or a weekday that does not fit its date.
+"""
 
 from __future__ import annotations
 
 import re
-from datetime import date, datetime, time, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 from decimal import Decimal
 from typing import Any
 
@@ -26,12 +29,28 @@ _ELAPSED = re.compile(r"([+-]?)()()(\d+):([0-5]\d):([0-5]\d(?:\.\d+)?)", re.ASCI
 _SECONDS_IN = (604_800, 86_400, 3_600, 60, 1)
 _MICROSECOND = timedelta(microseconds=1)
 
+_WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+_HTTP_CLOCK = r"(?P<clock>\d\d:\d\d:\d\d)"
+# The form in use, then the two obsolete ones that RFC 9110 has recipients accept.
+_HTTP_DATES = [
+    re.compile(pattern, re.ASCII)
+    for pattern in (
+        rf"(?P<weekday>\w{{3}}), (?P<day>\d\d) (?P<month>\w+) (?P<year>\d{{4}}) {_HTTP_CLOCK} GMT",
+        rf"(?P<weekday>\w{{6,9}}), (?P<day>\d\d)-(?P<month>\w+)-(?P<year>\d\d) {_HTTP_CLOCK} GMT",
+        rf"(?P<weekday>\w{{3}}) (?P<month>\w+) (?P<day>[ \d]\d) {_HTTP_CLOCK} (?P<year>\d{{4}})",
+    )
+]
+
 
 def read_date(value: Any) -> date:
     if isinstance(value, str):
         is_usual = len(value) == 10 and value[4] == value[7] == "-"
         if is_usual or _DATE_ONLY.fullmatch(value := value.strip()):
             return date.fromisoformat(value)
+        # Flask's JSON writes a date as its midnight. Any other time would be lost.
+        if (moment := _read_http_date(value)).time() == time():
+            return moment.date()
     elif isinstance(value, date) and not isinstance(value, datetime):
         return value
     raise ValueError
@@ -51,7 +70,24 @@ def read_datetime(value: Any) -> datetime:
     if isinstance(value, str) and (match := _DATETIME.fullmatch(value.strip())):
         day, clock, zone = match.groups()
         return datetime.combine(date.fromisoformat(day), _time(clock, zone) if clock else time())
+    if isinstance(value, str):
+        return _read_http_date(value.strip())
     raise ValueError
+
+
+def _read_http_date(text: str) -> datetime:
+    match = next(filter(None, (pattern.fullmatch(text) for pattern in _HTTP_DATES)), None)
+    if match is None:
+        raise ValueError
+    year = int(match["year"])
+    if len(match["year"]) == 2:  # RFC 9110: the latest such year at most 50 years ahead
+        latest = datetime.now(UTC).year + 50
+        year = latest - (latest - year) % 100
+    day = date(year, _MONTHS.index(match["month"]) + 1, int(match["day"]))
+    weekday = _WEEKDAYS[day.weekday()]
+    if match["weekday"] not in (weekday, weekday[:3]):
+        raise ValueError
+    return datetime.combine(day, _time(match["clock"], "Z"))
 
 
 def _time(clock: str, zone: str | None) -> time:

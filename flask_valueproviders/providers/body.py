@@ -3,26 +3,39 @@
 from __future__ import annotations
 
 import io
+import sys
 import weakref
 from functools import cache
 from typing import IO, Any
 
 from werkzeug.datastructures import ImmutableMultiDict
-from werkzeug.exceptions import ClientDisconnected, RequestEntityTooLarge
+from werkzeug.exceptions import RequestEntityTooLarge
 from werkzeug.formparser import FormDataParser
 from werkzeug.wrappers import Request
 
 from ..errors import BindingError, UnsupportedBody
+from .json_text import is_json_type
 from .limits import MAX_BODY_SIZE, MAX_KEYS, Limits, exceeded
 from .multipart import Form, StrictMultipartParser
-from .stream import GuardedStream, check_content_length, cut_off
+from .stream import (
+    TERMINATED,
+    GuardedStream,
+    ReplacedStream,
+    already_read,
+    check_content_length,
+    compression,
+    content_length,
+    cut_off,
+    declares_body,
+    read_up_to,
+)
 from .urlencoded import parse_form
 
 URLENCODED = "application/x-www-form-urlencoded"
 MULTIPART = "multipart/form-data"
 FORM_TYPES = (URLENCODED, MULTIPART)
 
-_CHUNK = 64 * 1024
+_STOCK_STREAM: Any = Request.stream
 
 
 class RequestBody:
@@ -31,7 +44,7 @@ class RequestBody:
     Making one reads nothing, but routes ``request.form`` and ``request.files`` through it.
     """
 
-    __slots__ = ("_failure", "_form", "_length", "_limits", "_request", "mimetype")
+    __slots__ = ("_failure", "_form", "_is_guarded", "_limits", "_request", "_stream", "mimetype")
 
     def __init__(self, request: Request, limits: Limits) -> None:
         environ = request.environ
@@ -40,17 +53,22 @@ class RequestBody:
         self._limits = limits
         self._failure: BindingError | None = None
         self._form: Form | None = None
-        self._length = _content_length(environ)
+        self._stream: GuardedStream | None = None
         self.mimetype: str = environ.get("CONTENT_TYPE", "").partition(";")[0].strip().lower()
         attributes = request.__dict__
-        if self._length is None:
-            needs_guard = "wsgi.input_terminated" in environ
-        else:
-            needs_guard = self._length >= limits["MAX_CONTENT_LENGTH"]
-        if needs_guard and "stream" not in attributes:
-            attributes["stream"] = GuardedStream(request, self._length, limits)
+        # Hooks read through the guard too, so that none caches a body that was cut short.
+        self._is_guarded = self._needs_guard(environ) and not _has_stream(request)
+        if self._is_guarded:
+            attributes["stream"] = GuardedStream(request, limits)
         if self.mimetype in FORM_TYPES:
             attributes["make_form_data_parser"] = self._as_form_parser
+
+    def _needs_guard(self, environ: dict[str, Any]) -> bool:
+        limit = self._limits["MAX_CONTENT_LENGTH"]
+        if TERMINATED not in environ:
+            return limit != sys.maxsize and (content_length(environ) or 0) >= limit
+        is_ours = self.mimetype in FORM_TYPES or is_json_type(self.mimetype)
+        return is_ours or limit != sys.maxsize or content_length(environ) is None
 
     @property
     def charset(self) -> str | None:
@@ -61,9 +79,35 @@ class RequestBody:
         return charset
 
     def exists(self) -> bool:
-        if self._length is not None:
-            return self._length > 0
-        return "HTTP_TRANSFER_ENCODING" in self._request().environ
+        """Whether a body was sent. Where no header tells, this peeks at the stream."""
+        request = self._request()
+        if declares_body(request.environ):
+            return True
+        if (data := request.__dict__.get("_cached_data")) is not None:
+            return bool(data)
+        if TERMINATED not in request.environ and not _has_stream(request):
+            return False
+        return self._guarded(request).has_content()
+
+    def _guarded(self, request: Request) -> GuardedStream:
+        """The request's stream as it is now, guarded. It becomes ``request.stream``."""
+        stream: Any = request.stream if _has_stream(request) else None
+        if self._stream is not None and type(request).stream is not _STOCK_STREAM:
+            return self._stream  # a plain property would make a new stream each time
+        if stream is None or stream is request.environ["wsgi.input"]:
+            stream = GuardedStream(request, self._limits)
+        elif not isinstance(stream, GuardedStream):
+            is_checked = self._is_guarded or TERMINATED not in request.environ
+            stream = ReplacedStream(request, self._limits, stream, is_checked=is_checked)
+        guarded: GuardedStream = stream
+        self._stream = request.__dict__["stream"] = guarded
+        return guarded
+
+    def _unread(self, request: Request) -> Any:
+        stream = self._guarded(request)
+        if stream.tell():
+            raise already_read()
+        return stream
 
     def data(self) -> bytes:
         """The whole body. ``request.get_data()`` gives the same bytes afterwards."""
@@ -81,26 +125,27 @@ class RequestBody:
         return data
 
     def _read(self, request: Request) -> bytes:
-        check_content_length(request, self._length, self._limits)
-        limit = self._limits[MAX_BODY_SIZE]
-        if self._length is not None and self._length > limit:
+        environ = request.environ
+        length, limit = content_length(environ), self._limits[MAX_BODY_SIZE]
+        check_content_length(request, length, self._limits)
+        if length is not None and length > limit:
             raise exceeded(MAX_BODY_SIZE, limit)
-        attributes = request.__dict__
-        stream = attributes.get("stream")
-        if stream is None:
-            if self._length is None:
-                return b""
-            stream = request.environ["wsgi.input"]
-        data = _read_up_to(stream, limit + 1 if self._length is None else self._length)
-        if len(data) < (self._length or 0):
+        if length is None or TERMINATED in environ or _has_stream(request):
+            data = read_up_to(self._unread(request), limit + 1)
+            # Checked before it is cached: what was read of a larger body is not the body.
+            self._limits.check(MAX_BODY_SIZE, len(data))
+        elif len(data := read_up_to(environ["wsgi.input"], length)) < length:
             raise cut_off()
-        attributes["stream"] = io.BytesIO(data)
+        request.__dict__["stream"] = io.BytesIO(data)
         return data
 
     def refuse_if_compressed(self) -> None:
         """Name the real cause when a body cannot be decoded because it is compressed."""
-        coding = self._request().environ.get("HTTP_CONTENT_ENCODING", "").lower()
-        if coding in ("gzip", "deflate", "br", "zstd", "compress"):
+        environ = self._request().environ
+        coding, length = compression(environ), content_length(environ)
+        data = self._request().__dict__.get("_cached_data")
+        is_inflated = data is not None and length not in (None, len(data))
+        if coding and not is_inflated and not isinstance(self._stream, ReplacedStream):
             raise UnsupportedBody(f"The body is compressed with {coding}. Send it uncompressed.")
 
     def form(self) -> Form:
@@ -110,7 +155,7 @@ class RequestBody:
         if self._form is None:
             request = self._request()
             if "form" in request.__dict__:  # parsed before this object existed
-                self._form = list(request.form.items(True)), list(request.files.items(True))
+                self._form = Form(list(request.form.items(True)), list(request.files.items(True)))
             else:
                 self._form = self._parse_form(request)
         return self._form
@@ -119,10 +164,10 @@ class RequestBody:
         try:
             if self.mimetype == MULTIPART:
                 return self._parse_multipart(request)
-            return self._parse_urlencoded(request), []
+            return Form(self._parse_urlencoded(request), [])
         except BindingError as failure:
             # Error handlers and templates may look at the form; they must not fail in turn.
-            self._publish(request, [], [])
+            self._publish(request, Form([], []))
             self._failure = failure
             if failure.code == 400:
                 self.refuse_if_compressed()
@@ -137,27 +182,27 @@ class RequestBody:
         return parse_form(data, self.charset, self._limits)
 
     def _parse_multipart(self, request: Request) -> Form:
-        if self._length == 0:
-            return [], []
-        check_content_length(request, self._length, self._limits)
-        parser = StrictMultipartParser(type(request).make_form_data_parser(request), self._length)
+        length = content_length(request.environ)
+        if length == 0 and not self.exists():
+            return Form([], [])
+        check_content_length(request, length, self._limits)
+        parser = StrictMultipartParser(type(request).make_form_data_parser(request), length)
         cached = request.__dict__.get("_cached_data")
-        stream = request.stream if cached is None else io.BytesIO(cached)
-        try:
-            fields, files = parser.read(stream, request.mimetype_params)
-        except ClientDisconnected:
-            raise cut_off() from None
+        stream = self._unread(request) if cached is None else io.BytesIO(cached)
+        form = parser.read(stream, request.mimetype_params)
         # The request closes the uploads that it knows of.
-        self._publish(request, fields, files)
-        if len(fields) > self._limits[MAX_KEYS]:
+        self._publish(request, form)
+        if len(form.fields) > self._limits[MAX_KEYS]:
             request.close()
             raise exceeded(MAX_KEYS, self._limits[MAX_KEYS])
-        return fields, files
+        return form
 
     @staticmethod
-    def _publish(request: Request, fields: Any, files: Any) -> None:
+    def _publish(request: Request, form: Form) -> None:
         storage = _storage_class(request)
-        request.__dict__.update(form=storage(fields), files=storage(files))
+        request.__dict__.update(
+            form=storage(form.plain_fields()), files=storage(form.plain_files())
+        )
 
     def _as_form_parser(self) -> RequestBody:
         self.form()
@@ -166,8 +211,8 @@ class RequestBody:
     def parse(self, stream: IO[bytes], *_: object) -> tuple[IO[bytes], Any, Any]:
         """Stands in for Werkzeug's ``FormDataParser.parse``."""
         storage = _storage_class(self._request())
-        fields, files = self.form()
-        return stream, storage(fields), storage(files)
+        form = self.form()
+        return stream, storage(form.plain_fields()), storage(form.plain_files())
 
 
 def _storage_class(request: Request) -> Any:
@@ -175,25 +220,9 @@ def _storage_class(request: Request) -> Any:
     return getattr(request, "parameter_storage_class", None) or ImmutableMultiDict
 
 
-def _content_length(environ: dict[str, Any]) -> int | None:
-    text = environ.get("CONTENT_LENGTH")
-    if not text or environ.get("HTTP_TRANSFER_ENCODING") == "chunked":
-        return None
-    try:
-        return max(0, int(text))
-    except ValueError:
-        return 0
-
-
-def _read_up_to(stream: IO[bytes], size: int) -> bytes:
-    chunks = []
-    try:
-        while size and (chunk := stream.read(min(size, _CHUNK))):
-            chunks.append(chunk)
-            size -= len(chunk)
-    except (OSError, ValueError, ClientDisconnected):
-        raise cut_off() from None
-    return b"".join(chunks)
+def _has_stream(request: Request) -> bool:
+    """Whether ``request.stream`` exists already, or is the request class's own."""
+    return "stream" in request.__dict__ or type(request).stream is not _STOCK_STREAM
 
 
 @cache

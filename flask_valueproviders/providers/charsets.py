@@ -9,6 +9,7 @@ from encodings.aliases import aliases
 from functools import cache
 
 from ..errors import MalformedRequest
+from .web_charsets import LABELS, SUPERSETS, decode_as_browsers_do
 
 # Python codecs that are no character set; some are slow or yield text that cannot be encoded.
 # The decoder of ISO-2022-JP-2 raises RuntimeError for some bytes.
@@ -25,19 +26,21 @@ def _charsets() -> frozenset[str]:
 
 
 def codec_for(charset: str) -> str:
+    """The codec for a label, which means what it means to a browser."""
     # Python caches every failed codec look-up for ever, so only known names may reach it.
     name = encodings.normalize_encoding(charset[:40].lower())
-    name = aliases.get(name, name)
+    name = LABELS.get(name) or aliases.get(name) or aliases.get(name.replace(".", "_"), name)
     if name not in _charsets() and name.startswith("windows_"):
         name = name.replace("windows_", "cp")
     if name not in _charsets():
         raise MalformedRequest(f"The charset {charset[:40]!r} is unknown. Send UTF-8.")
-    return codecs.lookup(name).name
+    codec = codecs.lookup(name).name
+    return SUPERSETS.get(codec, codec)
 
 
 def decode(data: bytes, codec: str, what: str) -> str:
     try:
-        return data.decode(codec)
+        return data.decode() if codec == "utf-8" else decode_as_browsers_do(data, codec)
     except UnicodeDecodeError as error:
         raise MalformedRequest(
             f"{what} is not valid {codec.removesuffix('-sig').upper()}:"

@@ -43,7 +43,8 @@ class FormValueProviderFactory(ValueProviderFactory):
         state = state_of(request)
         if state.body.mimetype not in FORM_TYPES:
             return None
-        return FormValueProvider(state.body.form()[0], state.settings.locale_selector)
+        form = state.body.form()
+        return FormValueProvider(form.fields, state.settings.locale_selector, form.file_parts)
 
 
 class JsonValueProviderFactory(ValueProviderFactory):
@@ -99,7 +100,7 @@ class FileValueProviderFactory(ValueProviderFactory):
 
     def create(self, request: Request) -> ValueProvider | None:
         body = state_of(request).body
-        uploads = body.form()[1] if body.mimetype == MULTIPART else None
+        uploads = body.form().uploads if body.mimetype == MULTIPART else None
         return KeyValueProvider(uploads) if uploads else None
 
 

@@ -2,23 +2,41 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
+
+from werkzeug.datastructures import FileStorage
 
 from .flat import KeyValueProvider
 from .keys import Path, named_segments
 from .names import fold
 from .nodes import Node
+from .parts import FilePart
 
 INVARIANT_FIELD = "__Invariant"
 
 
 class FormValueProvider(KeyValueProvider):
     _invariant: set[Path] | None = None
+    _file_parts: dict[tuple[Path, str], FilePart] | None = None
 
-    def __init__(self, pairs: list[tuple[str, str]], selector: Callable[[], Any] | None) -> None:
+    def __init__(
+        self,
+        pairs: list[tuple[str, Any]],
+        selector: Callable[[], Any] | None,
+        file_parts: Sequence[tuple[FilePart, str]] = (),
+    ) -> None:
         super().__init__(pairs)
         self._selector = selector
+        if file_parts:
+            self._file_parts = {
+                (named_segments(part.name), text): part for part, text in file_parts
+            }
+
+    def file_at(self, node: Node, text: str) -> FileStorage | None:
+        """The part that gave ``text`` at ``node`` as an upload, if it may be meant as one."""
+        part = self._file_parts and self._file_parts.get((tuple(filter(None, node.path)), text))
+        return part.open() if part else None
 
     def _may_have_locale(self) -> bool:
         return self._selector is not None or self._locale is not None
@@ -32,7 +50,7 @@ class FormValueProvider(KeyValueProvider):
         if self._locale is None:
             return None
         if self._invariant is None:
-            named = (value for key, value in self._pairs if key == INVARIANT_FIELD)
+            named = (str(value) for key, value in self._pairs if key == INVARIANT_FIELD)
             self._invariant = {_folded(named_segments(key)) for key in named}
         return None if self._invariant and _folded(node.path) in self._invariant else self._locale
 

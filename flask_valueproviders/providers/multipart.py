@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain
-from typing import IO
+from typing import IO, Any, NamedTuple
 
 from werkzeug.datastructures import FileStorage
 from werkzeug.exceptions import RequestEntityTooLarge
@@ -16,11 +16,29 @@ from ..errors import BindingError, MalformedRequest
 from .charsets import codec_for, decode
 from .json_text import decode_json, is_json_type
 from .limits import exceeded
+from .parts import FilePart, NotText
+from .stream import CHUNK
 from .urlencoded import CHARSET_FIELD
 
-Form = tuple[list[tuple[str, str]], list[tuple[str, FileStorage]]]
 
-_CHUNK = 64 * 1024
+class Form(NamedTuple):
+    """A form's content, in the order sent."""
+
+    #: Each value is text or a ``NotText``.
+    fields: list[tuple[str, Any]]
+    uploads: list[tuple[str, FileStorage]]
+    #: The text fields that may be meant as files, each with its text.
+    file_parts: Sequence[tuple[FilePart, str]] = ()
+
+    def plain_fields(self) -> list[tuple[str, str]]:
+        """What ``request.form`` holds."""
+        pairs = ((key, v.lossy_text if type(v) is NotText else v) for key, v in self.fields)
+        return [(key, text) for key, text in pairs if text is not None]
+
+    def plain_files(self) -> list[tuple[str, FileStorage]]:
+        """What ``request.files`` holds: the uploads, and the parts that can only be files."""
+        others = ((key, value.upload) for key, value in self.fields if type(value) is NotText)
+        return self.uploads + [(key, upload) for key, upload in others if upload is not None]
 
 
 class StrictMultipartParser:
@@ -29,16 +47,17 @@ class StrictMultipartParser:
     def __init__(self, settings: FormDataParser, length: int | None) -> None:
         self._settings = settings
         self._length = length
-        self._fields: list[tuple[Field, bytearray]] = []
+        self._fields: list[tuple[Field, bytes | NotText]] = []
         self._uploads: list[tuple[str, FileStorage]] = []
+        self._opened: list[IO[bytes]] = []
 
     def read(self, stream: IO[bytes], options: dict[str, str]) -> Form:
         try:
             self._read_parts(stream, options.get("boundary", ""))
-            return self._decoded(options.get("charset")), self._uploads
+            return self._decoded(options.get("charset"))
         except BaseException:
-            for _, upload in self._uploads:
-                upload.close()
+            for file in self._opened:
+                file.close()
             raise
 
     def _read_parts(self, stream: IO[bytes], boundary: str) -> None:
@@ -65,7 +84,7 @@ class StrictMultipartParser:
     def _events(self, stream: IO[bytes], boundary: bytes) -> Iterator[object]:
         limit = self._settings.max_form_memory_size
         decoder = MultipartDecoder(boundary, limit)
-        for chunk in chain(iter(lambda: stream.read(_CHUNK) or None, None), [None]):
+        for chunk in chain(iter(lambda: stream.read(CHUNK) or None, None), [None]):
             try:
                 decoder.receive_data(chunk)
             except RequestEntityTooLarge:
@@ -81,20 +100,24 @@ class StrictMultipartParser:
             if max_parts is not None and count > max_parts:
                 raise exceeded("MAX_FORM_PARTS", max_parts)
             if isinstance(part, File):
-                self._store(part, part.filename, _content(events))
-            else:
-                self._read_field(part, _content(events))
+                upload = self._store(part, part.filename, _content(events))
+                self._uploads.append((part.name or "", upload))
+            elif part.name:
+                self._fields.append((part, self._read_field(part, _content(events))))
 
-    def _read_field(self, part: Field, content: Iterator[bytes]) -> None:
+    def _read_field(self, part: Field, content: Iterator[bytes]) -> bytes | NotText:
         limit = self._settings.max_form_memory_size
         data = bytearray()
         for chunk in content:
             data += chunk
             if limit is not None and len(data) > limit:
-                raise exceeded("MAX_FORM_MEMORY_SIZE", limit)
-        self._fields.append((part, data))
+                error = exceeded("MAX_FORM_MEMORY_SIZE", limit)
+                if not _may_be_file(part):
+                    raise error
+                return NotText(error, self._store(part, "", chain([bytes(data)], content)), None)
+        return bytes(data)
 
-    def _store(self, part: Field | File, filename: str, content: Iterator[bytes]) -> None:
+    def _store(self, part: Field | File, filename: str, content: Iterator[bytes]) -> FileStorage:
         size = part.headers.get("Content-Length", "")
         file = self._settings.stream_factory(
             total_content_length=self._length,
@@ -102,20 +125,41 @@ class StrictMultipartParser:
             content_type=part.headers.get("Content-Type"),
             content_length=int(size) if size.isdecimal() and len(size) < 20 else 0,
         )
-        upload = FileStorage(file, filename, part.name, headers=part.headers)
-        self._uploads.append((part.name or "", upload))
+        self._opened.append(file)
         for chunk in content:
             file.write(chunk)
         file.seek(0)
+        return FileStorage(file, filename, part.name, headers=part.headers)
 
-    def _decoded(self, default: str | None) -> list[tuple[str, str]]:
-        labels = {part.name: data for part, data in self._fields}
-        default = default or labels.get(CHARSET_FIELD, b"").decode("latin-1")
-        return [
-            (part.name, _text(part, bytes(data), default))
-            for part, data in self._fields
-            if part.name
-        ]
+    def _decoded(self, default: str | None) -> Form:
+        label = {part.name: data for part, data in self._fields}.get(CHARSET_FIELD)
+        if not default and isinstance(label, bytes):
+            default = label.decode("latin-1")
+        fields: list[tuple[str, Any]] = []
+        file_parts = []
+        for part, data in self._fields:
+            if isinstance(data, NotText):
+                fields.append((part.name, data))
+                continue
+            file = FilePart(part.name, part.headers, data) if _may_be_file(part) else None
+            try:
+                text = _text(part, data, default)
+            except MalformedRequest as error:
+                upload, lossy = file.open() if file else None, data.decode(errors="replace")
+                fields.append(
+                    (part.name, NotText(MalformedRequest(error.description), upload, lossy))
+                )
+                continue
+            fields.append((part.name, text))
+            if file:
+                file_parts.append((file, text))
+        return Form(fields, self._uploads, file_parts)
+
+
+def _may_be_file(part: Field) -> bool:
+    """Whether the part has a type other than those that clients give to their fields."""
+    mimetype = part.headers.get("Content-Type", "").partition(";")[0].strip().lower()
+    return mimetype not in ("", "text/plain") and not is_json_type(mimetype)
 
 
 def _content(events: Iterator[object]) -> Iterator[bytes]:

@@ -9,6 +9,7 @@ from typing import Any, ClassVar, TypeVar, overload
 from werkzeug.datastructures import FileStorage
 
 from .json_text import ExactFloat, plain_numbers
+from .parts import require_text
 
 T = TypeVar("T")
 
@@ -22,6 +23,7 @@ class ValueProviderResult:
     _convert: ClassVar[Callable[[Any, Any, str | None], Any]]
 
     def __init__(self, raw_value: Any, locale: str | None = None) -> None:
+        require_text(_as_tuple(raw_value))
         self._exact = raw_value
         self.locale = locale
 

@@ -114,3 +114,30 @@ def test_a_locale_that_a_client_made_up_does_not_break_the_request(app, ext, nam
 def test_a_provider_of_ones_own_can_have_a_locale():
     factories = [lambda request: KeyValueProvider({"x": "1,5"}, locale="de")]
     assert bound(float, NOTHING, factories=factories) == 1.5
+
+
+@pytest.mark.parametrize(
+    ("tag", "text"),
+    [
+        ("es-MX-u-ca-gregory", "1,500.5"),
+        ("es-419-x-private", "1,500.5"),
+        ("es-Latn-MX-u-nu-latn", "1,500.5"),
+        ("ES-mx", "1,500.5"),
+        ("es_MX.UTF-8", "1,500.5"),
+        ("de_CH.UTF-8@euro", "1'500.5"),
+        ("de-CH-1996", "1'500.5"),
+        ("de-Cyrl-CH", "1'500.5"),
+        ("de-CH,de;q=0.9", "1'500.5"),
+        ("de-u-co-phonebk", "1.500,5"),
+        ("de-x-ch", "1.500,5"),
+        ("de-QQ", "1.500,5"),
+        ("de.UTF-8", "1.500,5"),
+        ("sr_RS@latin", "1.500,5"),
+        ("ca-ES-valencia", "1.500,5"),
+        ("zh-cmn-Hans-CN", "1,500.5"),
+        ("in_ID", "1.500,5"),
+    ],
+)
+def test_a_locale_tag_keeps_as_much_as_is_known_of_it(app, ext, tag, text):
+    ext.locale_selector = lambda: tag
+    assert bound(Decimal, form(f"x={quote(text)}"), app=app) == Decimal("1500.5")

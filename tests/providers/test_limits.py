@@ -274,13 +274,22 @@ def test_unfinished_json_is_too_deep_on_every_python_alike(app, client, body, st
     assert client.post("/", data=body, content_type="application/json").status_code == status
 
 
-@pytest.mark.parametrize("size", [100, 101])
-def test_an_urlencoded_form_is_held_to_the_memory_limit_just_as_werkzeug_holds_it(
-    app, client, size
-):
+@pytest.mark.parametrize("is_held", [True, False])
+def test_an_urlencoded_form_is_held_to_the_memory_limit_if_werkzeug_holds_it(monkeypatch, is_held):
+    # Releases of Werkzeug differ, and the installed one can show only one of the two.
+    probe = "flask_valueproviders.providers.body._werkzeug_limits_urlencoded"
+    monkeypatch.setattr(probe, lambda: is_held)
+
+    def outcome(size):
+        return bound(str, form("x=" + "a" * (size - 2)), app=make_app(MAX_FORM_MEMORY_SIZE=100))
+
+    assert outcome(100) == "a" * 98
+    assert outcome(101) == (refused(413, "MAX_FORM_MEMORY_SIZE") if is_held else "a" * 99)
+
+
+def test_a_large_urlencoded_form_gets_the_status_that_plain_flask_gives_it(app, client):
     app.config["MAX_FORM_MEMORY_SIZE"] = 100
     app.add_url_rule("/plain", "plain", lambda: request.form["a"], methods=["POST"])
     app.add_url_rule("/bound", "bound", bind(lambda a: a), methods=["POST"])
-    plain, ours = (client.post(url, data={"a": "x" * (size - 2)}) for url in ("/plain", "/bound"))
+    plain, ours = (client.post(url, data={"a": "x" * 99}) for url in ("/plain", "/bound"))
     assert ours.status_code == plain.status_code
-    assert ours.text == plain.text or "MAX_FORM_MEMORY_SIZE" in ours.json["detail"]

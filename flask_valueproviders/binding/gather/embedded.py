@@ -9,6 +9,7 @@ from werkzeug.datastructures import FileStorage
 from ...errors import MalformedRequest
 from ...providers.json_text import InvalidJson, decode_json, is_json_type, is_object, parse_json
 from ...providers.limits import MAX_BODY_SIZE, Limits
+from ...providers.parts import NotText
 
 
 def is_empty_upload(value: Any) -> bool:
@@ -20,6 +21,8 @@ def is_empty_upload(value: Any) -> bool:
 
 def holds(value: Any, opening: str, limits: Limits) -> bool:
     """Whether ``value`` is nested data, or JSON, of the kind that ``opening`` starts."""
+    if type(value) is NotText and value.upload is None:
+        raise value.error
     if isinstance(value, FileStorage):
         if not is_json_type(value.mimetype):
             return False

@@ -11,8 +11,10 @@ from marshmallow import ValidationError, missing
 from werkzeug.datastructures import FileStorage
 
 from ...providers.flat import OWN, FlatNode, Tree
+from ...providers.form import FormValueProvider
 from ...providers.limits import MAX_ITEMS
 from ...providers.nodes import Node
+from ...providers.parts import NotText, require_text
 from ...providers.result import ValueProviderResult
 from ..binders import BindingContext
 from ..fields import Unannotated
@@ -57,6 +59,7 @@ def gather_scalar(run: Gatherer, shape: ScalarShape, nodes: Nodes, key: str, sco
     if not is_one_value and _has_keys(node):
         return run.refuse(KEYS_BENEATH)
     values = (node.data,) if is_one_value else _sent(node)
+    require_text(values)
     if run.strict and not shape.is_bool:
         if len(values) > 1 or any(other.origin is node.origin for other in nodes[1:]):
             return run.refuse(SEVERAL_VALUES)
@@ -110,7 +113,10 @@ def gather_file(run: Gatherer, shape: FileShape, nodes: Nodes, key: str, scope: 
     nodes = through_brackets(scope.select(nodes))
     if run.trace:
         run.trace.take(nodes)
-    sent = [(node, value) for node in nodes for value in _sent(node) if is_filled(shape, value)]
+    sent = [(node, _as_upload(node, value)) for node in nodes for value in _sent(node)]
+    sent = [
+        (n, value) for n, value in sent if is_filled(shape, value) and not is_empty_upload(value)
+    ]
     # Forms put a hidden input beside a file input; the upload is what is meant.
     uploads = [pair for pair in sent if isinstance(pair[1], FileStorage)]
     if run.strict and len(uploads) > 1:
@@ -122,6 +128,18 @@ def gather_file(run: Gatherer, shape: FileShape, nodes: Nodes, key: str, scope: 
     run.filled += 1
     run.took(key, [node for node, _ in uploads + sent])
     return (uploads or sent)[0][1]
+
+
+def _as_upload(node: Node, value: Any) -> Any:
+    """The file that a part without a filename stands for; any other value as it is."""
+    form = node.origin.tree
+    if type(value) is NotText:
+        # With no type either, it gets the message for text sent to a file.
+        return value.lossy_text if value.upload is None else value.upload
+    if isinstance(form, FormValueProvider) and type(value) is str:
+        upload = form.file_at(node, value)
+        return value if upload is None else upload
+    return value
 
 
 def gather_untyped(run: Gatherer, shape: UntypedShape, nodes: Nodes, key: str, scope: Scope) -> Any:
@@ -157,6 +175,7 @@ def _untyped_tree(run: Gatherer, tree: Any) -> Any:
         run.filled += bool(tree.strip())
         return tree
     values = tree.get(OWN)
+    require_text(values or ())
     run.limits.check(MAX_ITEMS, len(values or tree))
     if "" in tree:
         raise ValidationError("Rows without indexes cannot be told apart here. Number them.")
