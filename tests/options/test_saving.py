@@ -168,9 +168,16 @@ def test_a_reset_and_a_save_in_one_request_make_one_call(app, options, client, s
 
 
 def test_saving_after_the_response_is_an_error(app, options, client, store):
-    app.teardown_request(lambda error: options.reset(Prefs))
-    with pytest.raises(RuntimeError, match="before the view returns"):
-        client.get("/plain")
+    errors = []
+
+    @app.teardown_request
+    def reset(_):
+        with pytest.raises(RuntimeError) as raised:
+            options.reset(Prefs)
+        errors.append(str(raised.value))
+
+    client.get("/plain")
+    assert "before the view returns" in errors[0]
 
 
 def test_a_users_values_are_not_copied_to_a_store_that_knows_no_user(options, client):
