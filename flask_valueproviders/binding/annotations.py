@@ -4,10 +4,8 @@ from __future__ import annotations
 
 import copy
 import dataclasses
-import functools
-import inspect
 from collections import abc
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
@@ -16,19 +14,24 @@ from typing import Any, Literal, get_args, get_origin
 from uuid import UUID
 
 from marshmallow import EXCLUDE, Schema, ValidationError, fields, missing, post_load
-from marshmallow.validate import Validator
+from marshmallow.validate import Length
 from werkzeug.datastructures import FileStorage
 
 from ..errors import DeclarationError
+from .audit import DECLARES_WITHIN, checks_itself, refused_if_bound
 from .binary import Base64, File
+from .constraints import is_foreign_check, is_pydantic_field
+from .extras import apply_checks, check_default, check_loaders, declared_within, is_loader
+from .field_metadata import apply_options, extras_in
 from .fields import Choice, Collection, Field, Unannotated, Union, Unsupported
 from .hints import (
     UNANNOTATED,
-    Hint,
     Namespace,
+    annotations_of,
     is_typed_dict,
     is_union,
     resolve_attribute,
+    signature_of,
     specialise,
     type_name,
     unwrap,
@@ -97,41 +100,46 @@ class FieldMaker:
         self._namespace = namespace
         # Searched rather than hashed, since type arguments may hold anything.
         self._schemas: list[tuple[type, tuple[Any, ...], ClassSchema]] = []
+        #: The fields being made are a pydantic dataclass's, so its constraints are left to it.
+        self._pydantic_checks = False
 
-    def target(self, annotation: Any, default: Any = missing) -> Field:
-        """The field of a parameter or an attribute, which is required unless it has a default."""
+    def target(self, annotation: Any, default: Any = missing, extras: Sequence[Any] = ()) -> Field:
+        """The field of a parameter or an attribute, which is required unless it has a default.
+
+        ``extras`` count as if they were written in ``Annotated``.
+        """
         if is_marker(default):
             raise DeclarationError(
                 f"Its default is the marker {default!r}. Write Annotated[T, {default!r}] instead."
             )
-        field = self.field(annotation)
+        if is_pydantic_field(default) and not self._pydantic_checks:
+            extras, default = [*extras, default], missing
+        field = self.field(annotation, extras)
         if default is not missing:
+            if not self._pydantic_checks:
+                with refused_if_bound(field):
+                    check_default(default)
             field.load_default = (lambda: default) if callable(default) else default
             field.allow_none = field.allow_none or default is None
         field.required = field.load_default is missing
         return field
 
-    def field(self, annotation: Any) -> Field:
+    def field(self, annotation: Any, extras: Sequence[Any] = ()) -> Field:
         hint = unwrap(annotation)
-        field = self._given_field(hint)
-        types: tuple[Any, ...] = ()
-        if field is None:
-            field, types = self._field_of_type(hint.type), (*hint.aliases, hint.type)
+        hint.extras += extras
+        if self._pydantic_checks:
+            hint.extras = [each for each in hint.extras if not is_foreign_check(each)]
+        loaders = list(filter(is_loader, (hint.type, *hint.extras)))
+        types = () if loaders else (*hint.aliases, hint.type)
+        field = _given_field(loaders[-1], hint.type) if loaders else self._field_of_type(hint.type)
         field.allow_none = field.allow_none or hint.optional
-        field.validators = [*field.validators, *_validators(hint.extras)]
         markers = [*markers_in(field.metadata), *filter(is_marker, hint.extras)]
-        field.metadata = {**field.metadata, "bind": markers, TYPES: types}
+        within = declared_within(hint.type)
+        field.metadata = {**field.metadata, "bind": markers, TYPES: types, DECLARES_WITHIN: within}
+        with refused_if_bound(field):
+            apply_checks(field, hint)
+            check_loaders(loaders, hides_items=within)
         return field
-
-    def _given_field(self, hint: Hint) -> Field | None:
-        for given in (*reversed(hint.extras), hint.type):
-            if isinstance(given, type) and issubclass(given, Schema | fields.Field):
-                given = _instance_of(given)
-            if isinstance(given, fields.Field):
-                return copy.copy(given)
-            if isinstance(given, Schema):
-                return _schema_field(given, hint.type)
-        return None
 
     def _field_of_type(self, annotation: Any) -> Field:
         origin, arguments = get_origin(annotation) or annotation, get_args(annotation)
@@ -177,11 +185,15 @@ class FieldMaker:
                 return schema
         declare = self._typed_dict_field if is_typed_dict(cls) else self._dataclass_field
         declared = {}
-        for name in _attribute_names(cls):
-            with blamed_on(f"field {cls.__name__}.{name}"):
-                annotation = resolve_attribute(cls, name, self._namespace)
-                declared[name] = declare(cls, name, specialise(annotation, cls, arguments, name))
-                declared[name].attribute = None
+        self._pydantic_checks = checks_itself(cls)
+        try:
+            for name in _attribute_names(cls):
+                with blamed_on(f"field {cls.__name__}.{name}"):
+                    written = resolve_attribute(cls, name, self._namespace)
+                    declared[name] = declare(cls, name, specialise(written, cls, arguments, name))
+                    declared[name].attribute = None
+        finally:
+            self._pydantic_checks = False
         schema = ClassSchema(cls, declared)
         self._schemas.append((cls, arguments, schema))
         return schema
@@ -189,11 +201,11 @@ class FieldMaker:
     def _dataclass_field(self, cls: Any, name: str, annotation: Any) -> Field:
         spec = cls.__dataclass_fields__[name]
         default = missing if spec.default is dataclasses.MISSING else spec.default
-        field = self.target(annotation, default)
+        field = self.target(annotation, default, extras_in(spec.metadata))
         if spec.default_factory is not dataclasses.MISSING:
             field.load_default, field.required = spec.default_factory, False
-        markers = [*markers_in(field.metadata), *markers_in(spec.metadata)]
-        field.metadata = {**spec.metadata, **field.metadata, "bind": markers}
+        with refused_if_bound(field):
+            apply_options(field, spec.metadata)
         return field
 
     def _typed_dict_field(self, cls: Any, name: str, annotation: Any) -> Field:
@@ -232,6 +244,16 @@ class SchemaField(fields.Nested):
         self.cls = loads if isinstance(loads, type) and not issubclass(loads, Schema) else None
 
 
+def _given_field(given: Any, annotation: Any) -> Field:
+    if isinstance(given, abc.Mapping):
+        made = {name: _given_field(each, None) for name, each in given.items()}
+        given = Schema.from_dict(made, name="Fields")
+    if isinstance(given, type):
+        given = _instance_of(given)
+    field: Field = _schema_field(given, annotation) if isinstance(given, Schema) else given
+    return copy.copy(field)
+
+
 def _instance_of(cls: type) -> Any:
     try:
         return cls()
@@ -246,29 +268,19 @@ def _schema_field(schema: Schema, annotation: Any) -> Field:
     build = _COLLECTIONS.get(get_origin(annotation))
     if build is None:
         return SchemaField(schema, annotation)
-    item = SchemaField(schema, next(iter(get_args(annotation)), None))
-    return item if schema.many else Collection(item, build)
+    arguments = get_args(annotation)
+    item = SchemaField(schema, next(iter(arguments), None))
+    field = item if schema.many else Collection(item, build)
+    if build is tuple and arguments and ... not in arguments:
+        field.validators = [Length(equal=len(arguments))]
+    return field
 
 
 def _attribute_names(cls: Any) -> list[str]:
     if is_typed_dict(cls):
-        return list(cls.__annotations__)
-    parameters = inspect.signature(cls.__init__).parameters
+        return list(annotations_of(cls))
+    parameters = signature_of(cls.__init__).parameters
     accepted = set(parameters)
     if any(each.kind is each.VAR_KEYWORD for each in parameters.values()):
         accepted.update(each.name for each in dataclasses.fields(cls) if each.init)
     return [name for name in cls.__dataclass_fields__ if name in accepted]
-
-
-def _validators(extras: list[Any]) -> Iterator[Any]:
-    for extra in extras:
-        if isinstance(extra, Validator):
-            yield extra
-        elif isinstance(extra, functools.partial) or inspect.isroutine(extra):
-            yield functools.partial(_check_with, extra)
-
-
-def _check_with(function: Callable[[Any], Any], value: Any) -> None:
-    # marshmallow 4 ignores what a validator returns, so a predicate would pass everything.
-    if function(value) is False:
-        raise ValidationError("Invalid value.")

@@ -11,6 +11,7 @@ from ..errors import DeclarationError
 from . import adapters, containers
 from .adapters import adapt
 from .annotations import SCALAR_FIELDS, TYPES, SchemaField
+from .audit import audit_binder, audit_field
 from .binary import File
 from .binders import Binders
 from .fields import Field, Unannotated, Union, Unsupported
@@ -46,6 +47,8 @@ class ShapeBuilder:
         place = place or Place()
         place = replace(place, filters=place.filters + filters_of(marks))
         shape = self._custom(field, marks) or self._container(field, place) or self._leaf(field)
+        # After the shape, so that a type which only a decorator can supply stays Unbindable.
+        audit_field(field)
         if isinstance(shape, ScalarShape):
             shape.after_hook = place.after_hook
         if not isinstance(shape, ModelShape | ListShape | DictShape):
@@ -67,6 +70,7 @@ class ShapeBuilder:
         binder = marks.binder or self._binders.find(types)
         if binder is None:
             return None
+        audit_binder(binder, field, types)
         shape = CustomShape()
         shape.binder = binder
         adapt(field, shape, above=adapters.Bound)

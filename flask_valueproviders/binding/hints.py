@@ -6,8 +6,9 @@ import inspect
 import sys
 import types
 import typing
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import InitVar, dataclass, field
+from importlib import import_module
 from typing import Annotated, Any, NotRequired, Required, TypeVar, Union, get_args, get_origin
 
 from ..errors import DeclarationError
@@ -27,6 +28,45 @@ def local_names(frame: types.FrameType | None) -> dict[str, Any]:
     return names
 
 
+def annotations_of(owner: Any) -> dict[str, Any]:
+    """The annotations of a class or a function. One that names something undefined is text."""
+    try:
+        return inspect.get_annotations(owner)
+    except NameError:
+        read: Any = inspect.get_annotations
+    return _deferred(lambda form: read(owner, format=form))
+
+
+def signature_of(function: Callable[..., Any]) -> inspect.Signature:
+    """Like ``inspect.signature``. An annotation that names something undefined is text."""
+    try:
+        return inspect.signature(function)
+    except NameError:
+        read: Any = inspect.signature
+
+    def annotations(form: Any) -> dict[str, Any]:
+        parameters = read(function, annotation_format=form).parameters
+        return {name: each.annotation for name, each in parameters.items()}
+
+    found = _deferred(annotations)
+    signature: inspect.Signature = read(function, annotation_format=_formats().FORWARDREF)
+    parameters = signature.parameters.items()
+    return signature.replace(parameters=[p.replace(annotation=found[n]) for n, p in parameters])
+
+
+def _formats() -> Any:
+    return import_module("annotationlib").Format
+
+
+def _deferred(read: Callable[[Any], dict[str, Any]]) -> dict[str, Any]:
+    """Read annotations on Python 3.14, which evaluates them all on first use, or none."""
+    values = read(_formats().FORWARDREF)
+    # A ForwardRef may stand anywhere, even for a validator, where it would pass for inert.
+    unresolved = [name for name, value in values.items() if "ForwardRef(" in repr(value)]
+    texts = read(_formats().STRING) if unresolved else {}
+    return values | {name: texts[name] for name in unresolved}
+
+
 def resolve(annotation: Any, global_names: dict[str, Any], local: Namespace) -> Any:
     if annotation is UNANNOTATED or isinstance(annotation, InitVar):
         return annotation
@@ -34,7 +74,8 @@ def resolve(annotation: Any, global_names: dict[str, Any], local: Namespace) -> 
         return _evaluate(annotation, global_names, dict(local))
     except NameError as error:
         # A target that is never bound may name a type that exists only for type checkers.
-        if isinstance(annotation, str) and "BindNever" in annotation and error.name not in local:
+        is_text = isinstance(annotation, str | typing.ForwardRef)
+        if is_text and "BindNever" in str(annotation) and error.name not in local:
             return resolve(annotation, global_names, {**local, str(error.name): list})
         raise DeclarationError(
             f"Its annotation cannot be resolved: {error}. Define or import that name at run time,"
@@ -55,8 +96,8 @@ def _evaluate(annotation: Any, global_names: dict[str, Any], local: dict[str, An
 
 def resolve_attribute(cls: type, name: str, local: Namespace) -> Any:
     """The annotation of a class's attribute, resolved where that attribute was declared."""
-    owner = next(base for base in cls.__mro__ if name in inspect.get_annotations(base))
-    annotation = inspect.get_annotations(owner)[name]
+    owner = next(base for base in cls.__mro__ if name in annotations_of(base))
+    annotation = annotations_of(owner)[name]
     module_name = getattr(annotation, "__forward_module__", None) or owner.__module__
     global_names = getattr(sys.modules.get(module_name), "__dict__", {})
     inner_classes = {key: item for key, item in vars(owner).items() if isinstance(item, type)}
@@ -69,11 +110,11 @@ def resolve_attribute(cls: type, name: str, local: Namespace) -> Any:
 def specialise(annotation: Any, cls: type, arguments: Sequence[Any], name: str) -> Any:
     """The annotation of the attribute ``name`` as ``cls[arguments]`` has it."""
     # A TypedDict lists its bases' annotations as its own.
-    if is_typed_dict(cls) or name not in inspect.get_annotations(cls):
+    if is_typed_dict(cls) or name not in annotations_of(cls):
         for base in vars(cls).get("__orig_bases__", cls.__bases__):
             origin = get_origin(base) or base
             ancestors = getattr(origin, "__mro__", ())
-            if any(name in inspect.get_annotations(each) for each in ancestors):
+            if any(name in annotations_of(each) for each in ancestors):
                 annotation = specialise(annotation, origin, get_args(base), name)
                 break
     return _substitute(annotation, getattr(cls, "__parameters__", ()), arguments)

@@ -14,6 +14,7 @@ from ..errors import DeclarationError
 from ..providers.names import NameTable, fold
 from .adapters import Withheld, adapt
 from .annotations import ClassField, ClassSchema, blamed_on
+from .audit import audit_class, audit_schema
 from .fields import Field
 from .filters import Filters, narrow
 from .hints import is_typed_dict
@@ -78,6 +79,9 @@ class ModelBuilder:
 
     def _fill(self, model: Model, place: Place) -> None:
         schema = model.schema
+        audit_schema(schema)
+        if isinstance(schema, ClassSchema):
+            audit_class(schema.cls)
         model.preprocesses = bool(schema._hooks["pre_load"]) or overrides(schema, Schema, "load")
         hooks = [*schema._hooks["post_load"], *schema._hooks["validates_schema"]]
         model.sees_original = any(options.get("pass_original") for _, _, options in hooks)

@@ -14,8 +14,10 @@ from ..errors import DeclarationError
 from ..providers.feeds import Factory, feeds_of
 from .annotations import blamed_on
 from .binders import Binders
-from .hints import UNANNOTATED, Namespace, resolve
+from .extras import refuse_declarations
+from .hints import UNANNOTATED, Namespace, resolve, signature_of, unwrap
 from .markers import combine
+from .model_state import ModelState
 from .plan import Declaration, Plan, check_one_body
 
 #: The attribute of a ``@bind`` wrapper that holds its ``BoundView``; ``functools.wraps`` copies it.
@@ -43,7 +45,7 @@ class BoundView:
         self.feeds = None if factories is None else feeds_of(factories)
         name = getattr(function, "__qualname__", repr(function)).rpartition("<locals>.")[2]
         self.label = f"View {name!r}"
-        self.signature = inspect.signature(function)
+        self.signature = signature_of(function)
         parameters = [p for p in self.signature.parameters.values() if p.kind not in _VARIADIC]
         self.positional_names = [p.name for p in parameters if p.kind is not _Kind.KEYWORD_ONLY]
         if parameters and parameters[0].name in ("self", "cls"):
@@ -57,7 +59,23 @@ class BoundView:
         return resolve(annotation, global_names, self.namespace)
 
     def declarations(self) -> list[Declaration]:
-        return [self._declaration(parameter) for parameter in self._parameters]
+        # Read again: on Python 3.14, names defined since @bind ran now have their values.
+        parameters = signature_of(self.function).parameters
+        for parameter in parameters.values():
+            self._check_unbound(parameter)
+        return [self._declaration(parameters[each.name]) for each in self._parameters]
+
+    def _check_unbound(self, parameter: inspect.Parameter) -> None:
+        """Refuse what is declared on a parameter that takes no value from the request."""
+        try:
+            annotation = self.resolve(parameter.annotation)
+        except DeclarationError:  # reported with its declaration, if it has one
+            return
+        with blamed_on(f"{self.label}, parameter {parameter.name!r}"):
+            if parameter.kind in _VARIADIC:
+                refuse_declarations(annotation, "Only named parameters are bound")
+            elif unwrap(annotation).type is ModelState:
+                refuse_declarations(annotation, "A ModelState is not read from the request")
 
     def _declaration(self, parameter: inspect.Parameter) -> Declaration:
         default = missing if parameter.default is UNANNOTATED else parameter.default

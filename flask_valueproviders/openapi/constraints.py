@@ -14,6 +14,7 @@ from marshmallow import ValidationError, missing, validate
 from ..binding.documents import Documenter
 from ..binding.shapes import CustomShape, FileShape, ListShape, ModelShape, Shape
 from ..binding.standalone import shape_of
+from ..binding.validators import Constraint, Digits, Holds, MultipleOf, OfAnyType, Offset, Pattern
 from .components import Json
 from .prose import with_note
 from .scalars import as_json, json_type, python_type_of
@@ -35,6 +36,7 @@ def constrained(schema: Json, shape: Shape) -> Json:
 
 def _flattened(validators: Iterable[Any]) -> Iterator[Any]:
     for each in validators:
+        each = each.validator if isinstance(each, OfAnyType) else each
         yield from _flattened(each.validators) if isinstance(each, validate.And) else [each]
 
 
@@ -76,9 +78,28 @@ def _keywords(validator: Any, schema: Json, shape: Shape) -> Json:
         return {"enum": [_spelled(shape, validator.comparable)]}
     if isinstance(validator, validate.Regexp):
         return _pattern(validator.regex)
+    if isinstance(validator, Constraint):
+        return _constraint(validator, is_number=kind in ("integer", "number"))
     if isinstance(validator, validate.Email):
         return {"format": "email"}
     return {"format": "uri"} if isinstance(validator, validate.URL) else {}
+
+
+def _constraint(validator: Constraint, *, is_number: bool) -> Json:
+    if isinstance(validator, Pattern):
+        return _pattern(validator.regex, "^(?:{})$" if validator.whole else "{}")
+    if isinstance(validator, MultipleOf):
+        if is_number:
+            return {"multipleOf": as_json(abs(validator.step))}
+        return {"description": f"A multiple of {validator.step}."}
+    if isinstance(validator, Digits):
+        limits = {"digits": validator.total, "decimal places": validator.places}
+        stated = [f"{size} {unit}" for unit, size in limits.items() if size is not None]
+        return {"description": f"At most {' and '.join(stated)}."}
+    if isinstance(validator, Offset):
+        offset = f"the UTC offset of {validator.zone}" if validator.zone else "a UTC offset"
+        return {"description": f"{'With' if validator.aware else 'Without'} {offset}."}
+    return {}
 
 
 def _membership(validator: Any, shape: Shape) -> Json:
@@ -102,12 +123,17 @@ def _range(validator: validate.Range, shape: Shape, *, is_number: bool) -> Json:
     return keywords
 
 
-def _pattern(regex: re.Pattern[Any]) -> Json:
-    """marshmallow matches at the start, and JSON Schema anywhere, in JavaScript's dialect."""
+def _pattern(regex: re.Pattern[Any], template: str | None = None) -> Json:
+    """The regex in JavaScript's dialect, anchored by ``template``, or else at its start.
+
+    marshmallow matches at the start, and JSON Schema anywhere.
+    """
     text = re.sub(r"\(\?P<\w+>", "(", str(regex.pattern))
     text = re.sub(r"(?<!\\)\\Z$", "$", re.sub(r"^\\A", "^", text))
     if regex.flags & ~(re.UNICODE | re.ASCII) or _PYTHON_ONLY.search(text):
         return {"description": f"Matches the Python pattern `{regex.pattern}`."}
+    if template is not None:
+        return {"pattern": template.format(text)}
     return {"pattern": text if text.startswith("^") and "|" not in text else f"^(?:{text})"}
 
 
@@ -130,7 +156,8 @@ def default_of(schema: Json, shape: Shape) -> Json:
         return {}
     try:
         for validator in _flattened(shape.field.validators):
-            if type(validator).__module__ == validate.__name__:
+            is_own = isinstance(validator, Constraint) and not isinstance(validator, Holds)
+            if is_own or type(validator).__module__ == validate.__name__:
                 validator(default)
         spelled = _spelled(shape, default)
     except (ValidationError, TypeError, ValueError, AttributeError):  # it is not of its own type

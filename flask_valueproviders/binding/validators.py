@@ -1,0 +1,137 @@
+"""The validators that other libraries' constraints need and marshmallow lacks."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime, time, timedelta, tzinfo
+from decimal import Decimal
+from typing import Any
+
+from marshmallow import ValidationError
+from marshmallow.validate import Regexp, Validator
+
+
+class Constraint(Validator):
+    """A validator that is written as a function from the value to what is wrong with it."""
+
+    def fault(self, value: Any) -> str | None:
+        raise NotImplementedError
+
+    def __call__(self, value: Any) -> Any:
+        if fault := self.fault(value):
+            raise ValidationError(fault)
+        return value
+
+
+@dataclass(eq=False)
+class Pattern(Constraint):
+    """Text that a regex matches anywhere, or as a whole. ``Regexp`` matches at the start."""
+
+    regex: re.Pattern[Any]
+    whole: bool = False
+
+    def fault(self, value: Any) -> str | None:
+        find = self.regex.fullmatch if self.whole else self.regex.search
+        return None if find(value) else Regexp.default_message
+
+
+@dataclass(eq=False)
+class Holds(Constraint):
+    """A value of which ``predicate`` is true."""
+
+    predicate: Callable[[Any], Any]
+    message: str = "Invalid value."
+
+    def fault(self, value: Any) -> str | None:
+        return None if self.predicate(value) else self.message
+
+
+@dataclass(eq=False)
+class MultipleOf(Constraint):
+    """A multiple of ``step``. Floats count as they are written, so 0.3 is a multiple of 0.1."""
+
+    step: Any
+
+    def fault(self, value: Any) -> str | None:
+        if isinstance(self.step, timedelta):
+            is_multiple = not value % self.step
+        else:
+            is_multiple = _divides(_as_decimal(self.step), _as_decimal(value))
+        return None if is_multiple else f"Must be a multiple of {self.step}."
+
+
+def _as_decimal(number: Any) -> Decimal:
+    if not isinstance(number, int | float | Decimal):
+        raise TypeError(f"{type(number).__name__} is not a number")
+    return Decimal(repr(number) if isinstance(number, float) else number)
+
+
+def _divides(step: Decimal, number: Decimal) -> bool:
+    # Not by %, which fails beyond 28 digits, nor by fractions, for which 1e999999 is huge.
+    if not number.is_finite():
+        return False
+    (_, digits, exponent), (_, step_digits, step_exponent) = number.as_tuple(), step.as_tuple()
+    whole, divisor = int(Decimal((0, digits, 0))), int(Decimal((0, step_digits, 0)))
+    shift = int(exponent) - int(step_exponent)
+    if shift >= 0:
+        return not whole * pow(10, shift, divisor) % divisor
+    return not whole % (divisor * 10 ** min(-shift, len(digits)))
+
+
+@dataclass(eq=False)
+class Digits(Constraint):
+    """A number that fits SQL's ``NUMERIC(total, places)``. Zeros that end a fraction are free."""
+
+    total: int | None
+    places: int | None
+
+    def fault(self, value: Any) -> str | None:
+        number = _as_decimal(value)
+        if not number.is_finite():
+            return "Must be a finite number."
+        _, digits, exponent = number.as_tuple()
+        zeros = len(digits) - len(bytes(digits).rstrip(b"\0"))
+        before = max(number.adjusted() + 1, 0) if number else 0
+        after = max(-int(exponent) - zeros, 0) if number else 0
+        if self.total is not None and before + after > self.total:
+            return f"Must have at most {self.total} digits."
+        if self.places is not None and after > self.places:
+            return f"Must have at most {self.places} decimal places."
+        if self.total is not None and self.places is not None:
+            if before > (room := max(self.total - self.places, 0)):
+                return f"Must have at most {room} digits before the decimal point."
+        return None
+
+
+@dataclass(eq=False)
+class Offset(Constraint):
+    """A time with a UTC offset or without one. With ``zone``, the offset must be that zone's."""
+
+    aware: bool
+    zone: tzinfo | None = None
+
+    def fault(self, value: Any) -> str | None:
+        if not isinstance(value, datetime | time):
+            raise TypeError(f"{type(value).__name__} has no time zone")
+        offset = value.utcoffset()
+        if (offset is not None) != self.aware:
+            return f"Expected a time {'with' if self.aware else 'without'} a UTC offset."
+        in_zone = (value.replace(tzinfo=self.zone, fold=fold).utcoffset() for fold in (0, 1))
+        if self.zone is not None and offset not in in_zone:
+            return f"Expected a time with the UTC offset of {self.zone}."
+        return None
+
+
+@dataclass(eq=False)
+class OfAnyType(Validator):
+    """Runs ``validator`` where the client chooses the type, so that a wrong one is its mistake."""
+
+    validator: Callable[[Any], Any]
+
+    def __call__(self, value: Any) -> Any:
+        try:
+            return self.validator(value)
+        except TypeError:
+            raise ValidationError("A value of this type is not allowed here.") from None
