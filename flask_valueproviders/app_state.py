@@ -23,6 +23,7 @@ from .application.frozen import TooLate
 from .application.model import ActionModel
 from .application.model_providers import ModelProvider
 from .application.parameters import binds_alike, plan_of
+from .application.unapplied import unapplied_on_hooks
 from .binding.binders import Binder, BinderProvider, Binders
 from .binding.locales import require_babel
 from .binding.plan import Plan
@@ -54,6 +55,7 @@ class AppState:
 
     def __init__(self, extension: Any, app: Flask, bind: Callable[..., Any]) -> None:
         self._extension = extension
+        self._app_name = app.name
         self._bind = bind
         self._factories: Any = self.factories
         self._feeds: tuple[list[Factory], tuple[Feed, ...]] = ([], ())
@@ -192,6 +194,7 @@ class AppState:
             problems = self._catch_up(app)
             built = self._application(app)
             problems += _misplaced_decorators(built.originals.values())
+            problems += unapplied_on_hooks(built.model)  # hooks may be added after the build
             bound: dict[Any, Collection[str | None]] = {None: (), endpoint: ()}
             for name, actions in built.table.by_endpoint.items():
                 actions = [action for action in actions if action._views]

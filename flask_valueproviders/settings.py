@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import gc
+import warnings
 from collections.abc import Callable, Iterable, Iterator, MutableMapping, MutableSequence
 from functools import partial
 from typing import TYPE_CHECKING, Any, Generic, TypeVar, overload
@@ -147,7 +148,29 @@ class SharedList(Generic[T]):
 
     def __set__(self, extension: Any, value: Iterable[T]) -> None:
         self._check(extension)
-        vars(extension)[self._name] = GuardedList(value, partial(self._check, extension))
+        before = vars(extension).get(self._name, [])
+        check, report = partial(self._check, extension), partial(self._warn_if_unseen, extension)
+        items = vars(extension)[self._name] = GuardedList(value, check, report)
+        report([each for each in items if each not in before])
+
+    def _warn_if_unseen(self, extension: Any, added: list[T]) -> None:
+        if self._apps_without(extension, added):
+            gc.collect()
+            for name in self._apps_without(extension, added):
+                warnings.warn(
+                    f"What was added to ext.{self._name} does not reach the app {name!r}, which"
+                    " has changed its own list and so no longer follows the extension's. Add it"
+                    f' before that change, or to app.extensions["valueproviders"].{self._name}.',
+                    stacklevel=3,
+                )
+
+    def _apps_without(self, extension: Any, added: list[T]) -> list[str]:
+        return [
+            settings._app_name
+            for settings in list(extension._apps)
+            # An app that has emptied its list wants none of the extension's.
+            if (own := getattr(settings, self._name)) and any(each not in own for each in added)
+        ]
 
     def _check(self, extension: Any) -> None:
         if self._is_followed_by_a_model(extension):

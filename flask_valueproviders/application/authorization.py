@@ -8,15 +8,15 @@ unless the model has dealt with that very mark.
 from __future__ import annotations
 
 import functools
-import inspect
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from importlib import import_module
+from types import FunctionType
 from typing import Any, NamedTuple, TypeVar, overload
 
 from flask import abort, current_app, request
 from flask.sansio.scaffold import Scaffold
 from flask.views import View as ClassBasedView
+from werkzeug.wrappers import Response
 
 from ..errors import DeclarationError
 from ..providers.state import settings_of
@@ -34,6 +34,7 @@ from .marks import (
 )
 from .model import ActionModel, ApplicationModel, Filter, View
 from .model_providers import ModelProvider
+from .verdicts import admits, signed_in_user
 
 T = TypeVar("T")
 S = TypeVar("S", bound=Scaffold)
@@ -144,9 +145,8 @@ def _guard_function(
 def _checking(function: View, mark: Mark, or_else: Requirement | None = None) -> View:
     @functools.wraps(function)
     def guarded(*args: Any, **kwargs: Any) -> Any:
-        if or_else and len(args) == 1 and not kwargs:
-            if is_container(args[0]) or callable(args[0]):
-                return or_else(args[0])
+        if or_else and len(args) == 1 and not kwargs and _can_be_decorated(args[0]):
+            return or_else(args[0])
         url_values, settled = getattr(request, _SETTLED, (None, ()))
         # Each child action has its own view_args, and so is not covered by its parent's check.
         if mark not in settled or url_values is not request.view_args:
@@ -154,6 +154,13 @@ def _checking(function: View, mark: Mark, or_else: Requirement | None = None) ->
         return call_view(function, *args, **kwargs)
 
     return guarded
+
+
+def _can_be_decorated(target: Any) -> bool:
+    # Responses and HTTP errors are callable too, and are what hooks and handlers are given.
+    return (is_container(target) or callable(target)) and not isinstance(
+        target, Response | Exception
+    )
 
 
 class AuthorizationProvider(ModelProvider):
@@ -203,11 +210,21 @@ def is_access_filter(each: Filter) -> bool:
     return each is allow_anonymous or _requirement_in(each) is not None
 
 
+def access_mark(each: Filter, target: Any) -> Mark | None:
+    """The mark that ``each`` would leave on ``target``, if it is a guard or lifts one."""
+    if each is allow_anonymous:
+        return Mark(_Anonymous(), target, opens=True)
+    requirement = _requirement_in(each)
+    return None if requirement is None else Mark(requirement, target)
+
+
 def _requirement_in(each: Any) -> Requirement | None:
     if each is authorize:
         return Requirement()
-    guarded, requirement = getattr(each, _AS_POLICY, (None, None))
-    return requirement if guarded is each else each if isinstance(each, Requirement) else None
+    if type(each) is FunctionType:
+        guarded, requirement = getattr(each, _AS_POLICY, (None, None))
+        return requirement if guarded is each else None
+    return each if isinstance(each, Requirement) else None
 
 
 def _all_marks(action: ActionModel) -> list[Mark]:
@@ -217,15 +234,15 @@ def _all_marks(action: ActionModel) -> list[Mark]:
 def check(requirements: Iterable[Requirement]) -> None:
     settings, user = settings_of(current_app, "@authorize"), None
     for requirement in requirements:
-        if user is None and (user := _signed_in_user(settings)) is None:
+        if user is None and (user := signed_in_user(settings.user_selector)) is None:
             abort(401)
         policy = requirement.policy
         if isinstance(policy, str):
             if policy not in settings.policies:
                 raise DeclarationError(unknown_policy(policy))
-            if not _ask(settings.policies[policy], user):
+            if not admits(settings.policies[policy], user):
                 abort(403)
-        elif policy is not None and not _ask(policy, user):
+        elif policy is not None and not admits(policy, user):
             abort(403)
 
 
@@ -234,28 +251,3 @@ def unknown_policy(name: str) -> str:
         f"It is guarded by the policy {name!r}, which is not defined."
         f" Set ext.policies[{name!r}] to a function of the user."
     )
-
-
-def _signed_in_user(settings: Any) -> Any:
-    user = None
-    if (selector := settings.user_selector) is not None:
-        user = _ask(selector)
-    elif hasattr(current_app, "login_manager"):
-        user = import_module("flask_login").current_user._get_current_object()
-    if not user:
-        return None
-    is_authenticated = getattr(user, "is_authenticated", True)
-    # As a method, it would be true whatever it returns.
-    is_authenticated = _ask(is_authenticated) if callable(is_authenticated) else is_authenticated
-    return user if is_authenticated else None
-
-
-def _ask(function: Callable[..., Any], *args: Any) -> Any:
-    answer = function(*args)
-    if not inspect.isawaitable(answer):
-        return answer
-
-    async def wait() -> Any:  # left as it is, the awaitable would count as a yes
-        return await answer
-
-    return current_app.ensure_sync(wait)()

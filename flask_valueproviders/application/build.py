@@ -11,6 +11,7 @@ from ..binding.binders import Binders
 from ..binding.plan import Plan
 from ..binding.views import view_class_of
 from ..errors import DeclarationError
+from .attributes import add_listed_filters
 from .authorization import Access, AuthorizationProvider, access_of, unknown_policy
 from .changes import impossible_changes
 from .controllers import Controller
@@ -25,6 +26,7 @@ from .parameters import plan_of
 from .pipeline import dispatcher, filtered, filters_of
 from .routing import Routing
 from .table import ActionTable
+from .unapplied import unapplied
 
 
 def default_model_providers() -> list[ModelProvider]:
@@ -52,7 +54,9 @@ class Application:
                 " Keep the built-in providers in model_providers, and add yours to them."
             )
         apply_conventions(model, list(settings.conventions))
+        add_listed_filters(model)
         model._problems += impossible_changes(model)
+        model._problems += unapplied(model)
         binders, actions = settings._binders(), model._actions()
         routing = Routing(model, binders)
         self.access = {action: access_of(action) for action in actions}

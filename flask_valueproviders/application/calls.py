@@ -5,7 +5,10 @@ from __future__ import annotations
 import asyncio
 import functools
 import inspect
-from typing import Any
+from collections.abc import Awaitable, Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
+from typing import Any, TypeVar
 
 from flask import current_app
 
@@ -13,13 +16,37 @@ from ..errors import DeclarationError
 from .marks import PER_APP
 from .model import Filter, View
 
+T = TypeVar("T")
+
+_ASYNC_CODE = inspect.CO_COROUTINE | inspect.CO_ASYNC_GENERATOR
+
 
 def in_event_loop() -> bool:
+    """Whether the caller was reached from a coroutine that an event loop is running."""
     try:
         asyncio.get_running_loop()
     except RuntimeError:
         return False
-    return True
+    # Under gevent, a loop in one greenlet shows as running in all the others of its thread.
+    frame = inspect.currentframe()
+    while frame is not None and not frame.f_code.co_flags & _ASYNC_CODE:
+        frame = frame.f_back
+    return frame is not None
+
+
+def outside_event_loop(call: Callable[[], T]) -> T:
+    """Run ``call`` where it can start an event loop, since a thread can run only one."""
+    if not in_event_loop():
+        return call()
+    with ThreadPoolExecutor(1) as pool:
+        return pool.submit(copy_context().run, call).result()
+
+
+def wait_for(awaitable: Awaitable[Any]) -> Any:
+    async def wait() -> Any:
+        return await awaitable
+
+    return outside_event_loop(current_app.ensure_sync(wait))
 
 
 def call_view(view: View, /, *args: Any, **kwargs: Any) -> Any:

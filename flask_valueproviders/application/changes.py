@@ -41,6 +41,11 @@ def impossible_changes(model: ApplicationModel) -> Iterator[str]:
             )
     for controller in model.controllers:
         for action in controller.actions:
+            if action.function is not action._as_written:
+                yield (
+                    f"{action._label}: A convention replaced its function, which is only there to"
+                    " be read. Add the decorator to its filters instead."
+                )
             if action.controller is not controller:
                 yield (
                     f"{action._label}: A convention moved it to {controller._label}, but an action"

@@ -12,6 +12,7 @@ from flask import Flask
 from ..errors import DeclarationError
 from .marks import add_mark, is_container, items_of
 from .model import ActionModel, ApplicationModel, ControllerModel, Node, ParameterModel, Scope
+from .model_providers import run_step
 
 T = TypeVar("T")
 
@@ -124,7 +125,7 @@ def apply_conventions(model: ApplicationModel, conventions: Sequence[Convention]
 def _apply(convention: Convention, place: Node, model: ApplicationModel) -> None:
     for node in [place] if convention._is_inherited else _within(place, model):
         if isinstance(convention, _KINDS[_level(node)]):
-            convention.apply(node)  # type: ignore[arg-type]
+            run_step(convention.apply, node, model)
 
 
 def _within(place: Node, model: ApplicationModel) -> Iterator[Node]:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import inspect
 from collections.abc import Callable, Iterable, Mapping
 from re import Pattern
-from typing import Any, TypeVar, overload
+from typing import Any, TypeVar, cast, overload
 
 from flask import Flask, Response, current_app, request
+from flask.globals import app_ctx
 from flask.sansio.scaffold import Scaffold
 from werkzeug.exceptions import HTTPException
 
@@ -21,6 +23,8 @@ Target = TypeVar("Target", bound=Callable[..., Any] | Scaffold)
 
 # Flask-CORS leaves alone a response that has this attribute.
 _EVALUATED = "_FLASK_CORS_EVALUATED"
+# From Flask 3.2 on, the methods that dispatch a request are passed its context.
+_TAKES_CONTEXT = "ctx" in inspect.signature(Flask.make_default_options_response).parameters
 
 
 class CorsPolicy:
@@ -82,14 +86,19 @@ def is_cors_filter(each: Filter) -> bool:
     return each is enable_cors or each is disable_cors or isinstance(each, CorsPolicy)
 
 
+def cors_policy_in(each: Filter) -> CorsPolicy | None:
+    if each is enable_cors:
+        return enable_cors()
+    return _DISABLED if each is disable_cors else each if isinstance(each, CorsPolicy) else None
+
+
 def policy_of(action: ActionModel) -> CorsPolicy | None:
     """The nearest level's; there, a decorator outranks what a global convention added."""
     for node in reversed(action._lineage()):
         found = list(filter(is_cors_filter, node.filters))
         written = items_of(node._marks, CorsPolicy)
         for each in reversed([each for each in found if each in written] or found):
-            policy: CorsPolicy = enable_cors() if each is enable_cors else each
-            return _DISABLED if each is disable_cors else policy
+            return cors_policy_in(each)
     return None
 
 
@@ -107,7 +116,10 @@ class Cors:
 
     def _answer_preflight(self) -> Response | None:
         if _asked_method() and self._senders.get(self._action(), _withhold) is not _withhold:
-            return current_app.make_default_options_response()
+            respond: Callable[..., Response] = current_app.make_default_options_response
+            return (
+                respond(cast(Any, app_ctx)._get_current_object()) if _TAKES_CONTEXT else respond()
+            )
         return None
 
     def _send_headers(self, response: Response) -> Response:

@@ -13,6 +13,7 @@ from ..binding.plan import Declaration
 from ..binding.views import bound_view_of, handlers, view_class_of
 from ..errors import DeclarationError
 from .activation import activate, bound_attributes, check_constructor
+from .attributes import marks_with_attributes
 from .authorization import Requirement
 from .changes import fixed_parts
 from .controllers import (
@@ -169,7 +170,7 @@ def _leads_to(rule: Rule, methods: Collection[str]) -> bool:
 
 
 def _add_class(model: ApplicationModel, cls: type[Controller]) -> None:
-    marks = marks_by_class(cls)
+    marks = marks_with_attributes(cls)
     api = items_of(marks, Api)
     controller = ControllerModel(model, marks, controller_name(cls), cls)
     controller._area = AREA if Api.ROUTES in api else ""

@@ -29,17 +29,27 @@ def _checked(name: str) -> Any:
 
     def method(self: GuardedList[Any], /, *args: Any, **kwargs: Any) -> Any:
         self._check()
-        return change(self, *args, **kwargs)
+        before = list(self)
+        result = change(self, *args, **kwargs)
+        if self._on_added is not None:
+            self._on_added([each for each in self if each not in before])
+        return result
 
     return method
 
 
 class GuardedList(list[T]):
-    """A list that calls ``check`` before every change."""
+    """A list that calls ``check`` before every change, and ``on_added`` with its new items."""
 
-    def __init__(self, items: Iterable[T], check: Callable[[], None]) -> None:
+    def __init__(
+        self,
+        items: Iterable[T],
+        check: Callable[[], None],
+        on_added: Callable[[list[T]], None] | None = None,
+    ) -> None:
         super().__init__(items)
         self._check = check
+        self._on_added = on_added
 
     def __reduce__(self) -> Any:
         return list, (list(self),)

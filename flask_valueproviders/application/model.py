@@ -90,6 +90,11 @@ class Scope(Node):
         #: The filters that it had before any local convention ran.
         self._global_filters: Sequence[Filter] = ()
 
+    def __setattr__(self, name: str, value: Any) -> None:
+        # An iterator would be empty from its second reading on.
+        is_iterator = name == "filters" and isinstance(value, Iterator)
+        super().__setattr__(name, list(value) if is_iterator else value)
+
     @property
     def visible(self) -> bool:
         """Whether the API description shows it. Setting ``None`` goes back to inheriting."""
@@ -176,6 +181,7 @@ class ActionModel(Scope):
         self.name = name
         #: The function as it was written, with its decorators.
         self.function = function
+        self._as_written = function
         self.routes: list[str] = []
         self.methods: list[str] = []
         self.parameters: Sequence[ParameterModel] = ()

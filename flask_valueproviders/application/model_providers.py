@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import inspect
+from collections.abc import Callable, Sequence
+from typing import Any
 
-from .model import ApplicationModel
+from .model import ApplicationModel, Node
 
 
 class ModelProvider:
@@ -32,6 +34,19 @@ def run_providers(model: ApplicationModel, providers: Sequence[ModelProvider]) -
             )
     usable.sort(key=lambda provider: provider.order)
     for provider in usable:
-        provider.on_executing(model)
+        run_step(provider.on_executing, model, model)
     for provider in reversed(usable):
-        provider.on_executed(model)
+        run_step(provider.on_executed, model, model)
+
+
+def run_step(step: Callable[[Any], object], node: Node, model: ApplicationModel) -> None:
+    """Call a provider's or a convention's method, and report one whose body would not run."""
+    result = step(node)
+    if inspect.iscoroutine(result):
+        result.close()
+    elif not (inspect.isgenerator(result) or inspect.isasyncgen(result)):
+        return
+    model._problems.append(
+        f"{getattr(step, '__qualname__', step)}() is async or a generator, so it would never run."
+        " Make it a plain method."
+    )

@@ -10,9 +10,12 @@ from flask import request
 from werkzeug.exceptions import Forbidden, Unauthorized
 
 from ..binding.annotations import blamed_on
-from .authorization import Access, check, is_access_filter
+from ..errors import DeclarationError
+from .authorization import Access, Requirement, check, is_access_filter
 from .calls import apply_filter, callable_from_sync
+from .conventions import Description
 from .cors import is_cors_filter
+from .marks import is_per_app, marks_on
 from .model import ActionModel, ControllerModel, Filter, View
 from .table import CHOICE, ActionTable, Refusal
 
@@ -38,8 +41,21 @@ def filtered(action: ActionModel) -> View:
         view = _named_like(action, functools.partial(view))
     with blamed_on(action._label):
         for each in reversed(filters):
-            view = apply_filter(each, view)
+            beneath, view = view, apply_filter(each, view)
+            _refuse_late_marks(each, beneath, view)
     return view
+
+
+def _refuse_late_marks(decorator: Filter, beneath: View, view: View) -> None:
+    """Filters are applied last, when nothing reads the marks of conventions or routes any more."""
+    known = marks_on(beneath)
+    for mark in marks_on(view):
+        is_late = mark not in known and is_per_app(mark.target)
+        if is_late and not (mark.opens or isinstance(mark.item, Requirement | Description)):
+            raise DeclarationError(
+                f"Its filter {decorator!r} applies {mark.item!r}, which has no effect in a filter."
+                " Decorate the view with it, or add a convention to ext.conventions."
+            )
 
 
 def dispatcher(
@@ -63,7 +79,19 @@ def dispatcher(
             access[action].enforce()
         return calls[action](**url_values)
 
-    return _named_like(first, dispatch)
+    vars(_named_like(first, dispatch)).update(_shared_attributes([views[each] for each in actions]))
+    return dispatch
+
+
+def _shared_attributes(views: Sequence[View]) -> dict[str, Any]:
+    """What filters set on all these views, as a flag that a ``before_request`` guard looks for."""
+    first, *others = (getattr(view, "__dict__", {}) for view in views)
+    return {
+        name: value
+        for name, value in first.items()
+        if not name.startswith(("__", "_valueproviders"))
+        and all(name in other and other[name] == value for other in others)
+    }
 
 
 def _named_like(action: ActionModel, wrapper: View) -> View:

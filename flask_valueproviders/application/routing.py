@@ -32,6 +32,8 @@ class Routing:
         self._controllers = [each for each in model.controllers if each.controller_class]
         self._scratch = Map(converters=self._app.url_map.converters)
         self._methods: dict[int, set[str]] = {}
+        #: By path, the methods that some rule matches already.
+        self._matched: dict[str, set[str]] = defaultdict(set)
         #: By the shape of a path and a method, the actions that answer there.
         self._slots: dict[tuple[str, str], list[Candidate]] = defaultdict(list)
         self._check_names()
@@ -73,7 +75,7 @@ class Routing:
         self._problems += _method_problems(action)
         try:
             paths = paths_of(action)
-            action._rules = [self._rule(path, methods) for path, methods in paths.items()]
+            action._rules = [rule for each in paths.items() for rule in self._rules(*each)]
         except DeclarationError as error:
             raise DeclarationError(f"{action._label}: {error}") from None
         if Api.PARAMETERS in items_of(action.controller._marks, Api):
@@ -83,9 +85,18 @@ class Routing:
             for method in sorted(self._methods[id(rule)]):
                 self._slots[shape_of(rule.rule), method].append(candidate)
 
-    def _rule(self, path: str, methods: set[str]) -> Rule:
+    def _rules(self, path: str, methods: set[str]) -> Iterator[Rule]:
+        """Werkzeug lets one rule match a path and a method, so later overloads only build URLs."""
+        taken = methods & self._matched[path]
+        self._matched[path] |= methods
+        if methods - taken:
+            yield self._rule(path, methods - taken, build_only=False)
+        if taken:
+            yield self._rule(path, taken, build_only=True)
+
+    def _rule(self, path: str, methods: set[str], *, build_only: bool) -> Rule:
         try:
-            rule = Rule(path, methods=methods)
+            rule = Rule(path, methods=methods, build_only=build_only)
             rule.bind(self._scratch)
         except (ValueError, LookupError, SyntaxError, TypeError) as error:
             raise DeclarationError(
@@ -145,10 +156,17 @@ class Routing:
         )
         real: dict[int, Rule] = {}
         for action, draft in drafts:
-            self._app.add_url_rule(draft.rule, action.endpoint, methods=self._methods[id(draft)])
+            self._app.add_url_rule(
+                draft.rule,
+                action.endpoint,
+                methods=self._methods[id(draft)],
+                build_only=draft.build_only,
+            )
             known = set(map(id, real.values()))
             rules = self._app.url_map.iter_rules(action.endpoint)
             real[id(draft)] = next(rule for rule in rules if id(rule) not in known)
+            # The map has left it out of matching. To everyone else it is a rule that is served.
+            real[id(draft)].build_only = False
         for action in controller.actions:
             action._rules = [real[id(draft)] for draft in action._rules]
         return real

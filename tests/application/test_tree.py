@@ -1,4 +1,5 @@
 import gc
+import inspect
 import threading
 import time
 from typing import Annotated
@@ -199,8 +200,9 @@ def test_an_app_that_only_binds_keeps_its_views_and_gains_no_hooks(app):
 
 
 def test_an_app_that_only_binds_may_add_views_after_a_test_context(app):
-    with app.test_request_context():
-        app.preprocess_request()
+    with app.test_request_context() as context:
+        takes_context = "ctx" in inspect.signature(app.preprocess_request).parameters
+        app.preprocess_request(*[context] * takes_context)
     app.add_url_rule("/", "home", bind(lambda page=1: str(page)))
     assert app.test_client().get("/?page=2").text == "2"
 

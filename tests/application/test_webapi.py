@@ -303,3 +303,20 @@ def test_operations_describe_each_rule_and_method(app, ext):
     assert (secret.needs_user, secret.has_policy, secret.returns) == (True, True, list[Product])
     assert found["static", "GET", "/static/<path:filename>"].plan is None
     assert {method for _, method, _ in found} == {"GET", "POST", "PUT", "DELETE"}
+
+
+def test_overloads_may_share_only_some_of_their_methods(app, ext):
+    class ItemsController(ApiController):
+        def get_all(self):
+            return "all"
+
+        @route(methods=["GET", "POST"])
+        def find(self, name: str):
+            return name
+
+    ext.map_controllers(app, ItemsController)
+    client = app.test_client()
+    sent = ("GET", ""), ("GET", "?name=a"), ("POST", "?name=b")
+    answers = [client.open(f"/api/items{query}", method=method).text for method, query in sent]
+    assert answers == ["all", "a", "b"]
+    assert set(client.options("/api/items").allow) == {"GET", "HEAD", "POST", "OPTIONS"}

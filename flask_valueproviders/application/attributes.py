@@ -1,0 +1,113 @@
+"""What a ``Controller`` declares in its ``decorators`` and ``filters`` attributes."""
+
+from __future__ import annotations
+
+import dis
+import inspect
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
+from types import CodeType
+from typing import Any
+
+from ..errors import DeclarationError
+from .authorization import access_mark, is_access_filter
+from .conventions import Convention
+from .cors import cors_policy_in
+from .marks import Mark, closure_of, marks_on
+from .model import ApplicationModel, Filter
+
+_COLLECTIONS = (list, tuple, set, frozenset)
+
+
+def marks_with_attributes(cls: type) -> list[list[Mark]]:
+    """As ``marks_by_class``, but a guard that a class lists counts as written above that class."""
+    groups = []
+    owner = next((base for base in cls.__mro__ if "decorators" in vars(base)), None)
+    for base in reversed(cls.__mro__):
+        listed = _listed(cls, base, "filters")
+        if base is owner:
+            listed += reversed(_listed(cls, base, "decorators"))
+        groups.append([*marks_on(base), *filter(None, (_as_mark(each, base) for each in listed))])
+    return groups
+
+
+def add_listed_filters(model: ApplicationModel) -> None:
+    """Runs after the conventions, so that a listed cache cannot get in front of their guards."""
+    for controller in model.controllers:
+        if (cls := controller.controller_class) is None:
+            continue
+        # A convention of the app's may have applied these attributes already.
+        for base in reversed(cls.__mro__):
+            present = [*model.filters, *controller.filters]
+            added = _wrappers(_listed(cls, base, "filters"), present)
+            controller.filters = [*controller.filters, *added]
+        owner = next((base for base in cls.__mro__ if "decorators" in vars(base)), cls)
+        decorators = _listed(cls, owner, "decorators")[::-1]
+        for action in controller.actions:
+            present = [*model.filters, *controller.filters, *action.filters]
+            action.filters = [*action.filters, *_wrappers(decorators, present)]
+
+
+def _wrappers(listed: list[Filter], present: list[Filter]) -> list[Filter]:
+    return [each for each in listed if _as_mark(each, None) is None and each not in present]
+
+
+def _as_mark(each: Any, target: type | None) -> Mark | None:
+    item = each if isinstance(each, Convention) else cors_policy_in(each)
+    return access_mark(each, target) if item is None else Mark(item, target)
+
+
+def _listed(cls: type, base: type, name: str) -> list[Filter]:
+    """The view decorators in ``base``'s own attribute; none if it holds something else."""
+    value = vars(base).get(name)
+    found = callables_in(value)
+    # Filters are also what a list page narrows its rows with.
+    is_own_data = name == "filters" and found and reads_attribute(cls, name)
+    if not found or (is_own_data and not any(map(is_access_filter, found))):
+        return []
+    if not isinstance(value, _COLLECTIONS):
+        raise DeclarationError(
+            f"Controller {base.__name__!r}: Its {name} must be a list, such as"
+            f" {name} = [login_required]. To guard one action, decorate its method."
+        )
+    return list(value)
+
+
+def callables_in(value: Any) -> list[Any]:
+    """What could be view decorators in an attribute's value. A method is none."""
+    if isinstance(value, Mapping):
+        return [each for item in value.values() for each in callables_in(item)]
+    if isinstance(value, _COLLECTIONS):
+        return [each for each in value if callable(each)]
+    if inspect.isfunction(value):
+        return [] if _takes_self(value) else [value]
+    return [value] if _as_mark(value, None) else []
+
+
+def _takes_self(value: Any) -> bool:
+    functions = filter(inspect.isfunction, closure_of(value))
+    return any(function.__code__.co_varnames[:1] == ("self",) for function in functions)
+
+
+def reads_attribute(cls: type, name: str) -> bool:
+    """Whether a method of the class uses its attribute ``name``, as in ``self.name``."""
+    holders = {"self", "cls", "__class__", *(base.__name__ for base in cls.__mro__)}
+    for code in _code_of(cls):
+        if name in code.co_names:
+            for before, step in pairwise(dis.get_instructions(code)):
+                # One instruction may load two variables; a call is type(self) or super().
+                holder = before.argval[-1:] if type(before.argval) is tuple else (before.argval,)
+                is_own = before.opname.startswith("CALL") or any(x in holders for x in holder)
+                if is_own and step.opcode in dis.hasname and step.argval == name:
+                    return True
+    return False
+
+
+def _code_of(cls: type) -> Iterator[CodeType]:
+    members = [member for base in cls.__mro__[:-1] for member in vars(base).values()]
+    members = [each.fget if type(each) is property else each for each in members]
+    layers = (x for each in members if hasattr(type(each), "__get__") for x in closure_of(each))
+    waiting = [layer.__code__ for layer in layers if inspect.isfunction(layer)]
+    while waiting:
+        yield (code := waiting.pop())
+        waiting += [constant for constant in code.co_consts if isinstance(constant, CodeType)]
