@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
-from contextvars import copy_context
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from flask import Request, abort, current_app, request
 from markupsafe import Markup
+from werkzeug.exceptions import HTTPException
 from werkzeug.routing import BuildError, Rule
 
-from .application.calls import in_event_loop
+from .application.calls import outside_event_loop
+from .application.model import ActionModel
 from .application.table import CHOICE
 from .binding.views import handlers, layers
+from .child_url import at_child_url
+from .providers.sources import QUERY
 from .providers.state import RequestState, state_of
 
 MAX_NESTING = 16
@@ -42,7 +44,11 @@ def render_action(endpoint: str, /, **values: Any) -> str:
     built.table.choose_overload(current)
     inherited = {**(state.url_values or {}), **(current.view_args or {})}
     rule = _rule(endpoint, current.method, values, inherited)
-    with _as_child(state, rule, values, inherited):
+    actions = built.table.by_endpoint.get(endpoint, ())
+    inputs = _inputs(state, actions, values, inherited)
+    if inputs:
+        _read_query(state, actions)
+    with _as_child(state, rule, values, inherited), at_child_url(current, rule, inputs):
         response = current_app.make_response(_dispatch(current, endpoint, built.originals))
     if response.status_code >= 300:
         abort(response)
@@ -71,6 +77,29 @@ def _rule(endpoint: str, method: str, values: dict[str, Any], inherited: dict[st
         return is_complete, "GET" in (rule.methods or ("GET",)), len(variables & values.keys())
 
     return max(rules, key=fit)
+
+
+def _inputs(
+    state: RequestState,
+    actions: Sequence[ActionModel],
+    values: dict[str, Any],
+    inherited: dict[str, Any],
+) -> dict[str, Any]:
+    """What the child may bind from, apart from the query string and the headers."""
+    if not any(action.parameters for action in actions):
+        return values
+    # An object equals no other, so what a child makes of the parent's body is never shared.
+    has_body = not state.reads_no_body() and "CONTENT_TYPE" in state.request().environ
+    return {**inherited, **values, **({"": object()} if has_body else {})}
+
+
+def _read_query(state: RequestState, actions: Sequence[ActionModel]) -> None:
+    """Have the providers read the query string as it was sent, before the child's replaces it."""
+    for own in (None, state.view_feeds, *(view.feeds for x in actions for view in x._views)):
+        for feed in state.settings._current_feeds(own):
+            if feed.source == QUERY:
+                with suppress(HTTPException):  # raised again for whoever binds from it
+                    state.origin(feed)
 
 
 @contextmanager
@@ -143,11 +172,7 @@ def _dispatch(current: Request, endpoint: str, originals: Mapping[str, Any]) -> 
 
 def _call(function: Callable[..., Any], kwargs: Mapping[str, Any], may_be_async: bool) -> Any:
     call = current_app.ensure_sync(function)
-    if not (may_be_async and in_event_loop()):
-        return call(**kwargs)
-    # An async view is rendering another, and a thread can run only one event loop.
-    with ThreadPoolExecutor(1) as pool:
-        return pool.submit(copy_context().run, lambda: call(**kwargs)).result()
+    return outside_event_loop(lambda: call(**kwargs)) if may_be_async else call(**kwargs)
 
 
 def _is_async(function: Callable[..., Any]) -> bool:

@@ -7,6 +7,7 @@ from typing import Annotated
 import pytest
 from flask import Blueprint, abort, g, redirect, render_template_string, request, url_for
 from flask.views import MethodView
+from flask_caching import Cache
 from werkzeug.routing import BuildError
 
 from flask_valueproviders import FromQuery, ModelState, bind, current_values, render_action
@@ -167,7 +168,7 @@ def test_a_child_does_not_disturb_the_parents_model_state(app, cart):
 
 @pytest.mark.parametrize(
     ("child", "status"),
-    [(lambda: redirect("/login"), 302), (lambda: abort(404), 404), (lambda: ("no", 403), 403)],
+    [(lambda: redirect("/login", 302), 302), (lambda: abort(404), 404), (lambda: ("no", 403), 403)],
 )
 def test_a_childs_redirect_or_error_ends_the_request(app, child, status):
     app.add_url_rule("/child", "child", child)
@@ -254,3 +255,90 @@ def test_a_view_may_render_itself_but_not_for_ever(app):
 def test_an_unknown_endpoint_is_a_build_error(app, cart):
     with pytest.raises(BuildError, match="Did you mean 'cart'"):
         page(app, "{{ render_action('carts') }}")
+
+
+def identity():
+    return [request.path, request.full_path, request.url, request.base_url, dict(request.args)]
+
+
+def test_the_child_sees_its_own_url_with_the_parents_query_until_it_ends(app):
+    seen = []
+    app.add_url_rule("/child/<name>", "child", lambda name: seen.append(identity()) or 1 / 0)
+
+    @app.get("/")
+    def parent():
+        before = identity()
+        for values in ({}, {"size": 2}):
+            with pytest.raises(ZeroDivisionError):
+                render_action("child", name="é", **values)
+        return [identity() == before]
+
+    assert send(app, query("q=1")).json == [True]
+    url = "http://localhost/child/é"
+    assert seen[0] == ["/child/é", "/child/é?q=1", f"{url}?q=1", url, {"q": "1"}]
+    assert list(seen[1][-1]) == ["q", "_render_action"]
+
+
+def test_cached_children_keep_their_own_content(app):
+    cached = Cache(app, config={"CACHE_TYPE": "SimpleCache"}).cached
+    app.add_url_rule("/menu", "menu", cached(60)(lambda: "menu"))
+    app.add_url_rule("/news/<int:id>", "news", cached(60)(bind(lambda id: f"news{id}")))
+    calls = "'menu'", "'news', id=1", "'news', id=2", "'news', id='a'", "'news', id='b'"
+    template = " ".join(f"{{{{ render_action({call}) }}}}" for call in calls)
+    assert page(app, template).text == "menu news1 news2 newsa newsb"
+
+
+class Alike:
+    def __init__(self, name):
+        self.name = name
+
+    def __repr__(self):
+        return "Alike"
+
+
+@pytest.mark.parametrize(
+    ("one", "other", "runs"),
+    [(1, 2, 2), ([1, 2], [2, 1], 2), (Line("a"), Line("b"), 2), (Alike("a"), Alike("b"), 3)],
+)
+@pytest.mark.parametrize(
+    "key",
+    [{"query_string": True}, {"key_prefix": lambda: request.url}],
+    ids=["args", "url"],
+)
+def test_a_cache_that_keys_on_the_query_tells_values_apart(app, one, other, runs, key):
+    received = []
+
+    @app.get("/child")
+    @Cache(app, config={"CACHE_TYPE": "SimpleCache"}).cached(60, **key)
+    def child():
+        received.append(current_values.contains_prefix("x"))
+        return str(len(received))
+
+    template = "{% for x in values %}{{ render_action('child', x=x) }}{% endfor %}"
+    assert page(app, template, values=[one, other, one]).text == ("121" if runs == 2 else "123")
+    assert received == [True] * runs
+
+
+@pytest.mark.parametrize("source", ["form", "route"])
+def test_a_cache_tells_apart_what_a_child_binds_from_its_parent(app, source):
+    @app.get("/child")
+    @Cache(app, config={"CACHE_TYPE": "SimpleCache"}).cached(60, query_string=True)
+    @bind
+    def child(size: int):
+        return str(size)
+
+    for rule in ("/", "/<size>"):
+        app.add_url_rule(rule, rule, lambda **_: render_action("child"), methods=["GET", "POST"])
+    sent = [form(f"size={n}") if source == "form" else path(f"/{n}") for n in (1, 2)]
+    assert [send(app, each).text for each in sent] == ["1", "2"]
+
+
+@pytest.mark.parametrize("sent", [NOTHING, query("size=1")])
+def test_values_stay_out_of_the_childs_url_and_its_digest_out_of_binding(app, sent):
+    @app.get("/child")
+    @bind(strict=True)
+    def child(token: str, size: int = 0):
+        return [token, token in request.url]
+
+    app.add_url_rule("/", "parent", lambda: render_action("child", token="secret"))
+    assert send(app, sent).text == '["secret",false]\n'
