@@ -10,6 +10,7 @@ import inspect
 from collections import abc
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from types import CoroutineType
 from typing import Any, get_origin
 
 from marshmallow import Schema, validate
@@ -42,6 +43,9 @@ def audit_field(field: Field) -> None:
     if _REFUSAL in field.metadata:
         raise DeclarationError(field.metadata[_REFUSAL])
     _audit_validators(field.validators)
+    if getattr(field, "is_multiple", None) is False:  # it loads its items itself, with no shapes
+        for item in getattr(field, "tuple_fields", None) or [getattr(field, "inner", None)]:
+            _audit_validators(getattr(item, "validators", ()))
     for hook in (*getattr(field, "pre_load", ()), *getattr(field, "post_load", ())):
         require_plain(hook, "hook")
     for name in ("_deserialize", "deserialize_func", "_deserialize_method", "load_default"):
@@ -94,6 +98,16 @@ def audit_binder(binder: Any, field: Field, types: Iterable[Any]) -> None:
         raise DeclarationError(
             "Its binder makes the whole value, so what is declared on its items would have no"
             " effect. Check the items in the binder, or move the binder to the items."
+        )
+
+
+def require_finished(value: Any) -> None:
+    """The first validator of a binder's value: a plain function may still return a coroutine."""
+    if type(value) is CoroutineType:  # not by isinstance, which would wake a proxy
+        value.close()
+        raise DeclarationError(
+            f"A binder returned the coroutine {name_of(value)}, and binding awaits nothing."
+            " Return the value itself, or await it in the view."
         )
 
 

@@ -11,7 +11,7 @@ from ..errors import DeclarationError
 from . import adapters, containers
 from .adapters import adapt
 from .annotations import SCALAR_FIELDS, TYPES, SchemaField
-from .audit import audit_binder, audit_field
+from .audit import audit_binder, audit_field, require_finished
 from .binary import File
 from .binders import Binders
 from .fields import Field, Unannotated, Union, Unsupported
@@ -73,7 +73,8 @@ class ShapeBuilder:
         audit_binder(binder, field, types)
         shape = CustomShape()
         shape.binder = binder
-        adapt(field, shape, above=adapters.Bound)
+        adapted = adapt(field, shape, above=adapters.Bound)
+        adapted.validators = [require_finished, *field.validators]
         return shape
 
     def _container(self, field: Any, place: Place) -> Shape | None:

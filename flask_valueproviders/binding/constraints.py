@@ -6,6 +6,7 @@ The objects are known by the names of their classes, so none of those libraries 
 from __future__ import annotations
 
 import dataclasses
+import inspect
 import re
 from collections.abc import Callable, Iterator, Sized
 from datetime import date, datetime, time, timedelta
@@ -55,6 +56,8 @@ def foreign_name(item: Any) -> str | None:
 
 def is_foreign_check(item: Any) -> bool:
     name = foreign_name(item)
+    if inspect.isfunction(item):  # such as Field or conint, without its parentheses
+        return item.__module__ in ("pydantic.fields", "pydantic.types", "fastapi.param_functions")
     if name is None:
         return hasattr(type(item), "__get_pydantic_core_schema__") or is_group(item)
     return name not in _INERT
@@ -100,6 +103,8 @@ class Translator:
             is_dataclass = dataclasses.is_dataclass(item)
             names = [each.name for each in dataclasses.fields(item)] if is_dataclass else vars(item)
             yield from self._keywords({key: getattr(item, key) for key in names})
+        elif inspect.isfunction(item):
+            raise DeclarationError(f"{item.__name__} is not called. Write {item.__name__}(...).")
         elif isinstance(item, type):
             raise DeclarationError(
                 f"The class {item.__name__} in Annotated checks nothing. Call it if it is a"

@@ -12,6 +12,7 @@ import wtforms.validators
 from marshmallow import Schema, ValidationError, fields, pre_load, validate, validates
 from sqlalchemy.orm import mapped_column
 from typing_extensions import Doc, deprecated
+from webargs.fields import DelimitedList
 
 from flask_valueproviders import BindNever, BindWith, FromQuery, ModelState, bind
 from flask_valueproviders.errors import DeclarationError
@@ -130,6 +131,7 @@ def test_a_tuple_of_schemas_keeps_its_length():
         (schema(a=fields.String(validate=WORD.fullmatch)), "Regexp"),
         (schema(a=fields.Integer(metadata={"binds": FromQuery()})), "'binds'"),
         (schema(a=fields.Integer(metadata={"validate": Even()})), "'validate'"),
+        (DelimitedList(fields.Integer(validate=later)), "async"),
         (AsyncHook, "check is async"),
         (WithHook, "WithHook.check"),
         (AsyncPostInit, "__post_init__ is async"),
@@ -172,6 +174,11 @@ def test_a_declaration_given_as_the_default_is_refused(default):
 def test_a_function_that_returns_something_to_run_lets_nothing_through(function):
     with pytest.raises(DeclarationError, match="returned a"):
         bound(Annotated[dict, function], document({"x": {"is_admin": True}}))
+
+
+def test_a_binder_that_returns_a_coroutine_lets_nothing_through():
+    with pytest.raises(DeclarationError, match="coroutine later"):
+        bound(Annotated[int, BindWith(lambda context: later(context))], query("x=1"))
 
 
 def test_a_marker_on_variadic_parameters_is_refused(app):

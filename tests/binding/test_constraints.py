@@ -156,6 +156,7 @@ class WithValidator:
         (Annotated[str, Field(pattern=r"\p{L}")], "re.compile"),
         (Annotated[str, Field(pattern="[[:alpha:]]")], "re.compile"),
         (Annotated[int, Prime()], "Prime"),
+        (Annotated[int, Field], "Field is not called"),
         (Annotated[int, at.Gt], "class Gt"),
         (Annotated[dict, Model], "class Model"),
         (Annotated[int, at.MinLen(1)], "type int"),
