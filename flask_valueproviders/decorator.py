@@ -10,14 +10,18 @@ from contextlib import suppress
 from typing import Any, TypeVar, overload
 
 from flask import current_app
+from marshmallow import missing
 from werkzeug.exceptions import HTTPException
 
 from .app_state import BOUND_LATER, current_request
 from .binding.hints import Namespace, local_names
+from .binding.plan import Plan
 from .binding.run import Binding, route_for
 from .binding.views import BOUND, BoundView
 from .diagnostics import log_near_misses
-from .providers.feeds import Factory
+from .providers.feeds import Factory, Feed
+from .providers.names import fold
+from .providers.sources import ROUTE
 from .providers.state import state_of
 
 View = TypeVar("View", bound=Callable[..., Any])
@@ -72,17 +76,26 @@ def _arguments(view: BoundView, args: tuple[Any, ...], kwargs: dict[str, Any]) -
         return kwargs
     state = state_of(request, view.label)
     settings: Any = state.settings
-    if kwargs and (url_values := request.view_args):
-        for name, value in url_values.items():
-            if name in kwargs and kwargs[name] is value:
-                del kwargs[name]  # route input, to be bound like any other
-    supplied = {*kwargs, *view.positional_names[: len(args)]} if args else kwargs
     rule = request.url_rule
     endpoint = None if rule is None else rule.endpoint
     plan = settings._plans.get((endpoint, view)) or settings._plan(current_app, endpoint, view)
     feeds = settings._current_feeds(view.feeds)
     state.view_feeds = view.feeds
-    binding = Binding(route_for(plan, state, feeds), state, supplied)
+    forwarded: tuple[str, ...] = ()
+    if kwargs and (url_values := request.view_args):
+        names = [name for name in url_values if kwargs.get(name, missing) is url_values[name]]
+        if plan.is_dispatched is None:
+            actions = settings._application(current_app).table.by_endpoint.get(endpoint, ())
+            plan.is_dispatched = any(view in action._views for action in actions)
+        if not plan.is_dispatched:
+            forwarded = tuple(name for name in names if _reads_url(plan, feeds, name))
+            names = [
+                name for name in names if name in forwarded or name not in view.signature.parameters
+            ]
+        for name in names:
+            del kwargs[name]  # route input, to be bound like any other
+    supplied = {*kwargs, *view.positional_names[: len(args)]} if args else kwargs
+    binding = Binding(route_for(plan, state, feeds, forwarded), state, supplied, view.function)
     state.last_binding = binding.route, supplied, binding.asked
     try:
         arguments = binding.arguments()
@@ -92,3 +105,14 @@ def _arguments(view: BoundView, args: tuple[Any, ...], kwargs: dict[str, Any]) -
             with suppress(HTTPException):
                 log_near_misses(view.label)
     return arguments | kwargs if kwargs else arguments
+
+
+def _reads_url(plan: Plan, feeds: Sequence[Feed], name: str) -> bool:
+    """Whether binding ``name`` from the URL alone would give what its caller passed, converted.
+
+    A caller's ``7`` cannot be told from the URL's, so nothing else may be read in its place.
+    """
+    return any(feed.is_route for feed in feeds) and any(
+        each.name == name and each.source in (None, ROUTE) and fold(each.wire_name) == fold(name)
+        for each in plan.parameters
+    )

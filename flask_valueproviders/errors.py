@@ -31,7 +31,8 @@ class BindingError(exceptions.HTTPException):
 
     def __new__(cls, *args: Any, **kwargs: Any) -> Self:
         # With a code of its own, errorhandler(BindingError) would catch only that status.
-        made: Self = super().__new__(cls if cls.code else _with_status(cls), *args, **kwargs)
+        raised: Any = cls
+        made: Self = super().__new__(cls if cls.code else _with_status(raised), *args, **kwargs)
         return made
 
     def __init__(

@@ -13,7 +13,7 @@ from flask.views import MethodView, View
 from marshmallow import ValidationError
 from werkzeug.routing import BaseConverter
 
-from flask_valueproviders import FromHeader, bind
+from flask_valueproviders import BindAs, BindNever, FromHeader, FromQuery, KeyValueProvider, bind
 from tests.support.wire import (
     NOTHING,
     document,
@@ -277,3 +277,26 @@ def test_a_validation_error_raised_by_the_view_is_the_views_own(app):
 
     with pytest.raises(ValidationError, match="Mine"):
         send(app, NOTHING)
+
+
+@pytest.mark.parametrize("url", ["/7", "/8"])
+@pytest.mark.parametrize("marker", [None, FromQuery(), BindAs("p"), BindNever()])
+def test_a_callers_argument_stays_even_if_the_url_has_the_same_value(app, ext, marker, url):
+    ext.factories.insert(0, lambda request: KeyValueProvider(request.args))
+
+    @bind
+    def report(page: Annotated[int, marker] = 1):
+        return str(page)
+
+    app.add_url_rule("/<int:page>", "view", lambda page: report(page=7))
+    assert send(app, path(url) | query("page=99&p=99")).text == "7"
+
+
+def test_a_url_value_that_a_caller_passes_on_is_still_converted(app):
+    @bind
+    def report(page: int):
+        return repr(page)
+
+    app.add_url_rule("/<page>", "view", lambda page: report(page=page))
+    assert send(app, path("/7")).text == "7"
+    assert send(app, path("/seven")).status_code == 422

@@ -342,3 +342,13 @@ def test_values_stay_out_of_the_childs_url_and_its_digest_out_of_binding(app, se
 
     app.add_url_rule("/", "parent", lambda: render_action("child", token="secret"))
     assert send(app, sent).text == '["secret",false]\n'
+
+
+def test_a_finished_object_is_still_checked(app):
+    @app.get("/line")
+    @bind
+    def line(line: Annotated[Line, lambda line: line.qty < 5]):
+        return line.sku
+
+    app.get("/<int:qty>")(lambda qty: render_action("line", line=Line("a", qty)))
+    assert [app.test_client().get(url).status_code for url in ("/4", "/5")] == [200, 422]

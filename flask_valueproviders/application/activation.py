@@ -11,7 +11,7 @@ from flask import current_app
 from marshmallow import missing
 
 from ..binding.annotations import blamed_on
-from ..binding.hints import resolve_attribute
+from ..binding.hints import annotations_of, resolve_attribute, signature_of
 from ..binding.markers import combine
 from ..binding.plan import Declaration
 from ..binding.views import BOUND, BoundView, bound_view_of, layers
@@ -28,7 +28,7 @@ def bound_attributes(cls: type[Controller]) -> list[Declaration]:
     written = {
         name: annotation
         for base in reversed(cls.__mro__)
-        for name, annotation in inspect.get_annotations(base).items()
+        for name, annotation in annotations_of(base).items()
     }
     declarations = []
     for name, annotation in written.items():
@@ -48,7 +48,7 @@ def bound_attributes(cls: type[Controller]) -> list[Declaration]:
 
 def check_constructor(cls: type[Controller]) -> None:
     try:
-        inspect.signature(cls).bind()
+        signature_of(cls).bind()
     except TypeError as error:
         raise DeclarationError(
             f"Controller {cls.__name__!r} is made for each request with no arguments, but its"
@@ -128,7 +128,7 @@ def _view_of(action: ActionModel, wrapper: View) -> BoundView:
 def _as_written(method: Any) -> Any:
     """The layer with the method's signature, which a decorator without ``wraps`` hides."""
     for layer in layers(method):
-        kinds = [parameter.kind for parameter in inspect.signature(layer).parameters.values()]
+        kinds = [parameter.kind for parameter in signature_of(layer).parameters.values()]
         if inspect.Parameter.VAR_KEYWORD not in kinds or set(kinds[1:]) - set(_VARIADIC):
             if not kinds:
                 raise DeclarationError(f"Action {layer.__qualname__!r} takes no 'self'. Add it.")

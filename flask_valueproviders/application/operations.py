@@ -9,7 +9,7 @@ from typing import Any
 from flask import Flask
 from werkzeug.routing import Rule
 
-from ..binding.hints import UNANNOTATED, resolve
+from ..binding.hints import UNANNOTATED, annotations_of, resolve
 from ..binding.plan import Plan
 from ..binding.routes import Route
 from ..errors import DeclarationError
@@ -42,7 +42,7 @@ class Operation:
     def returns(self) -> Any:
         """The function's return annotation, or ``UNANNOTATED`` if it has none that resolves."""
         function, views = inspect.unwrap(self.action.function), self.action._views
-        annotation = getattr(function, "__annotations__", {}).get("return", UNANNOTATED)
+        annotation = annotations_of(function).get("return", UNANNOTATED)
         namespace = views[-1].namespace if views else {}
         try:
             return resolve(annotation, getattr(function, "__globals__", {}), namespace)

@@ -45,6 +45,7 @@ class Guard:
         if value is missing and shape.skippable:
             return missing
         if isinstance(shape, ModelShape) and _is_loaded(value, shape):
+            self._validate(value)
             return value
         kwargs.pop("partial", None)
         if shape.partial is not None:

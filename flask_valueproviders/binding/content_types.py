@@ -32,6 +32,9 @@ def check_content_type(reading: Reading, feeds: Sequence[Feed], state: RequestSt
     accepted = ["application/json"] if any(feed.is_body for feed in reading.feeds) else []
     if any(feed.is_form for feed in reading.feeds):
         accepted += [URLENCODED, MULTIPART]
-    sent = f"of type {body.mimetype[:80]!r}" if body.mimetype else "without a Content-Type"
     fix = f" Send it with Content-Type: {' or '.join(accepted)}." if accepted else ""
-    raise UnsupportedBody(f"A body {sent} cannot be read here.{fix}")
+    raise UnsupportedBody(f"{describe_body(body.mimetype)} cannot be read here.{fix}")
+
+
+def describe_body(mimetype: str) -> str:
+    return f"A body of type {mimetype[:80]!r}" if mimetype else "A body without a Content-Type"

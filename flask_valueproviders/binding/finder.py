@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple
+from urllib.parse import unquote
 
 from marshmallow import missing
 
@@ -18,6 +20,7 @@ from ..providers.state import RequestState
 from .binders import BindingContext
 from .content_types import check_content_type, check_nothing_is_lost
 from .gather.gatherer import Gatherer
+from .gather.misspelt import at_fault, misspelt_among
 from .gather.models import Top, false_for, gather_model, is_unticked
 from .gather.scope import Scope
 from .gather.steps import STEPS
@@ -27,7 +30,7 @@ from .loading import Loading
 from .plan import is_collection
 from .prefixes import positions
 from .routes import Reading, Route
-from .shapes import CustomShape, DictShape, FileShape, ListShape, ModelShape
+from .shapes import CustomShape, DictShape, FileShape, ListShape, Model, ModelShape
 
 # The URL's values pin a model's fields even where the view's factories leave the route out.
 _URL_FEED = Feed(RouteValueProviderFactory())
@@ -50,6 +53,14 @@ def _watched_values(
     # An unmarked target's binder may name an opt-in source, by filtering.
     nameable = [feed for feed in route.feeds if feed in feeds or (source is None and feed.opt_in)]
     return ChosenValues(state, feeds, nameable, asked)
+
+
+def _is_for_whole_model(key: str, model: Model) -> bool:
+    """For a parameter ``user``, whether ``key`` is like ``user{}`` or JSON's ``"user.name"``."""
+    if model.takes_extras or model.names.knows(key) or model.names.meant_by(key):
+        return False
+    words = re.findall(r"[\w-]+", unquote(key))
+    return len(words) < 2 or words[1] in ("json", "object") or model.names.knows(words[1])
 
 
 class Finder:
@@ -75,8 +86,36 @@ class Finder:
         self._values_for = partial(_watched_values, route, state, asked)
         self._run.values_for = self._values_for if run_binders else None
         self._tops: dict[Origin, tuple[Node, Matches]] = {}
+        self._misspelt: Matches = {}
 
     def find(self, reading: Reading) -> Gathered:
+        parameter = reading.parameter
+        gathered = self._gather(reading)
+        if faults := self._misspelt_keys(reading, gathered):
+            refusal = self._run.refuse_misspelt(parameter.wire_name, faults)
+            return Gathered(refusal, parameter.wire_name)
+        return gathered
+
+    def _misspelt_keys(self, reading: Reading, gathered: Gathered) -> Sequence[Node]:
+        """The keys that were meant for the parameter, and that it would otherwise go without."""
+        parameter = reading.parameter
+        shape, name = parameter.shape, parameter.wire_name
+        if not self._misspelt.get(name) or parameter.whole_body or not shape.reads_own_key:
+            return ()
+        nodes = [
+            node
+            for node in self._misspelt[name]
+            if node.origin.feed in reading.feeds and not reading.siblings.knows(node.segment)
+        ]
+        if isinstance(shape, ModelShape) and not parameter.is_named:
+            nodes = [node for node in nodes if _is_for_whole_model(node.segment, shape.model)]
+        if isinstance(shape, DictShape) and not gathered.key and gathered.data:
+            return [node for node in nodes if not node.is_document]  # it took the whole document
+        read = {origin.feed: found for origin, (_, found) in self._tops.items()}
+        proper = [node for feed in reading.feeds for node in read.get(feed, {}).get(name, ())]
+        return at_fault(nodes, proper)
+
+    def _gather(self, reading: Reading) -> Gathered:
         parameter = reading.parameter
         shape, key = parameter.shape, parameter.wire_name
         if reading.expects_body or parameter.whole_body:
@@ -151,8 +190,11 @@ class Finder:
         if origin not in self._tops:
             root = origin.root(exact=self._loading.exact)
             found: Matches = {}
+            unmatched: list[Node] = []
             if not (root.is_document and isinstance(root.data, list)):
-                root.match(self.route.plan.names, found, [])
+                root.match(self.route.plan.names, found, unmatched)
+            for name, nodes in misspelt_among(unmatched, self.route.plan.names).items():
+                self._misspelt.setdefault(name, []).extend(nodes)
             self._tops[origin] = root, found
         return self._tops[origin]
 

@@ -99,6 +99,8 @@ class Plan:
         self.exact = any(map(_needs_digits, shapes))
         #: What is decided for each rule and kind of request, once a request has come that way.
         self.routes: dict[Any, Any] = {}
+        #: Whether Flask calls its view, rather than other code; ``None`` until that is asked.
+        self.is_dispatched: bool | None = None
         accelerate(shapes)
 
     def _add(self, declaration: Declaration, url_names: set[str]) -> None:

@@ -29,6 +29,7 @@ class Reading:
             for feed in feeds
             if feed.serves(source, bodiless=route.bodiless)
             and not (self.is_guarded and feed.is_submitted)
+            and (feed.is_route or parameter.name not in route.forwarded)
         )
         #: Its own feeds, and those that fields within it name.
         self.reachable = tuple(
@@ -49,7 +50,9 @@ class Reading:
             for name in route.url_names
             if member.source is None and fold(name) in map(fold, member.aliases)
         ]
-        self.expects_body = _is_model(shape) and any(feed.in_body for feed in self.feeds)
+        #: Whether a body may hold it under its name.
+        self.reads_body = not parameter.is_injected and any(feed.in_body for feed in self.feeds)
+        self.expects_body = _is_model(shape) and self.reads_body
 
 
 def _is_model(shape: Shape) -> bool:
@@ -57,9 +60,18 @@ def _is_model(shape: Shape) -> bool:
 
 
 class Route:
+    """``forwarded`` are the parameters whose caller passed the URL's value: they read only that."""
+
     def __init__(
-        self, plan: Plan, feeds: Sequence[Feed], url_names: Collection[str], *, bodiless: bool
+        self,
+        plan: Plan,
+        feeds: Sequence[Feed],
+        url_names: Collection[str],
+        *,
+        bodiless: bool,
+        forwarded: Collection[str] = (),
     ) -> None:
+        self.forwarded = forwarded
         self.plan = plan
         self.feeds = feeds
         self.url_names = sorted(url_names)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from itertools import chain
 from typing import Any
 
@@ -20,22 +20,25 @@ from .finder import Finder
 from .gather.trace import Trace
 from .loading import Loading, current_loading
 from .messages import ErrorList, locate
+from .mislabelled import check_body_is_not_for
 from .model_state import ModelState
 from .plan import Plan
 from .routes import Route
 
 
-def route_for(plan: Plan, state: RequestState, feeds: Sequence[Feed]) -> Route:
+def route_for(
+    plan: Plan, state: RequestState, feeds: Sequence[Feed], forwarded: tuple[str, ...] = ()
+) -> Route:
     request = state.request()
     rule, bodiless, traits = request.url_rule, state.reads_no_body(), state.traits(request)
-    route: Route | None = plan.routes.get((id(rule), bodiless, traits))
+    route: Route | None = plan.routes.get((id(rule), bodiless, traits, forwarded))
     if route is None or route.feeds is not feeds:
         url_names = () if rule is None else rule.arguments
-        route = Route(plan, feeds, url_names, bodiless=bodiless)
+        route = Route(plan, feeds, url_names, bodiless=bodiless, forwarded=forwarded)
         shortcuts = Shortcuts(route, traits)
         for reading in route.readings:
             reading.shortcut = shortcuts.of(reading)
-        plan.routes[id(rule), bodiless, traits] = route
+        plan.routes[id(rule), bodiless, traits, forwarded] = route
     return route
 
 
@@ -46,7 +49,14 @@ class Binding:
     _general: Finder | None = None
     _errors: ErrorList | None = None
 
-    def __init__(self, route: Route, state: RequestState, supplied: Collection[str] = ()) -> None:
+    def __init__(
+        self,
+        route: Route,
+        state: RequestState,
+        supplied: Collection[str] = (),
+        view: Callable[..., Any] | None = None,
+    ) -> None:
+        self._view = view
         self.route = route
         self.state = state
         self.supplied = supplied
@@ -82,6 +92,7 @@ class Binding:
         arguments: dict[str, Any] = {}
         tops: Tops = {}
         state, supplied = self.state, self.supplied
+        absent = []
         for reading in self.route.readings:
             parameter = reading.parameter
             if parameter.name in supplied:
@@ -96,9 +107,13 @@ class Binding:
                 try:
                     data, key, bare = self._finder.find(reading)
                 except InvalidValues as invalid:  # a binder that bound something else
-                    errors = invalid.errors
+                    errors = invalid.errors or {parameter.wire_name: [str(invalid.description)]}
                     self._report((key, message) for key in errors for message in errors[key])
                     continue
+            if reading.reads_body and (
+                data is missing or (type(data) in (list, dict) and not data)
+            ):
+                absent.append(reading)
             try:
                 value = parameter.shape.load(data)
             except ValidationError as error:
@@ -106,6 +121,8 @@ class Binding:
                 self._report(chain([next(located, (key, "Invalid value."))], located))
             else:
                 arguments[parameter.name] = None if value is missing else value
+        if absent:
+            check_body_is_not_for(absent, state, self._view, exact=self.route.plan.exact)
         return arguments
 
     @property

@@ -19,6 +19,14 @@ SEVERAL_VALUES = "Expected one value, but several were sent."
 TOLERATED = ("csrf_token", "_charset_", "__Invariant")
 
 
+def misspelt_message(key: str, name: str, *, in_document: bool) -> str:
+    """What to tell a client that sent ``key`` for the target ``name``."""
+    fix = f"Send {name!r}, or keys beneath it such as '{name}[0]' or '{name}.a'."
+    if in_document:
+        fix = f"In JSON, send {name!r}, with any list or object as its value."
+    return f"The key {key[:80]!r} is in a spelling that is not read. {fix}"
+
+
 def with_declared_names(model: Model, data: Any, *, for_hooks: bool = False) -> dict[str, Any]:
     """``data`` under the declared names, without the keys that must not get through."""
     keys = model.by_key
@@ -31,6 +39,7 @@ def with_declared_names(model: Model, data: Any, *, for_hooks: bool = False) -> 
     known: dict[str, Any] = {}
     respelled: dict[str, list[Any]] = {}
     extras: dict[str, Any] = {}
+    misspelt: dict[str, str] = {}
     for key, value in data.items():
         if key in keys:
             known[key] = value
@@ -46,11 +55,18 @@ def with_declared_names(model: Model, data: Any, *, for_hooks: bool = False) -> 
             extras[key] = plain_numbers(value) if loading.exact else value
         elif unknown == RAISE and len(extras) <= loading.max_errors:
             extras[key] = value
+        elif type(key) is str and not (key.isidentifier() or model.takes_extras):
+            misspelt.update((name, key) for name in model.names.meant_by(key))
     for name, values in respelled.items():
         if model.strict and len(values) + (name in known) > 1:
             known[name] = Refused(SEVERAL_VALUES)
             loading.refusals += 1
         known.setdefault(name, values[0])
+    for name, key in misspelt.items():
+        member = keys.get(name)
+        if member and name not in known and member.source is None and member.shape.reads_own_key:
+            known[name] = Refused(misspelt_message(key, name, in_document=True))
+            loading.refusals += 1
     return {**known, **extras}
 
 

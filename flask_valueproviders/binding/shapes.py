@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from marshmallow import Schema, fields
+from marshmallow import INCLUDE, Schema, fields
 
 from ..providers.keys import named_segments
 from ..providers.names import NameTable
@@ -24,6 +24,8 @@ class Shape:
     skippable = False
     #: What nested loads get as marshmallow's ``partial``.
     partial: Any = None
+    #: Whether its value is only ever sent under its name; a binder may read any key.
+    reads_own_key = True
 
     def parts(self) -> Iterable[Shape]:
         return ()
@@ -188,6 +190,7 @@ class ModelShape(Shape):
 
 class CustomShape(Shape):
     binder: Callable[[Any], Any]
+    reads_own_key = False
 
     @property
     def needs_gathering(self) -> bool:
@@ -253,3 +256,8 @@ class Model:
     def __init__(self) -> None:
         self.members = []
         self.loaded = {}
+
+    @property
+    def takes_extras(self) -> bool:
+        """Whether keys that it does not declare reach its hooks or its value."""
+        return self.preprocesses or self.sees_original or self.schema.unknown == INCLUDE

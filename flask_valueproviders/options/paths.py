@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from ..providers.keys import Path, named_segments, scan_key
-from ..providers.names import fold
+from ..providers.names import fold_spelling
 
 
 def folded(path: Path) -> Path:
-    return tuple(map(fold, path))
+    return tuple(map(fold_spelling, path))
 
 
 def is_within(path: Path, prefix: Path) -> bool:

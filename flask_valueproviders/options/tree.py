@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from ..providers.keys import Path, parse_key
-from ..providers.names import fold
+from ..providers.names import fold_spelling
 from .paths import full_key
 
 
@@ -53,7 +53,7 @@ class Level:
                 yield from child.flattened(depth - 1)
 
     def _children_like(self, name: str) -> list[Level]:
-        spellings = self._children.get(fold(name), {})
+        spellings = self._children.get(fold_spelling(name), {})
         return sorted(spellings.values(), key=lambda child: child.spelling[-1] != name)
 
     @cached_property
@@ -63,7 +63,7 @@ class Level:
             while tail[:1] == ("",):  # "[]" means nothing where there is no list
                 tail = tail[1:]
             if tail:
-                spellings = children.setdefault(fold(tail[0]), {})
+                spellings = children.setdefault(fold_spelling(tail[0]), {})
                 if tail[0] not in spellings:
                     spellings[tail[0]] = Level([], self._as_object, (*self.spelling, tail[0]))
                 spellings[tail[0]].items.append(Item(tail[1:], value, key))

@@ -80,9 +80,9 @@ class Origin:
         self.provider = provider
         self.limits = limits
         self.tree: TreeProvider | None = None
-        if getattr(provider, "_walkable", False):
-            self.tree = provider  # type: ignore[assignment]
-            provider._enforce(limits)  # type: ignore[attr-defined]
+        if isinstance(provider, TreeProvider):
+            self.tree = provider if provider._walkable else None
+            provider._enforce(limits)
         elif not hasattr(provider, "get_value"):
             raise TypeError(
                 f"The factory {feed.name!r} returned a {type(provider).__name__}. Return a"

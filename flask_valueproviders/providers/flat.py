@@ -12,6 +12,7 @@ from .limits import MAX_DEPTH, MAX_KEY_LENGTH, MAX_KEYS, UNLIMITED, Limits, exce
 from .names import NameTable
 from .nodes import Node
 from .tree import TreeProvider
+from .urlencoded import PairsWithBareKeys
 
 # A tree is plain data, because it is built for every request. One text value is just that text.
 # Anything else is a dict of children by segment, with the position's own values under OWN.
@@ -87,7 +88,10 @@ class KeyValueProvider(TreeProvider):
 
     _node_class = FlatNode
     _built: Tree | None = None
+    #: The limits on keys that the tree was found to be within.
+    _checked_against: tuple[int, ...] = ()
     _spellings: dict[Path, str] | None = None
+    _unnumbered: dict[Path, list[Path]] | None = None
 
     def __init__(
         self,
@@ -97,10 +101,29 @@ class KeyValueProvider(TreeProvider):
         is_list = type(pairs_or_mapping) is list
         self._pairs: list[Any] = list(pairs_or_mapping) if is_list else _as_pairs(pairs_or_mapping)
         self._locale = locale
+        if type(pairs_or_mapping) is PairsWithBareKeys:
+            self._bare_paths = set(map(parse_key, pairs_or_mapping.bare_keys))
 
     def _enforce(self, limits: Limits) -> None:
-        if self._built is None:  # a factory may hand the same provider to every request
+        if self._built is None:
             self._built = build_tree(self._pairs, limits)
+            return
+        # Its factory has looked into it, or hands the same provider to every request.
+        current = limits[MAX_KEYS], limits[MAX_KEY_LENGTH], limits[MAX_DEPTH]
+        if current != self._checked_against:
+            build_tree(self._pairs, limits)
+            self._checked_against = current
+
+    def _order_beneath(self, rows: Node) -> Sequence[Path]:
+        """The rest of each key beneath the ``[]`` at ``rows``, in the order sent."""
+        if self._unnumbered is None:
+            unnumbered: dict[Path, list[Path]] = {}
+            for key, _ in self._pairs:
+                path = parse_key(key)
+                for end in (at + 1 for at, segment in enumerate(path[:-1]) if not segment):
+                    unnumbered.setdefault(path[:end], []).append(path[end:])
+            self._unnumbered = unnumbered
+        return self._unnumbered.get(rows.path, ())
 
     def _top(self, exact: bool) -> Tree:
         if self._built is None:

@@ -33,6 +33,11 @@ def parse_key(key: str) -> Path:
     return path
 
 
+def is_malformed(key: str) -> bool:
+    """Whether its dots or brackets make no path, as in ``a[b`` and ``a..b``."""
+    return not _NAME.fullmatch(key) and parse_key(key) == (key,)
+
+
 def named_segments(key: str) -> Path:
     """The key's segments without any ``[]``."""
     return tuple(filter(None, parse_key(key)))

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
+from itertools import islice
+from keyword import iskeyword
 
 from .keys import Path, named_segments
 
@@ -10,12 +13,24 @@ from .keys import Path, named_segments
 PROTECTED_COOKIES = ("__Host-", "__Secure-")
 
 
-def fold(name: str) -> str:
+# What a careless link or file puts before a name: a space, a second "?", the rest of "&amp;".
+_BEFORE_NAME = re.compile(r"(?:[\s\ufeff?]|amp;)*")
+_AFTER_NAME = re.compile(r"[\[\]{:.=]|%5[Bb]|$")
+_MAX_NAME_ENDS = 4
+
+
+def fold_spelling(name: str) -> str:
     """The name without case and without inner ``_`` and ``-``."""
     name = name.casefold()
     core = name.strip("_-")
     folded = core.replace("_", "").replace("-", "")
     return folded if len(core) == len(name) else name.replace(core, folded, 1)
+
+
+def fold(name: str) -> str:
+    """What names are compared by: ``PageSize`` is ``page_size``, and ``from_`` is ``from``."""
+    folded = fold_spelling(name)
+    return folded[:-1] if folded[-1:] == "_" and iskeyword(folded[:-1]) else folded
 
 
 class NameTable:
@@ -46,3 +61,16 @@ class NameTable:
     def knows(self, segment: str) -> bool:
         folded = fold(segment)
         return folded in self.loose or folded in self.deeper
+
+    def meant_by(self, key: str) -> list[str]:
+        """The declared names that an unmatched ``key`` spells in a way that is not read.
+
+        ``ids{}``, ``ids:list``, ``ids[1`` and, in JSON, ``ids[]`` are all meant for ``ids``.
+        """
+        if key.isidentifier():
+            return []
+        key = _BEFORE_NAME.sub("", key, count=1)
+        for end in islice(_AFTER_NAME.finditer(key), _MAX_NAME_ENDS):
+            if names := self.loose.get(fold(key[: end.start()].rstrip())):
+                return names
+        return []

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from .base import ValueProvider
-from .keys import named_segments
+from .keys import Path, named_segments
 from .limits import Limits
 from .names import PROTECTED_COOKIES, fold
 from .nodes import Node
@@ -23,6 +23,8 @@ class TreeProvider(ValueProvider):
     _node_class: type[Node]
     _locale: str | None = None
     _has_local_documents = False
+    #: The keys that were sent with no "=".
+    _bare_paths: Collection[Path] = ()
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)
@@ -43,6 +45,10 @@ class TreeProvider(ValueProvider):
     @abstractmethod
     def _spelling(self, node: Node) -> str:
         """The node's key as submitted."""
+
+    def _order_beneath(self, rows: Node) -> Sequence[Path]:
+        """The rest of each key beneath the ``[]`` at ``rows``, in the order sent, if known."""
+        return ()
 
     def _may_have_locale(self) -> bool:
         return self._locale is not None

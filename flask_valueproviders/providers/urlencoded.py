@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import json
 import re
+from operator import itemgetter
 from urllib.parse import unquote_to_bytes
 
 from ..errors import MalformedRequest, UnsupportedBody
@@ -15,7 +16,14 @@ CHARSET_FIELD = "_charset_"
 
 _CHARSET_FIELD = re.compile(rb"(?:^|&)_charset_=([^&]+)")
 _JSON_OBJECT = re.compile(r'\s*(\[\s*)*\{\s*("|\}[\s\]]*$)')
+_EQUALS_SIGN = itemgetter(1)
 _MAY_START_JSON = b"{[ \t\r\n\x00\xef\xfe\xff"
+
+
+class PairsWithBareKeys(list[tuple[str, str]]):
+    """Pairs of which some were sent with no ``=``, as in ``?verbose``. Their values are blank."""
+
+    bare_keys: list[str]
 
 
 def parse_form(body: bytes, charset: str | None, limits: Limits) -> list[tuple[str, str]]:
@@ -43,7 +51,17 @@ def parse_pairs(data: bytes, codec: str, limits: Limits, where: str) -> list[tup
         limits.check(MAX_KEYS, len(fields))
     parts = [field.partition("=") for field in fields if field]
     if codec == "utf-8" and "%" not in text and text.isascii():
-        return [(key, value) for key, _, value in parts]
+        pairs = [(key, value) for key, _, value in parts]
+    else:
+        pairs = _unescaped(parts, codec, where)
+    if all(map(_EQUALS_SIGN, parts)):
+        return pairs
+    marked = PairsWithBareKeys(pairs)
+    marked.bare_keys = [pair[0] for pair, part in zip(pairs, parts, strict=True) if not part[1]]
+    return marked
+
+
+def _unescaped(parts: list[tuple[str, str, str]], codec: str, where: str) -> list[tuple[str, str]]:
     pairs = []
     for key, _, value in parts:
         if "%" in key or not key.isascii():

@@ -6,7 +6,7 @@ from datetime import UTC, date, datetime, time, timedelta
 from decimal import Decimal
 from enum import Enum
 from typing import Annotated, Any, Literal, NotRequired, TypedDict
-from uuid import UUID, uuid4
+from uuid import UUID
 
 import pytest
 from marshmallow import EXCLUDE, Schema, fields, missing, validate
@@ -71,7 +71,7 @@ def field_of(app, annotation, default=missing):
         (Decimal, 1.5, "x"),
         (bool, True, "x"),
         (str, "x", 1),
-        (UUID, str(uuid4()), "x"),
+        (UUID, str(UUID(int=7)), "x"),
         (date, "2024-03-25", "25.3.2024"),
         (datetime, "2024-03-25T14:30:00Z", 5),
         (time, "14:30", 5),

@@ -265,3 +265,19 @@ def test_requests_that_share_an_app_context_do_not_share_values(app):
     with app.app_context():
         assert [call(query("x=1")), call(query("x=2"))] == [1, 2]
         assert list(g) == []
+
+
+class Upper(KeyValueProvider):
+    def get_value(self, key):
+        return super().get_value(key.upper())
+
+
+@pytest.mark.parametrize("make", [KeyValueProvider, Upper])
+@pytest.mark.parametrize("limit", ["MAX_KEYS", "MAX_KEY_LENGTH", "MAX_DEPTH"])
+def test_limits_hold_for_a_provider_that_its_factory_has_looked_into(app, ext, make, limit):
+    shared = make({"x[a][b]": "1", "x[a][c]": "2"})
+    ext.factories.insert(0, lambda request: shared if shared.contains_prefix("x") else None)
+    call = serve(taking(dict[str, dict[str, int]]), app)
+    assert call(NOTHING) == {"a": {"b": 1, "c": 2}}
+    app.config[f"VALUEPROVIDERS_{limit}"] = 1
+    assert call(NOTHING) == refused(413, limit)

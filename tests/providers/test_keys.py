@@ -135,7 +135,8 @@ def test_header_and_cookie_names_are_loose_too():
 
 
 def test_a_dot_in_a_json_name_is_not_a_path():
-    assert bound(Order, document({"name": "Ann", "address.city": "Oslo"})) == Order("Ann")
+    sent = document({"name": "Ann", "address.city": "Oslo"})
+    assert bound(Order, sent) == invalid("address", saying="'address.city'")
 
 
 @each_wire

@@ -11,6 +11,7 @@ from marshmallow import Schema, ValidationError, missing
 from marshmallow.exceptions import SCHEMA
 
 from ..annotations import ClassSchema
+from ..hints import signature_of
 from ..scalars import overrides
 from ..schemas import with_declared_names
 from ..shapes import Model, ModelShape, Shape
@@ -70,7 +71,7 @@ def _constructor(model: Model) -> Loader | None:
     """Does what ``ClassSchema.construct`` does, by position, which takes half the time."""
     if not (isinstance(model.schema, ClassSchema) and dataclasses.is_dataclass(model.declared)):
         return None
-    parameters = inspect.signature(model.declared).parameters.values()
+    parameters = signature_of(model.declared).parameters.values()
     positional = [each.name for each in parameters if each.kind is each.POSITIONAL_OR_KEYWORD]
     if positional != list(model.loaded) or model.schema.partial:
         return None

@@ -18,7 +18,7 @@ from ..routes import Reading, Route
 from ..shapes import ListShape, ModelShape, ScalarShape
 from . import switch
 from .tops import TopReader, Tops
-from .trees import TreeReaders, Unusual, give_up, is_plain_scalar, takes_extras
+from .trees import TreeReaders, Unusual, give_up, is_plain_scalar
 
 #: Gives a parameter's data and the key of its errors, or raises ``Unusual``.
 Shortcut = Callable[[RequestState, Tops], tuple[Any, str]]
@@ -86,7 +86,7 @@ class Shortcuts:
         parameter, model, read_top = reading.parameter, shape.model, self._read_top
         name, members = parameter.wire_name, frozenset(model.by_key)
         read = self._trees.of_model(model)
-        has_namesake, is_greedy = model.names.knows(name), takes_extras(model)
+        has_namesake, is_greedy = model.names.knows(name), model.takes_extras
         siblings = frozenset(reading.siblings.exact) - members
 
         def find_model(state: RequestState, tops: Tops) -> tuple[Any, str]:

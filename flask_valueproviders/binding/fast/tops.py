@@ -20,6 +20,7 @@ class TopReader:
     def __init__(self, names: NameTable, *, exact_numbers: bool) -> None:
         self._exact_names = frozenset(names.exact)
         self._loose_names = names.loose
+        self._meant_by = names.meant_by
         self._exact_numbers = exact_numbers
 
     def read(self, feed: Feed, state: RequestState, tops: Tops) -> Top:
@@ -39,6 +40,8 @@ class TopReader:
             data = provider._top(self._exact_numbers)
             if isinstance(provider, KeyValueProvider):
                 flat = provider
+                if provider._bare_paths:
+                    raise Unusual
             elif feed.is_form:
                 raise Unusual
         if type(data) is not dict:
@@ -48,7 +51,7 @@ class TopReader:
             for key in data.keys() - self._exact_names:
                 if not key or type(key) is not str or fold(key) in self._loose_names:
                     raise Unusual
-                if feed.is_route and not key.isidentifier():
+                if not key.isidentifier() and (feed.is_route or self._meant_by(key)):
                     raise Unusual
         top = tops[feed] = data, flat
         return top

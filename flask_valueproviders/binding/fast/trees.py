@@ -6,7 +6,7 @@ from collections.abc import Callable
 from itertools import repeat
 from typing import Any
 
-from marshmallow import INCLUDE, missing
+from marshmallow import missing
 
 from ...providers.flat import OWN
 from ..gather.models import false_for, is_unticked
@@ -28,10 +28,6 @@ def give_up(*_: Any) -> Any:
 
 def is_plain_scalar(shape: Shape) -> bool:
     return isinstance(shape, ScalarShape) and not shape.tells_text
-
-
-def takes_extras(model: Model) -> bool:
-    return model.preprocesses or model.sees_original or model.schema.unknown == INCLUDE
 
 
 def _texts(tree: Any) -> list[str]:
@@ -57,7 +53,7 @@ class TreeReaders:
 
     def of_model(self, model: Model) -> TreeReader:
         """The reader of a model that exists whatever it holds."""
-        if takes_extras(model) or not all(member.is_plain for member in model.members):
+        if model.takes_extras or not all(member.is_plain for member in model.members):
             return give_up
         if model not in self._models:
             readers: dict[str, TreeReader] = {}
@@ -109,7 +105,7 @@ def _scalar(shape: ScalarShape) -> TreeReader:
 def _model(model: Model, readers: dict[str, TreeReader]) -> TreeReader:
     scalars = {member.key for member in model.members if is_plain_scalar(member.shape)}
     checkboxes = [member for member in model.members if is_unticked(member.shape, missing)]
-    knows = model.names.knows
+    knows, meant_by = model.names.knows, model.names.meant_by
 
     def read_model(tree: Any, is_form: bool, max_items: int) -> Any:
         if type(tree) is not dict:
@@ -120,7 +116,7 @@ def _model(model: Model, readers: dict[str, TreeReader]) -> TreeReader:
                 data[key] = value
             elif key in readers:
                 data[key] = readers[key](value, is_form, max_items)
-            elif not key or knows(key):
+            elif not key or knows(key) or meant_by(key):
                 raise Unusual
         for member in checkboxes if is_form else ():
             if is_unticked(member.shape, data.get(member.key, missing)):

@@ -2,24 +2,24 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 from marshmallow import ValidationError, missing
 
 from ...providers.json_text import is_object
-from ...providers.keys import is_number
+from ...providers.keys import Path, is_number
 from ...providers.limits import MAX_ITEMS
 from ...providers.names import NameTable, fold
 from ...providers.nodes import Matches, Node
 from ..loading import Entries, Refused
 from ..schemas import NOT_AN_OBJECT
-from ..shapes import CustomShape, DictShape, ModelShape, UntypedShape
+from ..shapes import CustomShape, DictShape, ModelShape, Shape, UntypedShape
 from .embedded import is_empty_upload
 from .gatherer import Gatherer, Nodes, through_brackets
 from .lists import gather_row
 from .rows import (
     Row,
-    by_position,
     by_segment,
     first_with_data,
     in_order,
@@ -28,6 +28,7 @@ from .rows import (
     with_other_sources,
 )
 from .scope import Scope
+from .unnumbered import shape_at, unnumbered_rows
 from .values import is_filled
 
 _HALVES = NameTable(["Key", "Value"])
@@ -98,7 +99,7 @@ def _rows(run: Gatherer, shape: DictShape, objects: Nodes) -> tuple[list[Row], l
     pairs: list[Row] = []
     if _may_have_pairs(shape):
         if "" in named and _is_pair(named[""]):
-            pairs += by_position(named.pop(""))
+            pairs += unnumbered_rows(named.pop(""), partial(_half_at, shape))
         index = [value for node in named.get("index", ()) for value in node.values()]
         listed = set(map(str, index))
         labels = [label for label in named if is_number(label) or label in listed]
@@ -111,6 +112,10 @@ def _rows(run: Gatherer, shape: DictShape, objects: Nodes) -> tuple[list[Row], l
             if name:
                 named.setdefault(name, []).extend(nodes)
     return pairs, list(named.items())
+
+
+def _half_at(shape: DictShape, path: Path) -> Shape | None:
+    return shape_at(shape.value if fold(path[0]) == "value" else shape.key, path[1:])
 
 
 def _may_have_pairs(shape: DictShape) -> bool:

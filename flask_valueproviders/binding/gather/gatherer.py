@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from ...providers.document import DocumentNode
@@ -11,6 +11,7 @@ from ...providers.json_text import InvalidJson
 from ...providers.limits import Limits
 from ...providers.nodes import Node
 from ..loading import Loading, Refused
+from ..schemas import misspelt_message
 from ..shapes import Model, Shape
 from .embedded import holds, unpack
 from .scope import Scope
@@ -58,10 +59,20 @@ class Gatherer:
             self.trace.take(nodes)
         return Refused(messages)
 
+    def refuse_misspelt(self, name: str, nodes: Nodes) -> Refused:
+        first = nodes[0]
+        message = misspelt_message(first.segment, name, in_document=first.is_document)
+        return self.refuse(message, nodes)
+
     def took(self, key: str, nodes: Nodes) -> None:
         if self.trace:
             self.trace.take(nodes)
             self.trace.contend(key, nodes)
+
+    def pass_over(self, nodes: Iterable[Node]) -> None:
+        """Note the spellings of a key that lost to one in their own provider."""
+        if self.trace and self.trace.explains:
+            self.trace.pass_over(nodes)
 
     def is_ready(self, shape: Shape, nodes: Nodes) -> bool:
         """Whether ``nodes`` is one document that can be loaded as it is."""

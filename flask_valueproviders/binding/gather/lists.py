@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 from marshmallow import ValidationError, missing
@@ -18,7 +19,6 @@ from .gatherer import Gatherer, Nodes
 from .models import gather_model
 from .rows import (
     Row,
-    by_position,
     by_segment,
     first_with_data,
     in_order,
@@ -27,6 +27,7 @@ from .rows import (
     with_other_sources,
 )
 from .scope import Scope
+from .unnumbered import shape_at, unnumbered_rows
 from .values import is_filled
 
 # A longer list is gathered as it is loaded, so that the limit on errors stops both.
@@ -87,7 +88,9 @@ def _rows(run: Gatherer, shape: ListShape, nodes: Nodes) -> list[Row]:
         return [(child.segment, [child]) for child in nodes[0].children()]
     named = by_segment(nodes)
     unindexed = named.pop("", [])
-    rows = in_order(named, listed_order(run, named)) + by_position(unindexed)
+    rows = in_order(named, listed_order(run, named)) + unnumbered_rows(
+        unindexed, partial(shape_at, shape.item)
+    )
     for node in nodes:
         if not node.is_document or isinstance(node.data, str):
             rows += [(None, [item_node(node, value)]) for value in _values(run, shape, node)]

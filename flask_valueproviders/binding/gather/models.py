@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
-from marshmallow import EXCLUDE, INCLUDE, ValidationError, missing
+from marshmallow import EXCLUDE, INCLUDE, RAISE, ValidationError, missing
 
 from ...providers.json_text import is_object
 from ...providers.keys import join_name
@@ -15,8 +15,9 @@ from ...providers.nodes import Matches, Node
 from ..loading import Refused
 from ..schemas import NOT_AN_OBJECT
 from ..shapes import Member, Model, ModelShape, ScalarShape, Shape
-from .embedded import is_empty_upload
+from .embedded import holds, is_empty_upload
 from .gatherer import Gatherer, Nodes, through_brackets
+from .misspelt import at_fault, misspelt_among
 from .scope import Scope
 from .values import is_filled, untyped
 
@@ -100,11 +101,16 @@ def _objects(
                 return [], node.data
         else:
             values = [] if node.parent is None else _values(node)
+            is_winning = is_first or node.origin is objects[0].origin
             for value in values if is_read else ():
+                if not (is_winning or holds(value, "{", run.limits)):
+                    if run.trace and node.segments() and is_filled(shape, value):
+                        run.trace.pass_over_value(node)
+                    continue
                 found = _object_in(run, shape, node, value)
                 if isinstance(found, Node):
                     objects.append(found)
-                elif found is not missing and is_first:
+                elif found is not missing and is_winning:
                     return [], found
             if node.parent is None or node.has_keys_for(shape.model.names):
                 objects.append(node)
@@ -149,6 +155,7 @@ def _fields(
     extras: list[Node] = []
     for node in objects:
         node.match(model.names, found, extras)
+    misspelt = _misspelt(model, extras, top) if extras else {}
     data: dict[str, Any] = {}
     run.open_models.append(model)
     for member in model.members:
@@ -164,6 +171,13 @@ def _fields(
         member_key = join_name(prefix, member.wire_name)
         if top and member.key in top.pinned:
             value = _pinned(run, member, top.pinned[member.key], nodes, member_key, scope)
+        elif (
+            member.wire_name in misspelt
+            and member.shape.reads_own_key
+            and (faults := at_fault(inner.select(misspelt[member.wire_name]), inner.select(nodes)))
+        ):
+            value = run.refuse_misspelt(member.wire_name, faults)
+            run.took(member_key, nodes)
         else:
             value = run.gather(member.shape, nodes, member_key, inner)
         if value is not missing:
@@ -174,13 +188,28 @@ def _fields(
     return data
 
 
+def _misspelt(model: Model, extras: Nodes, top: Top | None) -> Matches:
+    """The unknown keys that were meant for a member, and would otherwise be passed over."""
+    if model.takes_extras:
+        return {}
+    refuses_unknown = model.schema.unknown == RAISE
+    passed_over = (
+        node
+        for node in extras
+        if not (node.is_document and refuses_unknown)
+        and not (top and len(node.path) == 1 and top.siblings.knows(node.segment))
+    )
+    return misspelt_among(passed_over, model.names)
+
+
 def _closest_spellings(run: Gatherer, nodes: Nodes) -> Nodes:
     """Flat keys merge however they are spelled; of one object's spellings, the first counts."""
     kept: dict[Node | None, Node] = {}
     for node in nodes:
         kept.setdefault(node.parent if node.is_document else node, node)
     if run.trace and not run.strict:
-        run.trace.take(set(nodes) - set(kept.values()))
+        winners = set(kept.values())
+        run.pass_over([node for node in nodes if node not in winners])
     return list(kept.values())
 
 

@@ -2,22 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from typing import Any
 
-from marshmallow import ValidationError
-
-from ...providers.flat import OWN, FlatNode, Tree
+from ...providers.flat import OWN, FlatNode
 from ...providers.keys import is_number
 from ...providers.nodes import Node
 from .embedded import is_empty_upload
 from .gatherer import Gatherer, Nodes
 from .scope import Scope
-
-NEEDS_INDEXES = (
-    "Rows sent with [] cannot be paired, because their fields were not sent equally often."
-    " Give each row an index, as in [0] and [1]."
-)
 
 #: A row's submitted index, or ``None``, and its positions in the providers that it is read from.
 Row = tuple[str | None, list[Node]]
@@ -30,6 +22,7 @@ def first_with_data(run: Gatherer, nodes: Nodes, key: str, scope: Scope) -> list
     winner = present[0].origin if present else None
     chosen = [node for node in present if node.origin is winner or node.origin.feed.is_upload]
     if chosen and chosen[0].is_document:  # of two spellings in a document, the closer one
+        run.pass_over([node for node in chosen[1:] if node.origin is winner])
         chosen = chosen[:1] + [node for node in chosen if node.origin is not winner]
     if run.trace:
         run.trace.contend(key, present)
@@ -77,31 +70,6 @@ def in_order(rows: dict[str, list[Node]], listed: list[str]) -> list[Row]:
 def _magnitude(digits: str) -> tuple[int, str]:
     digits = digits.lstrip("0")
     return len(digits), digits
-
-
-def by_position(nodes: Nodes) -> list[Row]:
-    """The rows of ``a[][n]=..&a[][m]=..``. Raises where they could be paired in several ways."""
-    lengths = {len(leaf.values()) for node in nodes for leaf in node.leaves()}
-    count = max(lengths, default=0)
-    # In "a[][]=1&a[][]=2" nothing says where one row ends.
-    if len(lengths) > 1 or (count > 1 and any(node.values() for node in nodes)):
-        raise ValidationError(NEEDS_INDEXES)
-    return [(None, list(_row(nodes, position))) for position in range(count)]
-
-
-def _row(nodes: Nodes, position: int) -> Iterator[Node]:
-    for node in nodes:
-        yield FlatNode(_slice(node, position), node.origin, node.parent, "")
-
-
-def _slice(node: Node, position: int) -> Tree:
-    tree: Tree = {child.segment: _slice(child, position) for child in node.children()}
-    if values := node.values():
-        value = values[position]
-        if not tree and type(value) is str:
-            return value  # type: ignore[return-value]
-        tree[OWN] = [value]
-    return tree
 
 
 def with_other_sources(rows: list[Row], nodes: Nodes, chosen: Nodes) -> None:

@@ -39,6 +39,7 @@ class Trace:
         self._levels: dict[_Position, tuple[str, list[str]]] = {}
         self._asked: set[Path] = {(fold(key),) for key in TOLERATED}
         self._embedded: list[Node] = []
+        self._passed_over: list[Leftover] = []
 
     def contend(self, key: str, nodes: Iterable[Node]) -> None:
         if self.explains and (origins := list(dict.fromkeys(node.origin for node in nodes))):
@@ -50,6 +51,18 @@ class Trace:
             if node.parent is not None:
                 self._reach(node.parent)
             self._taken.add((node.origin, node.path))
+
+    def pass_over(self, nodes: Iterable[Node]) -> None:
+        """These positions belong to a target, but what they hold was not used."""
+        for node in nodes:
+            self.take([node])
+            for leaf in node.leaves():
+                self.pass_over_value(leaf)
+
+    def pass_over_value(self, node: Node) -> None:
+        """The value at this position was not used, whatever becomes of the keys beneath it."""
+        if self.explains and node.origin.feed.is_submitted:
+            self._passed_over.append(Leftover(node, join_path("", node.path), "", "", ()))
 
     def take_key(self, key: str) -> None:
         """A binder asked for this key in its own way."""
@@ -78,6 +91,7 @@ class Trace:
         for root in (*roots, *self._embedded):
             if root.origin.feed.is_submitted and (root.origin, root.path) not in self._taken:
                 yield from self._beneath(root, "", () if root.parent else declared, ways)
+        yield from self._passed_over
 
     def _beneath(
         self, node: Node, key: str, declared: Sequence[str], ways: set[Path]

@@ -23,6 +23,7 @@ from ..shapes import CustomShape, FileShape, ScalarShape, Shape, UntypedShape
 from ..text import Text
 from .embedded import is_empty_upload
 from .gatherer import Gatherer, Nodes, through_brackets
+from .rows import by_segment
 from .scope import Scope
 
 KEYS_BENEATH = "Expected one value, but keys were sent beneath this one."
@@ -56,18 +57,29 @@ def gather_scalar(run: Gatherer, shape: ScalarShape, nodes: Nodes, key: str, sco
     if run.trace:
         run.trace.contend(key, nodes)
     node = nodes[0]
-    if not is_one_value and _has_keys(node):
+    rivals = [other for other in nodes[1:] if other.origin is node.origin]
+    if not is_one_value and any(map(_has_keys, (node, *rivals))):
         return run.refuse(KEYS_BENEATH)
+    run.pass_over(rivals)
     values = (node.data,) if is_one_value else _sent(node)
     require_text(values)
     if run.strict and not shape.is_bool:
-        if len(values) > 1 or any(other.origin is node.origin for other in nodes[1:]):
+        if len(values) > 1 or rivals:
             return run.refuse(SEVERAL_VALUES)
     value = choose_checkbox(shape, values) if shape.is_bool and len(values) > 1 else values[0]
+    if value == "" and _is_bare_flag(shape, node):
+        return run.refuse(f"The key has no value. Send {key}=true or {key}=false.")
     run.filled += is_filled(shape, value)
     if isinstance(value, str):
         return _marked(run, shape, value, node)
     return _typed(run, shape, value, node)
+
+
+def _is_bare_flag(shape: ScalarShape, node: Node) -> bool:
+    """``?flag`` means yes to a person and null to some libraries; a plain ``bool`` has no null."""
+    provider = node.origin.tree
+    is_plain_bool = shape.is_bool and not shape.field.allow_none
+    return is_plain_bool and provider is not None and node.path in provider._bare_paths
 
 
 def choose_checkbox(shape: ScalarShape, values: Sequence[Any]) -> Any:
@@ -127,6 +139,7 @@ def gather_file(run: Gatherer, shape: FileShape, nodes: Nodes, key: str, scope: 
         return next((value for node in nodes for value in _sent(node)), missing)
     run.filled += 1
     run.took(key, [node for node, _ in uploads + sent])
+    run.pass_over({node for node, _ in uploads} - {(uploads or sent)[0][0]})
     return (uploads or sent)[0][1]
 
 
@@ -148,8 +161,15 @@ def gather_untyped(run: Gatherer, shape: UntypedShape, nodes: Nodes, key: str, s
     nodes = [node for node in nodes if _sent(node) or node.segments()]
     if not nodes:
         return missing
+    first = nodes[0]
+    rivals = [node for node in nodes[1:] if node.origin is first.origin]
+    if rivals and not first.is_document and any(node.segments() for node in (first, *rivals)):
+        # Flat keys merge however their name is spelled.
+        first = FlatNode(_as_tree([first, *rivals]), first.origin, first.parent, first.segment)
+    else:
+        run.pass_over(rivals)
     try:
-        return untyped(run, nodes[0])
+        return untyped(run, first)
     except ValidationError as error:
         return run.refuse(error.messages)
 
@@ -159,14 +179,14 @@ def untyped(run: Gatherer, node: Node) -> Any:
     if node.is_document:
         run.filled += not isinstance(node.data, str) or bool(node.data.strip())
         return node.data
-    return _untyped_tree(run, node.data if isinstance(node, FlatNode) else _as_tree(node))
+    return _untyped_tree(run, node.data if isinstance(node, FlatNode) else _as_tree([node]))
 
 
-def _as_tree(node: Node) -> Any:
-    values = node.values()
-    if len(values) == 1 and type(values[0]) is str and not node.segments():
+def _as_tree(nodes: Nodes) -> Any:
+    values = [value for node in nodes for value in node.values()]
+    tree: Tree = {segment: _as_tree(each) for segment, each in by_segment(nodes).items()}
+    if len(values) == 1 and type(values[0]) is str and not tree:
         return values[0]
-    tree: Tree = {child.segment: _as_tree(child) for child in node.children()}
     return {**tree, OWN: values} if values else tree
 
 
