@@ -1,8 +1,24 @@
 """Typed values out of a Flask request, from whichever source the client used."""
 
-from .actions import render_action
-from .binding.binders import BindingContext
-from .binding.markers import (
+from .binding.model_state import ModelState
+from .binding.standalone import install_conversion as _install_conversion
+from .errors import BindingError, DeclarationError
+from .integration.actions import render_action
+from .integration.decorator import bind
+from .integration.diagnostics import explain
+from .integration.encode import encode
+from .integration.extension import ValueProviders, current_values
+from .providers import (
+    BindingSource,
+    CompositeValueProvider,
+    DocumentValueProvider,
+    KeyValueProvider,
+    ValueProvider,
+    ValueProviderFactory,
+    ValueProviderResult,
+)
+from .shapes.binders import BindingContext
+from .shapes.markers import (
     BindAs,
     BindNever,
     BindWith,
@@ -14,22 +30,6 @@ from .binding.markers import (
     FromHeader,
     FromQuery,
     FromRoute,
-)
-from .binding.model_state import ModelState
-from .binding.standalone import install_conversion as _install_conversion
-from .decorator import bind
-from .diagnostics import explain
-from .encoding import encode
-from .errors import BindingError, DeclarationError
-from .extension import ValueProviders, current_values
-from .providers import (
-    BindingSource,
-    CompositeValueProvider,
-    DocumentValueProvider,
-    KeyValueProvider,
-    ValueProvider,
-    ValueProviderFactory,
-    ValueProviderResult,
 )
 
 _install_conversion()

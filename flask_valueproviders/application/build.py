@@ -7,10 +7,10 @@ from typing import Any
 
 from flask import Flask
 
-from ..binding.binders import Binders
 from ..binding.plan import Plan
 from ..binding.views import view_class_of
 from ..errors import DeclarationError
+from ..shapes.binders import Binders
 from .attributes import add_listed_filters
 from .authorization import Access, AuthorizationProvider, access_of, unknown_policy
 from .changes import impossible_changes

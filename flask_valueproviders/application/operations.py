@@ -9,11 +9,11 @@ from typing import Any
 from flask import Flask
 from werkzeug.routing import Rule
 
-from ..binding.hints import UNANNOTATED, annotations_of, resolve
 from ..binding.plan import Plan
-from ..binding.routes import Route
+from ..binding.readings import Route
 from ..errors import DeclarationError
 from ..providers.state import settings_of
+from ..shapes.hints import UNANNOTATED, annotations_of, resolve
 from .build import Application
 from .discovery import stated_methods
 from .model import ActionModel

@@ -8,12 +8,12 @@ from typing import NamedTuple
 from werkzeug.routing import Rule
 
 from ..binding.plan import Parameter, Plan
-from ..binding.shapes import FileShape, ModelShape
 from ..errors import MalformedRequest
-from ..providers.names import NameTable, fold
 from ..providers.nodes import Matches
 from ..providers.sources import QUERY, ROUTE
 from ..providers.state import RequestState
+from ..shapes.kinds import FileShape, ModelShape
+from ..wire.names import NameTable, fold
 from .model import ActionModel
 
 # The client picks the combination of keys, and n keys have 2**n of them.

@@ -8,15 +8,15 @@ from dataclasses import replace
 
 from werkzeug.routing import Rule
 
-from ..binding.annotations import FieldMaker
-from ..binding.binders import Binders
-from ..binding.hints import unwrap
-from ..binding.markers import combine, markers_in
 from ..binding.plan import Declaration, Plan
 from ..binding.views import BoundView
+from ..engine.annotations import FieldMaker
 from ..errors import DeclarationError
-from ..providers.names import fold
 from ..providers.sources import QUERY
+from ..shapes.binders import Binders
+from ..shapes.hints import unwrap
+from ..shapes.markers import combine, markers_in
+from ..wire.names import fold
 from .conventions import Convention
 from .marks import Mark
 from .model import ActionModel, ParameterModel

@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 from flask import request
 from werkzeug.exceptions import Forbidden, Unauthorized
 
-from ..binding.annotations import blamed_on
+from ..engine.annotations import blamed_on
 from ..errors import DeclarationError
 from .authorization import Access, Requirement, check, is_access_filter
 from .calls import apply_filter, callable_from_sync

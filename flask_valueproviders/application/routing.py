@@ -9,8 +9,8 @@ from itertools import combinations
 from flask import Blueprint, Flask
 from werkzeug.routing import Map, Rule
 
-from ..binding.binders import Binders
 from ..errors import DeclarationError
+from ..shapes.binders import Binders
 from .discovery import stated_methods
 from .marks import items_of
 from .model import ActionModel, ApplicationModel, ControllerModel

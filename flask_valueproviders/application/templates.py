@@ -6,8 +6,8 @@ import re
 from collections.abc import Collection, Iterator
 
 from ..errors import DeclarationError
-from ..providers.names import fold
 from ..providers.sources import ROUTE
+from ..wire.names import fold
 from .model import ActionModel
 
 DEFAULT_TEMPLATE = "[action]/<id?>"

@@ -7,10 +7,10 @@ from enum import Enum
 from typing import TypeVar
 
 from ..binding.plan import Plan
-from ..binding.shapes import CustomShape, DictShape, FileShape, ModelShape, Shape
 from ..errors import DeclarationError
-from ..providers.names import fold
 from ..providers.sources import BODY, FORM, QUERY, ROUTE, BindingSource
+from ..shapes.kinds import CustomShape, DictShape, FileShape, ModelShape, Shape
+from ..wire.names import fold
 from .controllers import Controller, words
 from .marks import add_mark
 from .model import ActionModel

@@ -1,1 +1,1 @@
-"""What values become: markers, shapes, gathering, conversion and loading. Not public."""
+"""One request against one plan: gather each parameter, load it, and file its errors."""

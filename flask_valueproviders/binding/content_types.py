@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ..errors import UnsupportedBody
-from ..providers.body import MULTIPART, URLENCODED
 from ..providers.feeds import Feed
-from ..providers.json_text import is_json_type
 from ..providers.state import RequestState
-from .routes import Reading
+from ..wire.body import MULTIPART, URLENCODED
+from ..wire.json_text import is_json_type
+from .readings import Reading
 
 
 def check_nothing_is_lost(reading: Reading, feeds: Sequence[Feed], state: RequestState) -> None:

@@ -8,15 +8,15 @@ from difflib import get_close_matches
 from itertools import islice
 from typing import NamedTuple
 
+from ..engine.loading import Loading
 from ..errors import BindingError
-from ..providers.keys import join_name
-from ..providers.limits import MAX_ERRORS
-from ..providers.names import fold
 from ..providers.state import RequestState
+from ..wire.keys import join_name
+from ..wire.limits import MAX_ERRORS
+from ..wire.names import fold
 from .finder import Finder
 from .gather.trace import Leftover, Trace
-from .loading import Loading
-from .routes import Route
+from .readings import Route
 
 
 class BoundKey(NamedTuple):

@@ -10,6 +10,7 @@ from urllib.parse import unquote
 
 from marshmallow import missing
 
+from ..engine.loading import Loading
 from ..providers.composite import ChosenValues
 from ..providers.factories import RouteValueProviderFactory
 from ..providers.feeds import Feed, Origin
@@ -17,20 +18,19 @@ from ..providers.nodes import Matches, Node
 from ..providers.result import ValueProviderResult
 from ..providers.sources import QUERY, BindingSource
 from ..providers.state import RequestState
-from .binders import BindingContext
+from ..shapes.binders import BindingContext
+from ..shapes.kinds import CustomShape, DictShape, FileShape, ListShape, Model, ModelShape
 from .content_types import check_content_type, check_nothing_is_lost
 from .gather.gatherer import Gatherer
 from .gather.misspelt import at_fault, misspelt_among
-from .gather.models import Top, false_for, gather_model, is_unticked
+from .gather.objects import Top, false_for, gather_model, is_unticked
 from .gather.scope import Scope
 from .gather.steps import STEPS
 from .gather.trace import Leftover, Trace
 from .gather.values import call_binder, result_at
-from .loading import Loading
 from .plan import is_collection
 from .prefixes import positions
-from .routes import Reading, Route
-from .shapes import CustomShape, DictShape, FileShape, ListShape, Model, ModelShape
+from .readings import Reading, Route
 
 # The URL's values pin a model's fields even where the view's factories leave the route out.
 _URL_FEED = Feed(RouteValueProviderFactory())

@@ -7,9 +7,9 @@ from typing import Any
 
 from marshmallow.exceptions import SCHEMA
 
-from ..providers.keys import join_name
-from .loading import BadKey, Entries, Rows
-from .shapes import DictShape, ListShape, ModelShape, ScalarShape, Shape
+from ..engine.loading import BadKey, Entries, Rows
+from ..shapes.kinds import DictShape, ListShape, ModelShape, ScalarShape, Shape
+from ..wire.keys import join_name
 
 # Keys and messages can quote the client, and a response stays short whatever was sent.
 _MAX_KEY = 300

@@ -12,15 +12,15 @@ from typing import Any
 from urllib.parse import unquote_plus
 
 from ..errors import MalformedRequest, UnsupportedBody
-from ..providers.body import FORM_TYPES, URLENCODED
-from ..providers.json_text import is_json_type
-from ..providers.limits import MAX_BODY_SIZE
-from ..providers.names import NameTable
-from ..providers.peeking import peek
 from ..providers.state import RequestState
+from ..shapes.kinds import ListShape
+from ..wire.body import FORM_TYPES, URLENCODED
+from ..wire.json_text import is_json_type
+from ..wire.limits import MAX_BODY_SIZE
+from ..wire.names import NameTable
+from ..wire.peeking import peek
 from .content_types import describe_body
-from .routes import Reading
-from .shapes import ListShape
+from .readings import Reading
 
 _FIRST_BYTES = 256
 _JSON_START = re.compile(r'\s*(\{\s*"|\[|"\s*[{[])')

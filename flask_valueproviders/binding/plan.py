@@ -9,18 +9,18 @@ from typing import Any
 
 from marshmallow import missing
 
+from ..engine.annotations import FieldMaker, blamed_on
+from ..engine.builder import ShapeBuilder, Unbindable
 from ..errors import DeclarationError
-from ..providers.names import NameTable, fold
 from ..providers.sources import BODY, BindingSource
-from .annotations import FieldMaker, blamed_on
-from .binders import Binders, Injector
-from .builder import ShapeBuilder, Unbindable
+from ..shapes.binders import Binders, Injector
+from ..shapes.fields import Field
+from ..shapes.hints import UNANNOTATED, Namespace, unwrap
+from ..shapes.kinds import CustomShape, DictShape, ListShape, ModelShape, ScalarShape, Shape
+from ..shapes.markers import Marks, combine, is_marker, markers_in
+from ..wire.names import NameTable, fold
 from .fast.loaders import accelerate
-from .fields import Field
-from .hints import UNANNOTATED, Namespace, unwrap
-from .markers import Marks, combine, is_marker, markers_in
 from .model_state import ModelState
-from .shapes import CustomShape, DictShape, ListShape, ModelShape, ScalarShape, Shape
 
 
 @dataclass(frozen=True)

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ..providers.flat import KeyValueProvider
-from ..providers.json_text import is_object
-from ..providers.names import NameTable, fold
 from ..providers.nodes import Matches, Node
 from ..providers.probe import ProbeNode
+from ..shapes.kinds import DictShape, ListShape, Model, ModelShape
+from ..wire.json_text import is_object
+from ..wire.names import NameTable, fold
 from .gather.embedded import holds
-from .routes import Reading
-from .shapes import DictShape, ListShape, Model, ModelShape
+from .readings import Reading
 
 
 def positions(reading: Reading, root: Node, named: Sequence[Node]) -> Sequence[Node]:

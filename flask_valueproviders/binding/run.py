@@ -8,22 +8,22 @@ from typing import Any
 
 from marshmallow import ValidationError, missing
 
+from ..engine.loading import Loading, current_loading
 from ..errors import DeclarationError, InvalidValues
 from ..providers.composite import ChosenValues
 from ..providers.feeds import Feed
-from ..providers.limits import MAX_DEPTH, MAX_ERRORS, exceeded
 from ..providers.state import RequestState
+from ..wire.limits import MAX_DEPTH, MAX_ERRORS, exceeded
 from .fast.shortcuts import Shortcuts
 from .fast.tops import Tops
 from .fast.trees import Unusual
 from .finder import Finder
 from .gather.trace import Trace
-from .loading import Loading, current_loading
 from .messages import ErrorList, locate
 from .mislabelled import check_body_is_not_for
 from .model_state import ModelState
 from .plan import Plan
-from .routes import Route
+from .readings import Route
 
 
 def route_for(

@@ -7,25 +7,25 @@ from typing import Any
 
 from marshmallow import ValidationError, missing
 
+from ..engine.annotations import FieldMaker
+from ..engine.builder import ShapeBuilder
+from ..engine.loading import Loading, current_loading
 from ..providers.base import ValueProvider
 from ..providers.document import DocumentValueProvider
 from ..providers.feeds import Feed, Origin
 from ..providers.flat import KeyValueProvider
-from ..providers.limits import DEFAULT_LIMITS, MAX_ERRORS, Limits
-from ..providers.names import NameTable
 from ..providers.nodes import Matches
 from ..providers.result import ValueProviderResult
-from .annotations import FieldMaker
-from .binders import NO_BINDERS, Binders
-from .builder import ShapeBuilder
+from ..shapes.binders import NO_BINDERS, Binders
+from ..shapes.kinds import ModelShape, Shape
+from ..shapes.markers import combine, markers_in
+from ..wire.limits import DEFAULT_LIMITS, MAX_ERRORS, Limits
+from ..wire.names import NameTable
 from .gather.gatherer import Gatherer
-from .gather.models import Top, gather_model
+from .gather.objects import Top, gather_model
 from .gather.scope import Scope
 from .gather.steps import STEPS
-from .loading import Loading, current_loading
-from .markers import combine, markers_in
 from .messages import locate
-from .shapes import ModelShape, Shape
 
 _FEED = Feed(lambda request: None)
 _KEY = "value"

@@ -10,13 +10,13 @@ from typing import Any
 
 from marshmallow import missing
 
+from ..engine.annotations import blamed_on
 from ..errors import DeclarationError
 from ..providers.feeds import Factory, feeds_of
-from .annotations import blamed_on
-from .binders import Binders
-from .extras import refuse_declarations
-from .hints import UNANNOTATED, Namespace, resolve, signature_of, unwrap
-from .markers import combine
+from ..shapes.binders import Binders
+from ..shapes.extras import refuse_declarations
+from ..shapes.hints import UNANNOTATED, Namespace, resolve, signature_of, unwrap
+from ..shapes.markers import combine
 from .model_state import ModelState
 from .plan import Declaration, Plan, check_one_body
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ..binding.shapes import FileShape, ListShape, ModelShape
-from ..providers.body import MULTIPART, URLENCODED
+from ..shapes.kinds import FileShape, ListShape, ModelShape
+from ..wire.body import MULTIPART, URLENCODED
 from .components import Components, Json, object_of
 from .flat import Key, keys_of
 from .inputs import Inputs

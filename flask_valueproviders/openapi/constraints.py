@@ -11,13 +11,13 @@ from typing import Any
 
 from marshmallow import ValidationError, missing, validate
 
-from ..binding.documents import Documenter
-from ..binding.shapes import CustomShape, FileShape, ListShape, ModelShape, Shape
 from ..binding.standalone import shape_of
-from ..binding.validators import Constraint, Digits, Holds, MultipleOf, OfAnyType, Offset, Pattern
+from ..encoding.documents import Documenter
+from ..shapes.kinds import CustomShape, FileShape, ListShape, ModelShape, Shape
+from ..shapes.validators import Constraint, Digits, Holds, MultipleOf, OfAnyType, Offset, Pattern
 from .components import Json
+from .field_schemas import as_json, json_type, python_type_of
 from .prose import with_note
-from .scalars import as_json, json_type, python_type_of
 
 _MEASURES = {"string": "Length", "array": "Items", "object": "Properties"}
 _PYTHON_ONLY = re.compile(r"\(\?(?:[aiLmsux#>(-]|P=)|[*+?}]\+|\\[AZ]")

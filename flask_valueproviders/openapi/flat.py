@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
-from ..binding.shapes import (
+from ..shapes.kinds import (
     CONTAINERS,
     DictShape,
     FileShape,

@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 
 from marshmallow import RAISE, fields
 
-from ..binding.documents import as_text
-from ..binding.shapes import (
+from ..encoding.documents import as_text
+from ..providers.sources import BindingSource
+from ..shapes.kinds import (
     DictShape,
     FileShape,
     ListShape,
@@ -18,11 +19,10 @@ from ..binding.shapes import (
     ScalarShape,
     Shape,
 )
-from ..providers.sources import BindingSource
 from .components import Components, Json, any_of, name_of, nullable, object_of
 from .constraints import constrained, default_of
+from .field_schemas import enum_schema, scalar_schema, stated_in_metadata
 from .prose import class_description, with_note
-from .scalars import enum_schema, scalar_schema, stated_in_metadata
 
 
 def holds_only_files(shape: Shape) -> bool:

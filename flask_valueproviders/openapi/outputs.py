@@ -14,14 +14,14 @@ from typing import Any
 from flask import Flask
 from marshmallow import Schema, fields
 
-from ..binding.annotations import TYPES, ClassField, FieldMaker
-from ..binding.choices import wire_value
-from ..binding.fields import Choice, Union
-from ..binding.hints import Namespace, resolve_attribute, specialise
+from ..engine.annotations import TYPES, ClassField, FieldMaker
 from ..errors import DeclarationError
+from ..scalars.choices import wire_value
+from ..shapes.fields import Choice, Union
+from ..shapes.hints import Namespace, resolve_attribute, specialise
 from .components import Components, Json, any_of, name_of, nullable, object_of
+from .field_schemas import enum_schema, json_type, python_type_of, scalar_schema, stated_in_metadata
 from .prose import class_description
-from .scalars import enum_schema, json_type, python_type_of, scalar_schema, stated_in_metadata
 
 _SUFFIX = "Output"
 #: The types that JSON lacks, and that each JSON provider writes in its own way.

@@ -8,8 +8,9 @@ from dataclasses import dataclass, replace
 from marshmallow import validate
 
 from ..binding.plan import is_collection
-from ..binding.routes import Reading
-from ..binding.shapes import (
+from ..binding.readings import Reading
+from ..providers.sources import BODY, COOKIE, FILE, FORM, HEADER, QUERY, ROUTE, BindingSource
+from ..shapes.kinds import (
     CONTAINERS,
     CustomShape,
     DictShape,
@@ -20,8 +21,7 @@ from ..binding.shapes import (
     ModelShape,
     Shape,
 )
-from ..providers.names import fold
-from ..providers.sources import BODY, COOKIE, FILE, FORM, HEADER, QUERY, ROUTE, BindingSource
+from ..wire.names import fold
 from .inputs import holds_only_files
 
 Place = frozenset[BindingSource]

@@ -10,9 +10,9 @@ from werkzeug.exceptions import HTTPException, default_exceptions
 
 from .. import errors
 from ..application.operations import Operation
-from ..binding.annotations import blamed_on
-from ..binding.hints import is_union, unwrap
-from ..binding.routes import Route
+from ..binding.readings import Route
+from ..engine.annotations import blamed_on
+from ..shapes.hints import is_union, unwrap
 from .bodies import JSON
 from .components import Components, Json, object_of
 from .merging import merged_responses

@@ -7,9 +7,9 @@ import re
 from flask import Flask
 from werkzeug import routing
 
-from ..binding.fields import Unannotated
-from ..binding.shapes import ListShape, ScalarShape
-from ..providers.names import fold
+from ..shapes.fields import Unannotated
+from ..shapes.kinds import ListShape, ScalarShape
+from ..wire.names import fold
 from .components import Json
 from .inputs import Inputs
 from .placement import Target

@@ -7,10 +7,10 @@ from typing import Any
 
 from marshmallow import missing
 
-from ..binding.shapes import CONTAINERS
 from ..binding.standalone import load_from
 from ..providers.flat import KeyValueProvider
-from ..providers.limits import UNLIMITED
+from ..shapes.kinds import CONTAINERS
+from ..wire.limits import UNLIMITED
 from .layout import Layout, Slot
 from .source import Offer
 from .values import ROOT, Raw, document, key_at

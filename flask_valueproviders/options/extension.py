@@ -18,12 +18,12 @@ from flask import (
 )
 from marshmallow import Schema
 
-from ..app_state import current_request
-from ..binding.binders import BindingContext, Injector
-from ..binding.hints import Namespace, is_typed_dict, local_names
 from ..errors import DeclarationError
-from ..providers.keys import Path, join_path, named_segments
+from ..integration.app_state import current_request
 from ..providers.state import settings_of
+from ..shapes.binders import BindingContext, Injector
+from ..shapes.hints import Namespace, is_typed_dict, local_names
+from ..wire.keys import Path, join_path, named_segments
 from . import choices, reports
 from .layout import Layout
 from .origins import checked_origins

@@ -8,17 +8,17 @@ from typing import Any
 
 from marshmallow import fields, missing
 
-from ..binding.annotations import FieldMaker, blamed_on
-from ..binding.binders import Binders
-from ..binding.builder import ShapeBuilder
-from ..binding.documents import read_attribute
-from ..binding.fields import Field
-from ..binding.hints import Namespace
-from ..binding.markers import BindNever, Marks, combine, markers_in
-from ..binding.models import Place
-from ..binding.shapes import Member, Model, ModelShape, Shape
+from ..encoding.documents import read_attribute
+from ..engine.annotations import FieldMaker, blamed_on
+from ..engine.builder import ShapeBuilder
+from ..engine.model_builder import Place
 from ..errors import DeclarationError
-from ..providers.keys import Path, named_segments
+from ..shapes.binders import Binders
+from ..shapes.fields import Field
+from ..shapes.hints import Namespace
+from ..shapes.kinds import Member, Model, ModelShape, Shape
+from ..shapes.markers import BindNever, Marks, combine, markers_in
+from ..wire.keys import Path, named_segments
 from .paths import folded
 
 

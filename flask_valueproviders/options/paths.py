@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from ..providers.keys import Path, named_segments, scan_key
-from ..providers.names import fold_spelling
+from ..wire.keys import Path, named_segments, scan_key
+from ..wire.names import fold_spelling
 
 
 def folded(path: Path) -> Path:

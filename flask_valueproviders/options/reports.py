@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 from marshmallow import missing
 
-from ..providers.keys import Path, join_path
-from ..providers.limits import MAX_DEPTH
 from ..providers.result import ValueProviderResult
+from ..wire.keys import Path, join_path
+from ..wire.limits import MAX_DEPTH
 from .layout import Layout
 from .paths import folded, is_within, overlaps
 from .providers.base import OptionsProvider

@@ -10,11 +10,11 @@ from marshmallow import ValidationError, missing
 from werkzeug.exceptions import HTTPException
 
 from ..binding.messages import ErrorList
-from ..binding.schemas import NOT_AN_OBJECT
+from ..engine.schemas import NOT_AN_OBJECT
 from ..errors import InvalidValues, LimitExceeded
-from ..providers.keys import Path
-from ..providers.limits import MAX_ERRORS, Limits
 from ..providers.result import ValueProviderResult
+from ..wire.keys import Path
+from ..wire.limits import MAX_ERRORS, Limits
 from .assembly import assemble, concerns, remainder
 from .form_locale import LocalePending
 from .layout import Layout, Slot

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable
 from flask import Response, current_app
 from marshmallow import missing
 
-from ..providers.keys import Path, join_path
+from ..wire.keys import Path, join_path
 from .origins import cross_site_refusal
 from .resolution import Resolution
 from .signals import Failure, report_failed_saves

@@ -12,12 +12,12 @@ from flask import Request, Response, current_app
 from marshmallow import ValidationError, missing
 from werkzeug.exceptions import HTTPException
 
-from ..binding.shapes import CONTAINERS, Shape
 from ..errors import LimitExceeded
-from ..providers.json_text import InvalidJson, parse_json
-from ..providers.keys import Path, join_path, named_segments, parse_key
-from ..providers.limits import Limits
 from ..providers.result import ValueProviderResult
+from ..shapes.kinds import CONTAINERS, Shape
+from ..wire.json_text import InvalidJson, parse_json
+from ..wire.keys import Path, join_path, named_segments, parse_key
+from ..wire.limits import Limits
 from .form_locale import FormValue
 from .layout import Slot
 from .paths import is_within

@@ -10,8 +10,8 @@ from typing import Any
 from flask import Request
 from marshmallow import missing
 
-from ..providers.keys import Path, named_segments
-from ..providers.limits import Limits
+from ..wire.keys import Path, named_segments
+from ..wire.limits import Limits
 from .layout import Layout, Slot
 from .paths import overlaps
 from .providers.base import OptionsProvider, StandInResponse

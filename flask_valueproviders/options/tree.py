@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from ..providers.keys import Path, parse_key
-from ..providers.names import fold_spelling
+from ..wire.keys import Path, parse_key
+from ..wire.names import fold_spelling
 from .paths import full_key
 
 

@@ -10,21 +10,15 @@ from typing import Any
 
 from marshmallow import ValidationError, missing
 
-from ..binding.documents import Documenter, as_text
-from ..binding.shapes import (
-    CONTAINERS,
-    ListShape,
-    ScalarShape,
-    Shape,
-    UntypedShape,
-)
 from ..binding.standalone import cached_shape, load_from
+from ..encoding.documents import Documenter, as_text
 from ..providers.base import ValueProvider
 from ..providers.document import DocumentValueProvider
 from ..providers.flat import KeyValueProvider
-from ..providers.json_text import InvalidJson, parse_json
-from ..providers.keys import Path
-from ..providers.limits import UNLIMITED, Limits
+from ..shapes.kinds import CONTAINERS, ListShape, ScalarShape, Shape, UntypedShape
+from ..wire.json_text import InvalidJson, parse_json
+from ..wire.keys import Path
+from ..wire.limits import UNLIMITED, Limits
 
 #: The key that values are loaded under, and that their errors therefore start with.
 ROOT = "value"

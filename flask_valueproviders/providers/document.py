@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
-from .json_text import check_document, is_object, parse_json_body
-from .keys import join_path
-from .limits import Limits
+from ..wire.json_text import check_document, is_object, parse_json_body
+from ..wire.keys import join_path
+from ..wire.limits import Limits
 from .nodes import Node
 from .tree import TreeProvider
 

@@ -5,21 +5,21 @@ from __future__ import annotations
 from flask import Request
 
 from ..errors import MalformedRequest
+from ..wire.body import FORM_TYPES, MULTIPART
+from ..wire.json_text import decode_json, is_json_type
+from ..wire.keys import parse_key
+from ..wire.limits import MAX_DEPTH, MAX_KEY_LENGTH, Limits
+from ..wire.names import PROTECTED_COOKIES
+from ..wire.urlencoded import parse_pairs
 from . import traits
 from .base import ValueProvider
-from .body import FORM_TYPES, MULTIPART
 from .document import DocumentValueProvider, JsonValueProvider
 from .feeds import Factory, ValueProviderFactory
 from .flat import KeyValueProvider
 from .form import FormValueProvider
 from .headers import HeaderValueProvider
-from .json_text import decode_json, is_json_type
-from .keys import parse_key
-from .limits import MAX_DEPTH, MAX_KEY_LENGTH, Limits
-from .names import PROTECTED_COOKIES
 from .sources import ACTION, BODY, COOKIE, FILE, FORM, HEADER, QUERY, ROUTE
 from .state import state_of
-from .urlencoded import parse_pairs
 
 
 class ActionValueProviderFactory(ValueProviderFactory):

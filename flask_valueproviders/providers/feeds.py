@@ -8,8 +8,8 @@ from typing import Any
 
 from flask import Request
 
+from ..wire.limits import Limits
 from .base import ValueProvider
-from .limits import Limits
 from .nodes import Node
 from .probe import ProbeNode
 from .sources import ACTION, BODY, FILE, FORM, IN_BODY, ROUTE, SUBMITTED, UNPREFIXED, BindingSource

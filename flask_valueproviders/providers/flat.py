@@ -7,12 +7,12 @@ from typing import Any
 
 from werkzeug.datastructures import MultiDict
 
-from .keys import Path, join_path, parse_key, parsed_keys, scan_key
-from .limits import MAX_DEPTH, MAX_KEY_LENGTH, MAX_KEYS, UNLIMITED, Limits, exceeded
-from .names import NameTable
+from ..wire.keys import Path, join_path, parse_key, parsed_keys, scan_key
+from ..wire.limits import MAX_DEPTH, MAX_KEY_LENGTH, MAX_KEYS, UNLIMITED, Limits, exceeded
+from ..wire.names import NameTable
+from ..wire.urlencoded import PairsWithBareKeys
 from .nodes import Node
 from .tree import TreeProvider
-from .urlencoded import PairsWithBareKeys
 
 # A tree is plain data, because it is built for every request. One text value is just that text.
 # Anything else is a dict of children by segment, with the position's own values under OWN.

@@ -7,11 +7,11 @@ from typing import Any
 
 from werkzeug.datastructures import FileStorage
 
+from ..wire.keys import Path, named_segments
+from ..wire.names import fold
+from ..wire.parts import FilePart
 from .flat import KeyValueProvider
-from .keys import Path, named_segments
-from .names import fold
 from .nodes import Node
-from .parts import FilePart
 
 INVARIANT_FIELD = "__Invariant"
 

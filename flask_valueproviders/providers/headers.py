@@ -5,9 +5,9 @@ from __future__ import annotations
 from functools import cached_property
 from typing import Any
 
+from ..wire.keys import named_segments
+from ..wire.names import NameTable
 from .flat import FlatNode, KeyValueProvider
-from .keys import named_segments
-from .names import NameTable
 from .nodes import Matches, Node
 
 

@@ -6,8 +6,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from .keys import Path
-from .names import NameTable, fold
+from ..wire.keys import Path
+from ..wire.names import NameTable, fold
 
 if TYPE_CHECKING:
     from .feeds import Origin

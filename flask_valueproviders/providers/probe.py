@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
-from .keys import join_name
-from .limits import MAX_DEPTH, MAX_ITEMS
-from .names import NameTable
+from ..wire.keys import join_name
+from ..wire.limits import MAX_DEPTH, MAX_ITEMS
+from ..wire.names import NameTable
 from .nodes import Matches, Node
 from .result import ValueProviderResult
 

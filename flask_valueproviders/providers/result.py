@@ -8,8 +8,8 @@ from typing import Any, ClassVar, TypeVar, overload
 
 from werkzeug.datastructures import FileStorage
 
-from .json_text import ExactFloat, plain_numbers
-from .parts import require_text
+from ..wire.json_text import ExactFloat, plain_numbers
+from ..wire.parts import require_text
 
 T = TypeVar("T")
 

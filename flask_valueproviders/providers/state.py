@@ -10,9 +10,9 @@ from flask import Flask, Request, current_app
 from werkzeug.exceptions import BadRequest
 
 from ..errors import MalformedRequest
-from .body import RequestBody
+from ..wire.body import RequestBody
+from ..wire.limits import Limits
 from .feeds import Feed, Origin
-from .limits import Limits
 from .traits import HAS_ACTION, HAS_QUERY, HAS_URL_VALUES, body_traits
 
 EXTENSION_NAME = "valueproviders"

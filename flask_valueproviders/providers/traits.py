@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from functools import lru_cache
 
-from .body import MULTIPART, URLENCODED
-from .json_text import is_json_type
+from ..wire.body import MULTIPART, URLENCODED
+from ..wire.json_text import is_json_type
 
 HAS_ACTION, HAS_FORM, HAS_UPLOADS, HAS_JSON, HAS_URL_VALUES, HAS_QUERY = (1 << n for n in range(6))
 

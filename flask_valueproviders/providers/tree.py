@@ -6,10 +6,10 @@ from abc import abstractmethod
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
+from ..wire.keys import Path, named_segments
+from ..wire.limits import Limits
+from ..wire.names import PROTECTED_COOKIES, fold
 from .base import ValueProvider
-from .keys import Path, named_segments
-from .limits import Limits
-from .names import PROTECTED_COOKIES, fold
 from .nodes import Node
 from .result import ValueProviderResult
 

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from flask_valueproviders import explain
-from flask_valueproviders.providers.keys import named_segments
+from flask_valueproviders.wire.keys import named_segments
 from tests.support.wire import Refusal, document, form, query, serve
 
 NAMES = ["a", "b", "key", "value"]

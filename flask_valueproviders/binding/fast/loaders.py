@@ -7,14 +7,14 @@ from typing import Any
 
 from marshmallow import fields
 
-from ..annotations import ClassField, SchemaField
-from ..containers import load_items
-from ..fields import Collection
-from ..loading import Rows
-from ..shapes import ListShape, ModelShape, ScalarShape, Shape
+from ...engine.annotations import ClassField, SchemaField
+from ...engine.containers import load_items
+from ...engine.loading import Rows
+from ...shapes.fields import Collection
+from ...shapes.kinds import ListShape, ModelShape, ScalarShape, Shape
 from . import switch
-from .models import fields_loader, model_loader
-from .scalars import is_stock, scalar_loader
+from .model_loaders import fields_loader, model_loader
+from .scalar_loaders import is_stock, scalar_loader
 
 
 def accelerate(shapes: Iterable[Shape]) -> None:

@@ -8,14 +8,14 @@ from typing import Any
 from marshmallow import missing
 
 from ...providers.feeds import Feed
-from ...providers.limits import MAX_ITEMS
-from ...providers.names import NameTable
 from ...providers.state import RequestState
+from ...shapes.fields import Unannotated
+from ...shapes.kinds import ListShape, ModelShape, ScalarShape
+from ...wire.limits import MAX_ITEMS
+from ...wire.names import NameTable
 from ..content_types import check_content_type, check_nothing_is_lost
-from ..fields import Unannotated
-from ..gather.models import false_for, is_unticked
-from ..routes import Reading, Route
-from ..shapes import ListShape, ModelShape, ScalarShape
+from ..gather.objects import false_for, is_unticked
+from ..readings import Reading, Route
 from . import switch
 from .tops import TopReader, Tops
 from .trees import TreeReaders, Unusual, give_up, is_plain_scalar

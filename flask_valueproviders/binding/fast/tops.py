@@ -6,9 +6,9 @@ from typing import Any
 
 from ...providers.feeds import Feed
 from ...providers.flat import KeyValueProvider
-from ...providers.names import NameTable, fold
 from ...providers.state import RequestState
 from ...providers.traits import HAS_URL_VALUES
+from ...wire.names import NameTable, fold
 from .trees import Unusual
 
 #: The data, and the provider if that is a flat one. ``None`` where there is no provider.

@@ -8,11 +8,11 @@ from typing import Any
 
 from marshmallow import missing
 
+from ...engine.loading import Rows
 from ...providers.flat import OWN
-from ..gather.models import false_for, is_unticked
+from ...shapes.kinds import ListShape, Model, ModelShape, ScalarShape, Shape
+from ..gather.objects import false_for, is_unticked
 from ..gather.values import choose_checkbox, is_filled
-from ..loading import Rows
-from ..shapes import ListShape, Model, ModelShape, ScalarShape, Shape
 
 #: Takes a part of a tree, whether it is a form's, and the limit on items.
 TreeReader = Callable[[Any, bool, int], Any]

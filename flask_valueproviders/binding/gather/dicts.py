@@ -7,14 +7,14 @@ from typing import Any
 
 from marshmallow import ValidationError, missing
 
-from ...providers.json_text import is_object
-from ...providers.keys import Path, is_number
-from ...providers.limits import MAX_ITEMS
-from ...providers.names import NameTable, fold
+from ...engine.loading import Entries, Refused
+from ...engine.schemas import NOT_AN_OBJECT
 from ...providers.nodes import Matches, Node
-from ..loading import Entries, Refused
-from ..schemas import NOT_AN_OBJECT
-from ..shapes import CustomShape, DictShape, ModelShape, Shape, UntypedShape
+from ...shapes.kinds import CustomShape, DictShape, ModelShape, Shape, UntypedShape
+from ...wire.json_text import is_object
+from ...wire.keys import Path, is_number
+from ...wire.limits import MAX_ITEMS
+from ...wire.names import NameTable, fold
 from .embedded import is_empty_upload
 from .gatherer import Gatherer, Nodes, through_brackets
 from .lists import gather_row

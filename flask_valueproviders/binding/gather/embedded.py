@@ -7,9 +7,9 @@ from typing import Any
 from werkzeug.datastructures import FileStorage
 
 from ...errors import MalformedRequest
-from ...providers.json_text import InvalidJson, decode_json, is_json_type, is_object, parse_json
-from ...providers.limits import MAX_BODY_SIZE, Limits
-from ...providers.parts import NotText
+from ...wire.json_text import InvalidJson, decode_json, is_json_type, is_object, parse_json
+from ...wire.limits import MAX_BODY_SIZE, Limits
+from ...wire.parts import NotText
 
 
 def is_empty_upload(value: Any) -> bool:

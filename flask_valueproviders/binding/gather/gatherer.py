@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
+from ...engine.loading import Loading, Refused
+from ...engine.schemas import misspelt_message
 from ...providers.document import DocumentNode
 from ...providers.feeds import Feed
-from ...providers.json_text import InvalidJson
-from ...providers.limits import Limits
 from ...providers.nodes import Node
-from ..loading import Loading, Refused
-from ..schemas import misspelt_message
-from ..shapes import Model, Shape
+from ...shapes.kinds import Model, Shape
+from ...wire.json_text import InvalidJson
+from ...wire.limits import Limits
 from .embedded import holds, unpack
 from .scope import Scope
 from .trace import Trace

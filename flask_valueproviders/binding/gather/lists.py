@@ -9,14 +9,14 @@ from typing import Any
 from marshmallow import ValidationError, missing
 from werkzeug.http import parse_list_header
 
-from ...providers.limits import MAX_ITEMS
+from ...engine.loading import Refused, Rows, RowsOnDemand
 from ...providers.nodes import Node
 from ...providers.sources import HEADER
-from ..loading import Refused, Rows, RowsOnDemand
-from ..shapes import FileShape, ListShape, ModelShape, ScalarShape, Shape, UntypedShape
+from ...shapes.kinds import FileShape, ListShape, ModelShape, ScalarShape, Shape, UntypedShape
+from ...wire.limits import MAX_ITEMS
 from .embedded import is_empty_upload
 from .gatherer import Gatherer, Nodes
-from .models import gather_model
+from .objects import gather_model
 from .rows import (
     Row,
     by_segment,

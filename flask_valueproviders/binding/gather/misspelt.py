@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from ...providers.keys import is_malformed
-from ...providers.names import NameTable
 from ...providers.nodes import Matches, Node
+from ...wire.keys import is_malformed
+from ...wire.names import NameTable
 
 
 def misspelt_among(unmatched: Iterable[Node], names: NameTable) -> Matches:

@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from ...providers.flat import OWN, FlatNode
-from ...providers.keys import is_number
 from ...providers.nodes import Node
+from ...wire.keys import is_number
 from .embedded import is_empty_upload
 from .gatherer import Gatherer, Nodes
 from .scope import Scope

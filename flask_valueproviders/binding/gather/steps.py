@@ -1,6 +1,6 @@
 """How each kind of shape is gathered."""
 
-from ..shapes import (
+from ...shapes.kinds import (
     CustomShape,
     DictShape,
     FileShape,
@@ -12,7 +12,7 @@ from ..shapes import (
 from .dicts import gather_dict
 from .gatherer import Step
 from .lists import gather_list
-from .models import gather_model
+from .objects import gather_model
 from .values import gather_custom, gather_file, gather_scalar, gather_untyped
 
 STEPS: dict[type, Step] = {

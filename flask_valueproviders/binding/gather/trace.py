@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
+from ...engine.schemas import TOLERATED
 from ...providers.feeds import Origin
-from ...providers.keys import Path, join_path, named_segments
-from ...providers.names import fold
 from ...providers.nodes import Node
-from ..schemas import TOLERATED
+from ...wire.keys import Path, join_path, named_segments
+from ...wire.names import fold
 
 _Position = tuple[Origin, Path]
 

@@ -10,10 +10,10 @@ from typing import Any
 from marshmallow import ValidationError
 
 from ...providers.flat import OWN, FlatNode, Tree
-from ...providers.keys import Path
-from ...providers.names import fold
 from ...providers.nodes import Node
-from ..shapes import DictShape, ListShape, ModelShape, ScalarShape, Shape
+from ...shapes.kinds import DictShape, ListShape, ModelShape, ScalarShape, Shape
+from ...wire.keys import Path
+from ...wire.names import fold
 from .gatherer import Nodes
 from .rows import Row
 

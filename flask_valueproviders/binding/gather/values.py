@@ -10,17 +10,17 @@ from uuid import UUID
 from marshmallow import ValidationError, missing
 from werkzeug.datastructures import FileStorage
 
+from ...engine.schemas import SEVERAL_VALUES
 from ...providers.flat import OWN, FlatNode, Tree
 from ...providers.form import FormValueProvider
-from ...providers.limits import MAX_ITEMS
 from ...providers.nodes import Node
-from ...providers.parts import NotText, require_text
 from ...providers.result import ValueProviderResult
-from ..binders import BindingContext
-from ..fields import Unannotated
-from ..schemas import SEVERAL_VALUES
-from ..shapes import CustomShape, FileShape, ScalarShape, Shape, UntypedShape
-from ..text import Text
+from ...scalars.text import Text
+from ...shapes.binders import BindingContext
+from ...shapes.fields import Unannotated
+from ...shapes.kinds import CustomShape, FileShape, ScalarShape, Shape, UntypedShape
+from ...wire.limits import MAX_ITEMS
+from ...wire.parts import NotText, require_text
 from .embedded import is_empty_upload
 from .gatherer import Gatherer, Nodes, through_brackets
 from .rows import by_segment

@@ -10,8 +10,8 @@ from flask import Flask, Request, Response, after_this_request, current_app, ses
 from flask.sessions import SecureCookieSessionInterface
 from werkzeug.http import dump_cookie
 
-from ...app_state import current_request
-from ...providers.keys import Path, join_path, named_segments
+from ...integration.app_state import current_request
+from ...wire.keys import Path, join_path, named_segments
 from ..paths import folded, full_key, is_within
 from .base import OptionsProvider, Settings
 from .cookie import check_size

@@ -15,9 +15,9 @@ from werkzeug.exceptions import HTTPException
 from werkzeug.http import dump_cookie
 
 from ...errors import DeclarationError
-from ...providers.keys import named_segments
-from ...providers.limits import UNLIMITED, Limits
 from ...providers.state import state_of
+from ...wire.keys import named_segments
+from ...wire.limits import UNLIMITED, Limits
 from ..origins import is_cross_site
 from ..paths import full_key, relative_key
 from .base import CorruptData, OptionsProvider, Settings

@@ -6,9 +6,9 @@ import json
 from collections.abc import Collection, Iterable
 from typing import Any, NamedTuple
 
-from ...providers.json_text import parse_json
-from ...providers.keys import Path, named_segments
-from ...providers.limits import Limits
+from ...wire.json_text import parse_json
+from ...wire.keys import Path, named_segments
+from ...wire.limits import Limits
 from ..paths import folded
 
 

@@ -9,12 +9,12 @@ from flask import Request
 from werkzeug.datastructures import MultiDict
 
 from ...errors import InvalidValues
-from ...extension import current_values
+from ...integration.extension import current_values
 from ...providers.form import INVARIANT_FIELD
-from ...providers.keys import named_segments
 from ...providers.result import ValueProviderResult
 from ...providers.sources import FORM, QUERY
 from ...providers.state import state_of
+from ...wire.keys import named_segments
 from ..form_locale import FormValue
 from ..paths import folded, relative_key
 from .base import OptionsProvider, Settings

@@ -14,7 +14,7 @@ from marshmallow import fields, validate
 from flask_valueproviders import BindWith
 from flask_valueproviders.binding.fast import switch
 from flask_valueproviders.binding.finder import Finder
-from flask_valueproviders.providers import keys
+from flask_valueproviders.wire import keys
 from tests.support.generated import echo
 
 

@@ -1,0 +1,299 @@
+"""Gathering for models."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any
+
+from marshmallow import EXCLUDE, INCLUDE, RAISE, ValidationError, missing
+
+from ...engine.loading import Refused
+from ...engine.schemas import NOT_AN_OBJECT
+from ...providers.nodes import Matches, Node
+from ...shapes.kinds import Member, Model, ModelShape, ScalarShape, Shape
+from ...wire.json_text import is_object
+from ...wire.keys import join_name
+from ...wire.names import NameTable, fold
+from .embedded import holds, is_empty_upload
+from .gatherer import Gatherer, Nodes, through_brackets
+from .misspelt import at_fault, misspelt_among
+from .scope import Scope
+from .values import is_filled, untyped
+
+_NO_NAMES = NameTable()
+
+
+@dataclass
+class Top:
+    """What is special about a model that is a parameter."""
+
+    #: The names that the view's other parameters declare.
+    siblings: NameTable = _NO_NAMES
+    #: Whether a document read at its top is this model's own object.
+    owns_document: bool = True
+    #: The URL's values for the members named like its variables, by member key.
+    pinned: dict[str, Nodes] = field(default_factory=dict)
+    #: Filled in: the members that were read without the prefix.
+    bare: set[str] = field(default_factory=set)
+
+
+def gather_model(
+    run: Gatherer,
+    shape: ModelShape,
+    nodes: Nodes,
+    key: str,
+    scope: Scope,
+    *,
+    exists: bool = False,
+    top: Top | None = None,
+) -> Any:
+    """``exists`` says that the model is loaded even if nothing was sent for it."""
+    model = shape.model
+    if top is None and run.is_ready(shape, scope.select(nodes)):
+        (node,) = scope.select(nodes)
+        run.filled += node.data is not None and is_filled(shape, node.data)
+        run.took(key, [node])
+        return node.data
+    objects, instead = _objects(run, shape, nodes, scope, top)
+    if instead is not missing:
+        run.took(key, scope.select(nodes))
+        return instead
+    sent = scope.select(objects)
+    exists = exists or any(
+        node.is_document
+        and (node.parent or (top and top.owns_document and node.origin.feed.in_body))
+        for node in sent
+    )
+    if objects or exists or model not in run.open_models:
+        objects += _unprefixed_roots(shape, scope, objects)
+    if not objects and not exists:
+        return missing
+    if run.trace:
+        run.trace.enter(sent, key, model.names.declared)
+    filled, refusals = run.filled, run.loading.refusals
+    data = _fields(run, model, objects, key, scope, top)
+    if not exists and run.filled == filled:
+        run.loading.refusals = refusals
+        left_blank = any(node.parent for node in sent)
+        return None if left_blank and shape.field.allow_none else missing
+    run.filled += any(node.is_document for node in sent)
+    if scope.has_form or shape.inner_sources:
+        _untick(model, data, scope)
+    return data
+
+
+def _objects(
+    run: Gatherer, shape: ModelShape, nodes: Nodes, scope: Scope, top: Top | None
+) -> tuple[list[Node], Any]:
+    """The positions whose keys are the model's fields, or else what was sent in its place."""
+    objects: list[Node] = []
+    is_first = True
+    for node in nodes:
+        is_read = node.origin in scope.origins
+        if node.origin.feed.is_unprefixed and node.parent and not is_read:
+            continue  # a header "Order.X-User" must not stand in for a field's "X-User"
+        if node.is_document:
+            if is_object(node.data):
+                objects.append(node)
+            elif is_read and is_first:
+                run.filled += is_filled(shape, node.data)
+                return [], node.data
+        else:
+            values = [] if node.parent is None else _values(node)
+            is_winning = is_first or node.origin is objects[0].origin
+            for value in values if is_read else ():
+                if not (is_winning or holds(value, "{", run.limits)):
+                    if run.trace and node.segments() and is_filled(shape, value):
+                        run.trace.pass_over_value(node)
+                    continue
+                found = _object_in(run, shape, node, value)
+                if isinstance(found, Node):
+                    objects.append(found)
+                elif found is not missing and is_winning:
+                    return [], found
+            if node.parent is None or node.has_keys_for(shape.model.names):
+                objects.append(node)
+            elif is_read and is_first and values and not objects:
+                return [], values[0]  # blank
+        is_first = is_first and not (is_read and objects and objects[-1].parent)
+    return objects, missing
+
+
+def _values(node: Node) -> list[Any]:
+    nodes = through_brackets([node])
+    return [value for each in nodes for value in each.values() if not is_empty_upload(value)]
+
+
+def _object_in(run: Gatherer, shape: ModelShape, node: Node, value: Any) -> Any:
+    """A node for the object that a flat value holds, ``missing`` if blank, or else its stand-in."""
+    if not is_filled(shape, value):
+        return missing
+    if (document := run.embedded(node, value, "{")) is not None:
+        return document
+    # A user's subclass of Nested may take more than objects, such as an id.
+    if node.origin.feed.is_submitted and not shape.has_own_code:
+        return run.refuse(NOT_AN_OBJECT, [node])
+    run.filled += 1
+    return value
+
+
+def _unprefixed_roots(shape: ModelShape, scope: Scope, objects: list[Node]) -> list[Node]:
+    """Header and cookie names never have a prefix, so each model reads them at the top."""
+    origins = scope.reachable if shape.reads_unprefixed else scope.origins
+    return [
+        origin.root(exact=False)
+        for origin in origins
+        if origin.feed.is_unprefixed and all(node.origin is not origin for node in objects)
+    ]
+
+
+def _fields(
+    run: Gatherer, model: Model, objects: Nodes, key: str, scope: Scope, top: Top | None
+) -> dict[str, Any]:
+    found: Matches = {}
+    extras: list[Node] = []
+    for node in objects:
+        node.match(model.names, found, extras)
+    misspelt = _misspelt(model, extras, top) if extras else {}
+    data: dict[str, Any] = {}
+    run.open_models.append(model)
+    for member in model.members:
+        nodes: Nodes = found.get(member.wire_name, ())
+        if len(nodes) > 1 and isinstance(member.shape, ModelShape):
+            nodes = _closest_spellings(run, nodes)
+        inner = scope if member.source is None else scope.of_source(member.source)
+        prefix = "" if member.is_unprefixed else key
+        if top and (first := next(iter(inner.select(nodes)), None)):
+            if first.parent and first.parent.parent is None:
+                prefix = ""
+                top.bare.add(member.key)
+        member_key = join_name(prefix, member.wire_name)
+        if top and member.key in top.pinned:
+            value = _pinned(run, member, top.pinned[member.key], nodes, member_key, scope)
+        elif (
+            member.wire_name in misspelt
+            and member.shape.reads_own_key
+            and (faults := at_fault(inner.select(misspelt[member.wire_name]), inner.select(nodes)))
+        ):
+            value = run.refuse_misspelt(member.wire_name, faults)
+            run.took(member_key, nodes)
+        else:
+            value = run.gather(member.shape, nodes, member_key, inner)
+        if value is not missing:
+            data[member.key] = value
+    run.open_models.pop()
+    if extras:
+        _add_extras(run, model, scope.select(extras), data, top)
+    return data
+
+
+def _misspelt(model: Model, extras: Nodes, top: Top | None) -> Matches:
+    """The unknown keys that were meant for a member, and would otherwise be passed over."""
+    if model.takes_extras:
+        return {}
+    refuses_unknown = model.schema.unknown == RAISE
+    passed_over = (
+        node
+        for node in extras
+        if not (node.is_document and refuses_unknown)
+        and not (top and len(node.path) == 1 and top.siblings.knows(node.segment))
+    )
+    return misspelt_among(passed_over, model.names)
+
+
+def _closest_spellings(run: Gatherer, nodes: Nodes) -> Nodes:
+    """Flat keys merge however they are spelled; of one object's spellings, the first counts."""
+    kept: dict[Node | None, Node] = {}
+    for node in nodes:
+        kept.setdefault(node.parent if node.is_document else node, node)
+    if run.trace and not run.strict:
+        winners = set(kept.values())
+        run.pass_over([node for node in nodes if node not in winners])
+    return list(kept.values())
+
+
+def _pinned(run: Gatherer, member: Member, url: Nodes, nodes: Nodes, key: str, scope: Scope) -> Any:
+    """The URL's value, unless a different one was posted."""
+    posted = [node for node in scope.select(nodes) if node.origin.feed.is_submitted]
+    run.took(key, [*url, *posted])
+    expected = url[0].values()[0]
+    for node in posted:
+        values = [value for leaf in node.leaves() for value in leaf.values()]
+        if not all(_agrees(member.shape, value, expected) for value in values):
+            return run.refuse(f"Must match the URL, which says {expected}.")
+    origins = [url[0].origin]
+    return run.gather(member.shape, url, key, Scope(origins, origins, None))
+
+
+def _agrees(shape: Shape, posted: Any, expected: Any) -> bool:
+    if posted is None or (isinstance(posted, str) and not posted.strip()):
+        return True
+    if isinstance(shape, ScalarShape) and shape.conversion:
+        with suppress(ValueError, OverflowError):
+            return bool(shape.conversion.read(posted) == shape.conversion.read(expected))
+    return str(posted) == str(expected)
+
+
+def _add_extras(
+    run: Gatherer, model: Model, extras: Nodes, data: dict[str, Any], top: Top | None
+) -> None:
+    """Pass on the unknown keys that the schema wants to see, to keep or to refuse."""
+    unknown = model.schema.unknown
+    if (run.strict or (unknown == EXCLUDE and not model.sees_original)) and not model.preprocesses:
+        return
+    has_document = False
+    for node in extras:
+        feed, name = node.origin.feed, node.segment
+        at_top = node.parent is not None and node.parent.parent is None
+        if feed.is_route or feed.is_action or name in model.by_key or name in data:
+            continue
+        if top and at_top and top.siblings.knows(name):
+            continue
+        is_wanted = model.preprocesses or (unknown == INCLUDE and fold(name) not in model.reserved)
+        if run.strict and not node.is_document:
+            continue
+        if is_wanted and run.trace:
+            run.trace.take([node])
+        if node.is_document:
+            data[name], has_document = node.data, True
+        elif is_wanted and not is_empty_upload(next(iter(node.values()), None)):
+            _add_flat_extra(run, node, data, is_kept=unknown == INCLUDE)
+    if model.preprocesses and not has_document:
+        run.loading.lenient.add(model)
+    if unknown == INCLUDE:
+        run.filled += has_document
+
+
+def _add_flat_extra(run: Gatherer, node: Node, data: dict[str, Any], *, is_kept: bool) -> None:
+    filled = run.filled
+    try:
+        data[node.segment] = untyped(run, node)
+    except ValidationError as error:
+        if is_kept:
+            data[node.segment] = run.refuse(error.messages)
+    if not is_kept:
+        run.filled = filled
+
+
+def _untick(model: Model, data: dict[str, Any], scope: Scope) -> None:
+    for member in model.members:
+        if isinstance(member.shape, ScalarShape) and member.shape.is_bool:
+            inner = scope if member.source is None else scope.of_source(member.source)
+            if inner.has_form and is_unticked(member.shape, data.get(member.key, missing)):
+                data[member.key] = false_for(member.shape)
+
+
+def is_unticked(shape: Shape, value: Any) -> bool:
+    """Whether a form's silence about this target means ``False``."""
+    if not (isinstance(shape, ScalarShape) and shape.is_bool):
+        return False
+    if not shape.is_required or type(value) is Refused:
+        return False
+    return value is missing or not (is_filled(shape, value) or shape.field.allow_none)
+
+
+def false_for(shape: Shape) -> Any:
+    """What the field loads as ``False``: one with words of its own may not know the boolean."""
+    falsy = shape.field.falsy
+    return False if False in falsy or not falsy else min(falsy, key=str)

@@ -1,0 +1,82 @@
+"""What a plan reads, decided once for each rule, kind of method and list of factories."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from typing import Any
+
+from ..providers.feeds import Feed
+from ..shapes.kinds import ListShape, ModelShape, Shape
+from ..wire.names import NameTable, fold
+from .plan import Parameter, Plan
+
+
+class Reading:
+    """How one parameter is read."""
+
+    def __init__(self, parameter: Parameter, route: Route) -> None:
+        self.parameter = parameter
+        #: The fast path's way to this parameter's data.
+        self.shortcut: Any = None
+        shape, source = parameter.shape, parameter.source
+        others = [each for each in route.plan.parameters if each is not parameter]
+        body_is_taken = any(each.whole_body for each in others)
+        feeds = [feed for feed in route.feeds if not (body_is_taken and feed.is_body)]
+        #: It is named like a URL variable, so that nothing posted may replace it.
+        self.is_guarded = source is None and route.is_url_name(parameter.wire_name)
+        self.feeds = tuple(
+            feed
+            for feed in feeds
+            if feed.serves(source, bodiless=route.bodiless)
+            and not (self.is_guarded and feed.is_submitted)
+            and (feed.is_route or parameter.name not in route.forwarded)
+        )
+        #: Its own feeds, and those that fields within it name.
+        self.reachable = tuple(
+            feed
+            for feed in feeds
+            if feed in self.feeds
+            or any(feed.serves(inner, bodiless=False) for inner in shape.inner_sources)
+        )
+        self.siblings = NameTable(name for each in others for name in each.top_names)
+        self.is_alone = all(
+            route.is_url_name(each.wire_name) or each.is_injected for each in others
+        )
+        self.has_list_sibling = any(isinstance(each.shape, ListShape) for each in others)
+        members = shape.model.members if isinstance(shape, ModelShape) and source is None else []
+        self.pinned = [
+            (member, name)
+            for member in members
+            for name in route.url_names
+            if member.source is None and fold(name) in map(fold, member.aliases)
+        ]
+        #: Whether a body may hold it under its name.
+        self.reads_body = not parameter.is_injected and any(feed.in_body for feed in self.feeds)
+        self.expects_body = _is_model(shape) and self.reads_body
+
+
+def _is_model(shape: Shape) -> bool:
+    return isinstance(shape.item if isinstance(shape, ListShape) else shape, ModelShape)
+
+
+class Route:
+    """``forwarded`` are the parameters whose caller passed the URL's value: they read only that."""
+
+    def __init__(
+        self,
+        plan: Plan,
+        feeds: Sequence[Feed],
+        url_names: Collection[str],
+        *,
+        bodiless: bool,
+        forwarded: Collection[str] = (),
+    ) -> None:
+        self.forwarded = forwarded
+        self.plan = plan
+        self.feeds = feeds
+        self.url_names = sorted(url_names)
+        self.bodiless = bodiless
+        self.readings = [Reading(parameter, self) for parameter in plan.parameters]
+
+    def is_url_name(self, name: str) -> bool:
+        return fold(name) in map(fold, self.url_names)

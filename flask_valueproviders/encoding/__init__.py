@@ -1,0 +1,1 @@
+"""Values back to data and keys."""

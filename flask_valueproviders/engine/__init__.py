@@ -1,0 +1,1 @@
+"""Loading with marshmallow. Only this room uses its private parts."""

@@ -1,0 +1,218 @@
+"""Mixins that hold private copies of marshmallow's fields to the binding rules.
+
+``Guard`` goes on top of the field's class. The others go just above the marshmallow class that it
+derives from, so a subclass's own ``_deserialize`` still sees the value first.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from datetime import datetime, time
+from functools import cache
+from typing import Any
+
+from marshmallow import ValidationError, fields, missing, validate
+
+from ..scalars.text import Text, Unreadable
+from ..shapes.fields import Field
+from ..shapes.kinds import ListShape, ModelShape, ScalarShape, Shape, UntypedShape
+from ..wire.json_text import is_object, plain_numbers
+from .loading import Refused, current_loading
+
+_JSON_TYPES = (dict, list, str, int, float, bool)
+
+
+class Guard:
+    """Blank text, refusals from gathering, and ``partial``."""
+
+    _shape: Shape
+    _text_hooks: Iterable[Any]
+    allow_none: bool
+    validators: list[Any]
+
+    def deserialize(self, value: Any, attr: Any = None, data: Any = None, **kwargs: Any) -> Any:
+        shape = self._shape
+        if type(value) is Refused:
+            raise ValidationError(value.messages)
+        if value is not missing and (value is not None or self.allow_none):
+            for hook in self._text_hooks:
+                value = hook(value)
+        if isinstance(value, str) and shape.is_blank(value):
+            if isinstance(shape, ListShape) and not value.strip():
+                value = []
+            else:
+                value = None if self.allow_none else missing
+        if value is missing and shape.skippable:
+            return missing
+        if isinstance(shape, ModelShape) and _is_loaded(value, shape):
+            self._validate(value)
+            return value
+        kwargs.pop("partial", None)
+        if shape.partial is not None:
+            kwargs["partial"] = shape.partial
+        return super().deserialize(value, attr, data, **kwargs)  # type: ignore[misc]
+
+    def _validate(self, value: Any) -> None:
+        try:
+            super()._validate(value)  # type: ignore[misc]
+        except TypeError as error:
+            # The client decides whether there is an offset, and Python cannot compare the two.
+            if isinstance(value, datetime | time) and "offset-naive" in str(error):
+                fix = "without" if value.tzinfo else "with"
+                raise ValidationError(f"Expected a time {fix} a UTC offset.") from None
+            # It also decides the type of an untyped value or a union's.
+            shape = self._shape
+            is_union = isinstance(shape, ScalarShape) and bool(shape.alternatives)
+            is_open = is_union or isinstance(shape, UntypedShape)
+            if is_open and all(
+                type(each).__module__ == validate.__name__ for each in self.validators
+            ):
+                raise ValidationError("A value of this type is not allowed here.") from None
+            raise
+
+
+def _is_loaded(value: Any, shape: ModelShape) -> bool:
+    """Whether a URL converter or ``render_action`` supplied the finished object."""
+    cls = shape.model.python_type
+    return cls is not None and isinstance(value, cls) and not isinstance(value, _JSON_TYPES)
+
+
+def as_text(value: Any, shape: ScalarShape) -> Text | None:
+    if type(value) is Text:
+        return value
+    if shape.after_hook and isinstance(value, str):
+        gathered = current_loading.get().texts.get(shape)
+        return None if gathered is None else Text.of(value, gathered.locale)
+    return None
+
+
+class Converting:
+    _shape: ScalarShape
+
+    def _deserialize(self: Any, value: Any, attr: Any, data: Any, **kwargs: Any) -> Any:
+        conversion = self._shape.conversion
+        text = as_text(value, self._shape)
+        try:
+            if text is not None and text.locale:
+                converted = conversion.read_in(text, text.locale)
+            elif text is None and getattr(self, "strict", False) and type(value) is not int:
+                raise Unreadable("Expected a JSON integer.")
+            else:
+                converted = conversion.read(value)
+        except (ValueError, OverflowError) as cause:
+            raise conversion.error(self, value, cause) from None
+        if isinstance(self, fields.Number):  # places, rounding and allow_nan are the field's
+            return super()._deserialize(converted, attr, data, **kwargs)  # type: ignore[misc]
+        return converted
+
+
+class Bounded:
+    """Changing a moment's time zone can leave the calendar."""
+
+    def _deserialize(self: Any, value: Any, attr: Any, data: Any, **kwargs: Any) -> Any:
+        try:
+            return super()._deserialize(value, attr, data, **kwargs)  # type: ignore[misc]
+        except OverflowError:
+            raise self.make_error("invalid", input=value, obj_type=self.OBJ_TYPE) from None
+
+
+class Alternating:
+    _shape: ScalarShape
+
+    def _deserialize(self, value: Any, attr: Any, data: Any, **kwargs: Any) -> Any:
+        alternatives = self._shape.alternatives
+        text = as_text(value, self._shape)
+        if text is None:  # JSON says which type it means
+            sent = float if isinstance(value, float) else type(value)
+            alternatives = tuple(sorted(alternatives, key=lambda each: _rank(each, sent)))
+        messages: list[Any] = []
+        for alternative in alternatives:
+            try:
+                loaded = alternative.field.deserialize(value if text is None else text)
+            except ValidationError as error:
+                messages += error.messages
+            else:
+                if loaded is not missing:
+                    return loaded
+        raise ValidationError(" Or: ".join(map(str, messages)))
+
+
+def _rank(shape: ScalarShape, sent: type) -> int:
+    if shape.conversion is None:
+        return 0 if sent is str and shape.is_string else 1
+    loads = shape.conversion.python_type
+    if loads is sent or (sent is str and loads not in (int, float, bool)):
+        return 0
+    return 2 if loads is bool else 1
+
+
+class Untyped:
+    """Only ``Decimal`` targets may see the digits that JSON numbers were parsed with."""
+
+    def _deserialize(self, value: Any, attr: Any, data: Any, **kwargs: Any) -> Any:
+        if current_loading.get().exact:
+            value = plain_numbers(value)
+        return super()._deserialize(value, attr, data, **kwargs)  # type: ignore[misc]
+
+
+class Trimmed:
+    def _deserialize(self, value: Any, attr: Any, data: Any, **kwargs: Any) -> Any:
+        if isinstance(value, str):
+            value = value.strip()
+        return super()._deserialize(value, attr, data, **kwargs)  # type: ignore[misc]
+
+
+class Withheld:
+    """A field that never binds is absent, whatever reaches it."""
+
+    _shape: Shape
+
+    def deserialize(self, value: Any, attr: Any = None, data: Any = None, **kwargs: Any) -> Any:
+        if self._shape.skippable:
+            return missing
+        return super().deserialize(missing, attr, data, **kwargs)  # type: ignore[misc]
+
+
+class Enveloped:
+    """Lets an object through to a schema whose hook takes its list out of one."""
+
+    _shape: Shape
+
+    def _test_collection(self, value: Any) -> None:
+        shape = self._shape
+        if not (isinstance(shape, ListShape) and is_object(value) and shape.takes_envelope):
+            super()._test_collection(value)  # type: ignore[misc]
+
+
+class Bound:
+    """A binder has made the value; the field only validates it."""
+
+    def _deserialize(self, value: Any, attr: Any, data: Any, **kwargs: Any) -> Any:
+        return value
+
+
+def adapt(
+    field: Field,
+    shape: Shape,
+    *,
+    above: type | None = None,
+    beneath: tuple[type, type] | None = None,
+) -> Any:
+    """Give ``shape`` its copy of ``field``; ``beneath`` is a mixin and the class it goes over."""
+    cls: type = type(field)
+    adapted: Any = object.__new__(_adapted_class(cls, above, beneath))
+    vars(adapted).update(vars(field))
+    adapted._shape = shape
+    # marshmallow 4 lets a field have its own pre_load; it must see blank text too.
+    adapted._text_hooks, adapted.pre_load = getattr(field, "pre_load", ()), []
+    shape.field, shape.load = adapted, adapted.deserialize
+    return adapted
+
+
+@cache
+def _adapted_class(cls: type, above: type | None, beneath: tuple[type, type] | None) -> type:
+    bases: tuple[type, ...] = (cls,)
+    if beneath is not None:
+        lower = type(beneath[1].__name__, beneath, {})
+        bases = (lower,) if cls is beneath[1] else (cls, lower)
+    return type(cls.__name__, (Guard, *([above] if above else []), *bases), {"declared": cls})

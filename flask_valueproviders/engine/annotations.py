@@ -1,0 +1,286 @@
+"""Annotations, dataclasses and TypedDicts as marshmallow fields, so that one engine validates."""
+
+from __future__ import annotations
+
+import copy
+import dataclasses
+from collections import abc
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+from enum import Enum
+from typing import Any, Literal, get_args, get_origin
+from uuid import UUID
+
+from marshmallow import EXCLUDE, Schema, ValidationError, fields, missing, post_load
+from marshmallow.validate import Length
+from werkzeug.datastructures import FileStorage
+
+from ..errors import DeclarationError
+from ..shapes.binary import Base64, File
+from ..shapes.constraints import is_foreign_check, is_pydantic_field
+from ..shapes.extras import apply_checks, check_default, check_loaders, declared_within, is_loader
+from ..shapes.field_metadata import apply_options, extras_in
+from ..shapes.fields import Choice, Collection, Field, Unannotated, Union, Unsupported
+from ..shapes.hints import (
+    UNANNOTATED,
+    Namespace,
+    annotations_of,
+    is_typed_dict,
+    is_union,
+    resolve_attribute,
+    signature_of,
+    specialise,
+    type_name,
+    unwrap,
+)
+from ..shapes.markers import is_marker, markers_in
+from .audit import DECLARES_WITHIN, checks_itself, refused_if_bound
+
+#: The metadata key of the Python types that a field was made from, most specific first.
+TYPES = "valueproviders.types"
+
+SCALAR_FIELDS: dict[Any, Any] = {
+    str: fields.String,
+    int: fields.Integer,
+    float: fields.Float,
+    Decimal: fields.Decimal,
+    bool: fields.Boolean,
+    date: fields.Date,
+    time: fields.Time,
+    datetime: fields.DateTime,
+    timedelta: fields.TimeDelta,
+    UUID: fields.UUID,
+    bytes: Base64,
+    FileStorage: File,
+}
+_COLLECTIONS: dict[Any, Any] = {
+    **dict.fromkeys((list, abc.Sequence, abc.MutableSequence, abc.Collection, abc.Iterable), list),
+    **dict.fromkeys((set, abc.Set, abc.MutableSet), set),
+    frozenset: frozenset,
+    tuple: tuple,
+}
+_MAPPINGS = (dict, abc.Mapping, abc.MutableMapping)
+
+
+class ClassSchema(Schema):
+    """The schema of a dataclass or a TypedDict."""
+
+    class Meta:
+        register = False
+        unknown = EXCLUDE
+
+    def __init__(self, cls: type, declared: dict[str, Field]) -> None:
+        self._declared_fields = declared
+        self.cls = cls
+        super().__init__()
+
+    @post_load
+    def construct(self, data: dict[str, Any], **_: Any) -> Any:
+        try:
+            return self.cls(**data)
+        except ValueError as error:  # how a __post_init__ says that a value is invalid
+            raise ValidationError(str(error)) from error
+
+
+@contextmanager
+def blamed_on(target: str) -> Iterator[None]:
+    """Name ``target`` in any declaration error raised within."""
+    try:
+        yield
+    except DeclarationError as error:
+        raise type(error)(f"{target}: {error}") from None
+
+
+class FieldMaker:
+    """Makes fields from annotations; ``namespace`` has the local names that they may use."""
+
+    def __init__(self, namespace: Namespace) -> None:
+        self._namespace = namespace
+        # Searched rather than hashed, since type arguments may hold anything.
+        self._schemas: list[tuple[type, tuple[Any, ...], ClassSchema]] = []
+        #: The fields being made are a pydantic dataclass's, so its constraints are left to it.
+        self._pydantic_checks = False
+
+    def target(self, annotation: Any, default: Any = missing, extras: Sequence[Any] = ()) -> Field:
+        """The field of a parameter or an attribute, which is required unless it has a default.
+
+        ``extras`` count as if they were written in ``Annotated``.
+        """
+        if is_marker(default):
+            raise DeclarationError(
+                f"Its default is the marker {default!r}. Write Annotated[T, {default!r}] instead."
+            )
+        if is_pydantic_field(default) and not self._pydantic_checks:
+            extras, default = [*extras, default], missing
+        field = self.field(annotation, extras)
+        if default is not missing:
+            if not self._pydantic_checks:
+                with refused_if_bound(field):
+                    check_default(default)
+            field.load_default = (lambda: default) if callable(default) else default
+            field.allow_none = field.allow_none or default is None
+        field.required = field.load_default is missing
+        return field
+
+    def field(self, annotation: Any, extras: Sequence[Any] = ()) -> Field:
+        hint = unwrap(annotation)
+        hint.extras += extras
+        if self._pydantic_checks:
+            hint.extras = [each for each in hint.extras if not is_foreign_check(each)]
+        loaders = list(filter(is_loader, (hint.type, *hint.extras)))
+        types = () if loaders else (*hint.aliases, hint.type)
+        field = _given_field(loaders[-1], hint.type) if loaders else self._field_of_type(hint.type)
+        field.allow_none = field.allow_none or hint.optional
+        markers = [*markers_in(field.metadata), *filter(is_marker, hint.extras)]
+        within = declared_within(hint.type)
+        field.metadata = {**field.metadata, "bind": markers, TYPES: types, DECLARES_WITHIN: within}
+        with refused_if_bound(field):
+            apply_checks(field, hint)
+            check_loaders(loaders, hides_items=within)
+        return field
+
+    def _field_of_type(self, annotation: Any) -> Field:
+        origin, arguments = get_origin(annotation) or annotation, get_args(annotation)
+        if annotation is UNANNOTATED:
+            return Unannotated()
+        if annotation in (Any, object):
+            return fields.Raw(allow_none=True)
+        if origin is Literal:
+            choice = Choice([option for option in arguments if option is not None])
+            choice.allow_none = None in arguments
+            return choice
+        if is_union(annotation):
+            return Union([self.field(argument) for argument in arguments])
+        if isinstance(origin, type) and (field := self._field_of_class(origin, arguments)):
+            return field
+        return Unsupported(f"The type {type_name(annotation)} cannot be bound.")
+
+    def _field_of_class(self, cls: type, arguments: tuple[Any, ...]) -> Field | None:
+        if cls in SCALAR_FIELDS:
+            scalar: Field = SCALAR_FIELDS[cls]()
+            return scalar
+        if issubclass(cls, Enum):
+            return Choice(list(cls))
+        if dataclasses.is_dataclass(cls) or is_typed_dict(cls):
+            return ClassField(cls, arguments, self)
+        if cls in _MAPPINGS:
+            key, value = arguments or (Any, Any)
+            return fields.Dict(self.field(key), self.field(value))
+        if cls is tuple and arguments and arguments[-1] is not ...:
+            return fields.Tuple([self.field(argument) for argument in arguments])
+        if cls in _COLLECTIONS:
+            item, build = arguments[0] if arguments else Any, _COLLECTIONS[cls]
+            item_type = get_origin(unwrap(item).type) or unwrap(item).type
+            if build in (set, frozenset) and getattr(item_type, "__hash__", True) is None:
+                return Unsupported(f"A set cannot hold {type_name(item)}, which is not hashable.")
+            return Collection(self.field(item), build)
+        return None
+
+    def schema_of(self, cls: type, arguments: tuple[Any, ...] = ()) -> ClassSchema:
+        """``arguments`` are those of a generic class."""
+        for known, known_arguments, schema in self._schemas:
+            if known is cls and known_arguments == arguments:
+                return schema
+        declare = self._typed_dict_field if is_typed_dict(cls) else self._dataclass_field
+        declared = {}
+        self._pydantic_checks = checks_itself(cls)
+        try:
+            for name in _attribute_names(cls):
+                with blamed_on(f"field {cls.__name__}.{name}"):
+                    written = resolve_attribute(cls, name, self._namespace)
+                    declared[name] = declare(cls, name, specialise(written, cls, arguments, name))
+                    declared[name].attribute = None
+        finally:
+            self._pydantic_checks = False
+        schema = ClassSchema(cls, declared)
+        self._schemas.append((cls, arguments, schema))
+        return schema
+
+    def _dataclass_field(self, cls: Any, name: str, annotation: Any) -> Field:
+        spec = cls.__dataclass_fields__[name]
+        default = missing if spec.default is dataclasses.MISSING else spec.default
+        field = self.target(annotation, default, extras_in(spec.metadata))
+        if spec.default_factory is not dataclasses.MISSING:
+            field.load_default, field.required = spec.default_factory, False
+        with refused_if_bound(field):
+            apply_options(field, spec.metadata)
+        return field
+
+    def _typed_dict_field(self, cls: Any, name: str, annotation: Any) -> Field:
+        field = self.target(annotation)
+        # With postponed annotations, __required_keys__ does not see NotRequired.
+        stated = unwrap(annotation).required
+        field.required &= name in cls.__required_keys__ if stated is None else stated
+        return field
+
+
+class ClassField(fields.Nested):
+    """A dataclass or a TypedDict. Its schema is made when needed, so that it may be recursive."""
+
+    def __init__(self, cls: type, arguments: tuple[Any, ...], maker: FieldMaker) -> None:
+        super().__init__(ClassSchema)
+        self.cls = cls
+        self.arguments = arguments
+        self._maker = maker
+
+    @property
+    def schema(self) -> Schema:
+        return self._schema or self.class_schema
+
+    @property
+    def class_schema(self) -> ClassSchema:
+        """The one schema that all fields of this class and these type arguments share."""
+        return self._maker.schema_of(self.cls, self.arguments)
+
+
+class SchemaField(fields.Nested):
+    """A schema exactly as it was given; ``Nested`` would initialise its fields anew."""
+
+    def __init__(self, schema: Schema, loads: Any) -> None:
+        super().__init__(schema, many=schema.many)
+        self._schema = schema
+        self.cls = loads if isinstance(loads, type) and not issubclass(loads, Schema) else None
+
+
+def _given_field(given: Any, annotation: Any) -> Field:
+    if isinstance(given, abc.Mapping):
+        made = {name: _given_field(each, None) for name, each in given.items()}
+        given = Schema.from_dict(made, name="Fields")
+    if isinstance(given, type):
+        given = _instance_of(given)
+    field: Field = _schema_field(given, annotation) if isinstance(given, Schema) else given
+    return copy.copy(field)
+
+
+def _instance_of(cls: type) -> Any:
+    try:
+        return cls()
+    except TypeError as error:
+        raise DeclarationError(
+            f"{cls.__name__} cannot be made without arguments: {error}."
+            f" Give an instance, as in Annotated[T, {cls.__name__}(...)]."
+        ) from None
+
+
+def _schema_field(schema: Schema, annotation: Any) -> Field:
+    build = _COLLECTIONS.get(get_origin(annotation))
+    if build is None:
+        return SchemaField(schema, annotation)
+    arguments = get_args(annotation)
+    item = SchemaField(schema, next(iter(arguments), None))
+    field = item if schema.many else Collection(item, build)
+    if build is tuple and arguments and ... not in arguments:
+        field.validators = [Length(equal=len(arguments))]
+    return field
+
+
+def _attribute_names(cls: Any) -> list[str]:
+    if is_typed_dict(cls):
+        return list(annotations_of(cls))
+    parameters = signature_of(cls.__init__).parameters
+    accepted = set(parameters)
+    if any(each.kind is each.VAR_KEYWORD for each in parameters.values()):
+        accepted.update(each.name for each in dataclasses.fields(cls) if each.init)
+    return [name for name in cls.__dataclass_fields__ if name in accepted]

@@ -1,0 +1,141 @@
+"""Refuses fields, schemas and binders that declare something which binding would not run.
+
+These checks are made only of what binds. A class may declare anything on a field that is never
+bound, or that is only described as a response.
+"""
+
+from __future__ import annotations
+
+import inspect
+from collections import abc
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from types import CoroutineType
+from typing import Any, get_origin
+
+from marshmallow import Schema, validate
+
+from ..errors import DeclarationError
+from ..shapes.callables import is_regex_test, name_of, require_plain
+from ..shapes.constraints import foreign_name
+from ..shapes.fields import Field
+from ..shapes.markers import is_marker
+
+#: The metadata key of the reason why a field must not be bound.
+_REFUSAL = "valueproviders.refusal"
+#: The metadata key that is true if the field's type arguments declare something.
+DECLARES_WITHIN = "valueproviders.declares_within"
+
+_VALIDATOR_KEYS = ("validate", "validates", "validator", "validators")
+_LAZY_TYPES = (abc.Iterable, abc.Iterator, abc.Generator)
+
+
+@contextmanager
+def refused_if_bound(field: Field) -> Iterator[None]:
+    """Keep a declaration error raised within, for ``audit_field`` to raise."""
+    try:
+        yield
+    except DeclarationError as error:
+        field.metadata = {_REFUSAL: str(error), **field.metadata}
+
+
+def audit_field(field: Field) -> None:
+    if _REFUSAL in field.metadata:
+        raise DeclarationError(field.metadata[_REFUSAL])
+    _audit_validators(field.validators)
+    if getattr(field, "is_multiple", None) is False:  # it loads its items itself, with no shapes
+        for item in getattr(field, "tuple_fields", None) or [getattr(field, "inner", None)]:
+            _audit_validators(getattr(item, "validators", ()))
+    for hook in (*getattr(field, "pre_load", ()), *getattr(field, "post_load", ())):
+        require_plain(hook, "hook")
+    for name in ("_deserialize", "deserialize_func", "_deserialize_method", "load_default"):
+        require_plain(getattr(field, name, None), "function", may_yield=True)
+    for key, value in field.metadata.items():
+        _audit_metadata(key, value if isinstance(value, list | tuple) else [value])
+
+
+def _audit_validators(validators: Iterable[Any]) -> None:
+    for validator in validators:
+        require_plain(validator, "validator")
+        if isinstance(validator, validate.And):
+            _audit_validators(validator.validators)
+        elif isinstance(validator, type) and issubclass(validator, validate.Validator):
+            name = validator.__name__
+            raise DeclarationError(f"validate={name} gives a class. Write validate={name}(...).")
+        elif is_regex_test(validator):
+            raise DeclarationError(
+                f"A regex's {name_of(validator)} says no by returning None, which marshmallow"
+                " takes for yes. Use validate.Regexp."
+            )
+
+
+def _audit_metadata(key: Any, values: Iterable[Any]) -> None:
+    for value in values:
+        if key != "bind" and is_marker(value):
+            raise DeclarationError(
+                f"Its metadata has a marker under {key!r}, where it is not read."
+                ' Put it under "bind".'
+            )
+        is_validator = callable(value) and key in _VALIDATOR_KEYS
+        if is_validator or (key != "bind" and isinstance(value, validate.Validator)):
+            raise DeclarationError(
+                f"Its metadata has a validator under {key!r}, where it is not read. Give it as"
+                " validate= to a marshmallow field, or in Annotated[T, ...]."
+            )
+
+
+def audit_binder(binder: Any, field: Field, types: Iterable[Any]) -> None:
+    if not callable(binder):
+        if inspect.iscoroutine(binder):  # from an async provider
+            binder.close()
+        raise DeclarationError(
+            f"Its binder is a {type(binder).__name__}, which cannot be called. A binder is a plain"
+            " function of the context, and a provider is a plain function that returns one."
+        )
+    is_lazy = any((get_origin(each) or each) in _LAZY_TYPES for each in types)
+    require_plain(binder, "binder", may_yield=is_lazy)
+    if field.metadata.get(DECLARES_WITHIN):
+        raise DeclarationError(
+            "Its binder makes the whole value, so what is declared on its items would have no"
+            " effect. Check the items in the binder, or move the binder to the items."
+        )
+
+
+def require_finished(value: Any) -> None:
+    """The first validator of a binder's value: a plain function may still return a coroutine."""
+    if type(value) is CoroutineType:  # not by isinstance, which would wake a proxy
+        value.close()
+        raise DeclarationError(
+            f"A binder returned the coroutine {name_of(value)}, and binding awaits nothing."
+            " Return the value itself, or await it in the view."
+        )
+
+
+def audit_schema(schema: Schema) -> None:
+    for tag in ("pre_load", "post_load", "validates", "validates_schema"):
+        for name, is_whole, _ in schema._hooks[tag]:
+            # A hook on a whole list may yield its rows.
+            require_plain(getattr(schema, name), "hook", may_yield=is_whole and "load" in tag)
+    for name in ("load", "handle_error"):
+        require_plain(getattr(schema, name), "method")
+
+
+def audit_class(cls: type) -> None:
+    """Check a dataclass or a TypedDict that is bound with no schema of its own."""
+    require_plain(getattr(cls, "__post_init__", None), "method")
+    for base in cls.__mro__:
+        for name, member in vars(base).items():
+            hooks = getattr(member, "__marshmallow_hook__", ()) if callable(member) else ()
+            is_pydantic = foreign_name(member) == "PydanticDescriptorProxy" and (
+                "Validator" in type(member.decorator_info).__name__
+            )
+            if any("dump" not in tag for tag in hooks) or (is_pydantic and not checks_itself(cls)):
+                raise DeclarationError(
+                    f"{cls.__name__}.{name} is a hook that only its own library would run. Give the"
+                    " class's schema in Annotated, or make the check in __post_init__."
+                )
+
+
+def checks_itself(cls: type) -> bool:
+    """Whether it is a pydantic dataclass, which applies pydantic's constraints as it is made."""
+    return "__pydantic_validator__" in vars(cls)

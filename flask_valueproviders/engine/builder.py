@@ -1,0 +1,208 @@
+"""Turns marshmallow fields into shapes."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from marshmallow import fields, missing
+
+from ..errors import DeclarationError
+from ..shapes.binary import File
+from ..shapes.binders import Binders
+from ..shapes.fields import Field, Unannotated, Union, Unsupported
+from ..shapes.filters import filters_of
+from ..shapes.kinds import (
+    CustomShape,
+    DictShape,
+    FileShape,
+    ListShape,
+    ModelShape,
+    ScalarShape,
+    Shape,
+    UntypedShape,
+)
+from ..shapes.markers import Marks, combine, markers_in
+from . import adapters, containers
+from .adapters import adapt
+from .annotations import SCALAR_FIELDS, TYPES, SchemaField
+from .audit import audit_binder, audit_field, require_finished
+from .conversions import conversion_for, own_format
+from .model_builder import ModelBuilder, Place
+
+_TYPE_OF_FIELD = {field: python_type for python_type, field in SCALAR_FIELDS.items()}
+_CALLS_USER_CODE = (fields.Function, fields.Method)
+
+
+class Unbindable(DeclarationError):
+    """Only a binder, a URL converter or an outer decorator could supply the value."""
+
+
+class ShapeBuilder:
+    def __init__(self, binders: Binders, *, strict: bool = False) -> None:
+        self._binders = binders
+        self._models = ModelBuilder(self.shape, strict=strict)
+
+    def shape(self, field: Field, marks: Marks, place: Place | None = None) -> Shape:
+        place = place or Place()
+        place = replace(place, filters=place.filters + filters_of(marks))
+        shape = self._custom(field, marks) or self._container(field, place) or self._leaf(field)
+        # After the shape, so that a type which only a decorator can supply stays Unbindable.
+        audit_field(field)
+        if isinstance(shape, ScalarShape):
+            shape.after_hook = place.after_hook
+        if not isinstance(shape, ModelShape | ListShape | DictShape):
+            for each in place.filters:
+                each.check((), "a value that has no fields")
+        if marks.delimiter:
+            if not isinstance(shape, ListShape):
+                raise DeclarationError("Delimited splits text into a list. Declare it as list[T].")
+            shape.delimiter = marks.delimiter
+        shape.partial = place.partial
+        if place.root is not None:
+            shape.field.root = place.root
+        return shape
+
+    def _custom(self, field: Field, marks: Marks) -> Shape | None:
+        types = field.metadata.get(TYPES)
+        if types is None:
+            types = _types_of_schema_field(field)
+        binder = marks.binder or self._binders.find(types)
+        if binder is None:
+            return None
+        audit_binder(binder, field, types)
+        shape = CustomShape()
+        shape.binder = binder
+        adapted = adapt(field, shape, above=adapters.Bound)
+        adapted.validators = [require_finished, *field.validators]
+        return shape
+
+    def _container(self, field: Any, place: Place) -> Shape | None:
+        # webargs' fields that split text themselves say so with is_multiple.
+        if getattr(field, "is_multiple", None) is False:
+            return None
+        if isinstance(field, fields.Nested):
+            return self._nested(field, place)
+        if isinstance(field, fields.Mapping):
+            return self._dict(field, place)
+        shape = ListShape()
+        if isinstance(field, fields.List):
+            adapted = adapt(field, shape, beneath=(containers.Listing, fields.List))
+            shape.item = self._part(field.inner, adapted, place, skippable=True)
+            adapted.inner = shape.item.field
+        elif isinstance(field, fields.Tuple) and field.tuple_fields:
+            adapted = adapt(field, shape)
+            shape.positions = tuple(self._part(each, adapted, place) for each in field.tuple_fields)
+            shape.item = shape.positions[-1]
+            adapted.tuple_fields = [position.field for position in shape.positions]
+        elif getattr(field, "is_multiple", False):
+            shape.item = self._part(fields.Raw(), adapt(field, shape), place)
+        else:
+            return None
+        return shape
+
+    def _part(self, field: Field, parent: Field, place: Place, *, skippable: bool = False) -> Shape:
+        """The shape of a list's item, a dict's key or value, or a member of a union."""
+        marks = combine(markers_in(field.metadata))
+        if marks.source or marks.name or marks.never:
+            raise DeclarationError(
+                "A source, a name or BindNever is set on an item of a list, dict or union."
+                " Move the marker to the whole."
+            )
+        shape = self.shape(field, marks, place)
+        has_default = field.load_default is not missing
+        shape.skippable = skippable and not has_default
+        shape.field.required = not has_default
+        shape.field.parent = parent
+        return shape
+
+    def _dict(self, field: Any, place: Place) -> Shape:
+        shape = DictShape()
+        adapted = adapt(field, shape, beneath=(containers.Mapping, fields.Mapping))
+        key, value = field.key_field or fields.Raw(), field.value_field
+        shape.key = self._part(key, adapted, replace(place, filters=()))
+        if not isinstance(shape.key, ScalarShape | UntypedShape | CustomShape):
+            raise DeclarationError("A dict's keys must be scalars. Use a list of models instead.")
+        value = value or fields.Raw(allow_none=True)
+        shape.value = self._part(value, adapted, place, skippable=True)
+        return shape
+
+    def _nested(self, field: fields.Nested, place: Place) -> Shape:
+        model = self._models.model(field, place)
+        row: Shape
+        if isinstance(field, fields.Pluck):
+            row = ScalarShape()
+            row.plucked_from = model
+        else:
+            row = ModelShape()
+            row.model = model
+        shape: Shape = row
+        if model.schema.many:
+            # The schema loads the whole list; the row's shape only says how to gather it.
+            adapt(fields.Raw(), row)
+            shape = rows = ListShape()
+            rows.item = row
+        is_given = isinstance(field, SchemaField)  # marshmallow's own Nested takes no envelope
+        adapted = adapt(field, shape, above=adapters.Enveloped if is_given else None)
+        adapted._schema, adapted.unknown = model.schema, None
+        return shape
+
+    def _leaf(self, field: Field) -> Shape:
+        if isinstance(field, Unsupported):
+            raise Unbindable(
+                f"{field.problem} Use a supported type, give it a binder (BindWith, __bind__ or"
+                " ext.binders), or mark it BindNever() if something else supplies it."
+            )
+        if isinstance(field, Union):
+            return self._union(field)
+        shape: Shape
+        if isinstance(field, File):
+            adapt(field, shape := FileShape())
+        elif type(field) in (fields.Raw, fields.Field):
+            adapt(field, shape := UntypedShape(), above=adapters.Untyped)
+        else:
+            shape = _scalar(field)
+        return shape
+
+    def _union(self, field: Union) -> Shape:
+        shape = ScalarShape()
+        adapted = adapt(field, shape, above=adapters.Alternating)
+        for each in field.alternatives:
+            alternative = self._part(each, adapted, Place())
+            if not isinstance(alternative, ScalarShape):
+                raise Unbindable(
+                    "A union can only hold scalars. Declare one model, or give it a binder."
+                )
+            shape.alternatives += (alternative,)
+        shape.keeps_blank = shape.is_string = any(each.keeps_blank for each in shape.alternatives)
+        shape.tells_text = True
+        return shape
+
+
+def _scalar(field: Field) -> ScalarShape:
+    shape = ScalarShape()
+    shape.is_bool = isinstance(field, fields.Boolean)
+    shape.conversion = conversion = conversion_for(field)
+    if conversion is not None:
+        shape.tells_text = getattr(field, "strict", False)
+        above = adapters.Bounded if isinstance(field, fields.NaiveDateTime) else None
+        adapt(field, shape, above=above, beneath=(adapters.Converting, conversion.base))
+    elif isinstance(field, fields.Email | fields.Url):
+        shape.is_string = True
+        adapt(field, shape, above=adapters.Trimmed)
+    elif isinstance(field, fields.String | Unannotated):
+        shape.is_string = shape.keeps_blank = True
+        adapt(field, shape)
+    elif type(field).__module__ == fields.__name__ and not isinstance(field, _CALLS_USER_CODE):
+        adapt(field, shape, above=adapters.Trimmed)
+    else:
+        adapt(field, shape, above=adapters.Untyped)
+    return shape
+
+
+def _types_of_schema_field(field: Field) -> tuple[Any, ...]:
+    if type(field) is fields.Enum:
+        return (field.enum,)
+    if type(field) in _TYPE_OF_FIELD and not own_format(field):
+        return (_TYPE_OF_FIELD[type(field)],)
+    return ()

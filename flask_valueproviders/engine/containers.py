@@ -1,0 +1,102 @@
+"""The mixins that load lists and dicts, in place of marshmallow's own loops."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from marshmallow import ValidationError, missing
+
+from ..shapes.kinds import DictShape, ListShape
+from ..wire.json_text import is_object
+from .hashing import FEW, HashTally, distinct
+from .loading import BadKey, current_loading
+
+
+class Listing:
+    """Drops blank items, and stops at the limit on errors."""
+
+    _shape: ListShape
+
+    def _deserialize(self: Any, value: Any, attr: Any, data: Any, **kwargs: Any) -> Any:
+        if not isinstance(value, list | tuple | set | frozenset):
+            raise self.make_error("invalid")
+        items = load_items(self._shape, value)
+        build = getattr(self, "build", list)
+        try:
+            if build in (set, frozenset) and len(items) > FEW:
+                return build(distinct(items))
+            return items if build is list else build(items)
+        except TypeError:
+            raise ValidationError("A set cannot hold lists or objects.") from None
+
+
+def load_items(shape: ListShape, values: Iterable[Any]) -> list[Any]:
+    loading = current_loading.get()
+    failures = loading.failures
+    items: list[Any] = []
+    errors: dict[int, Any] = {}
+    load, dropped = shape.item.load, 0
+    for value in values:
+        try:
+            item = load(value)
+        except ValidationError as error:
+            errors[len(items) + len(errors) + dropped] = error.messages
+            failures = loading.count(failures, error.messages)
+            if loading.exhausted:
+                break
+        else:
+            if item is missing:
+                dropped += 1
+            else:
+                items.append(item)
+    if errors:
+        raise ValidationError(errors)
+    return items
+
+
+class Mapping:
+    """Drops blank values, refuses keys that convert to one, and stops at the limit on errors."""
+
+    _shape: DictShape
+
+    def _deserialize(self: Any, value: Any, attr: Any, data: Any, **kwargs: Any) -> Any:
+        if not is_object(value):
+            raise self.make_error("invalid")
+        loading = current_loading.get()
+        failures = loading.failures
+        entries = self.mapping_type()
+        errors: dict[Any, Any] = {}
+        tally = HashTally() if len(value) > FEW else None
+        for sent_key, sent_value in value.items():
+            faults = _load_entry(self._shape, sent_key, sent_value, entries, tally)
+            if faults:
+                errors.update(faults)
+                failures = loading.count(failures, faults)
+                if loading.exhausted:
+                    break
+        if errors:
+            raise ValidationError(errors)
+        return entries
+
+
+def _load_entry(
+    shape: DictShape, sent_key: Any, sent_value: Any, entries: Any, tally: HashTally | None
+) -> dict[Any, Any]:
+    faults: dict[Any, Any] = {}
+    key = value = missing
+    try:
+        key = shape.key.load(sent_key)
+        if key in entries:
+            raise ValidationError("Another key in this dict means the same.")
+        if tally and type(key) is not str:
+            tally.add(key)
+    except ValidationError as error:
+        faults[BadKey(sent_key)] = error.messages
+    try:
+        value = shape.value.load(sent_value)
+    except ValidationError as error:
+        faults[sent_key] = error.messages
+    if not faults and value is not missing:
+        entries[key] = value
+    return faults

@@ -1,0 +1,102 @@
+"""What gathering hands to loading, besides plain data."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from contextvars import ContextVar
+from typing import Any
+
+from ..scalars.text import Text
+
+
+class Refused:
+    """Stands in the data for a value that could not be gathered, and fails when loaded."""
+
+    __slots__ = ("messages",)
+
+    def __init__(self, messages: Any) -> None:
+        self.messages = [messages] if isinstance(messages, str) else messages
+
+    def __repr__(self) -> str:
+        return f"Refused({self.messages!r})"
+
+
+class Rows(list[Any]):
+    """Items with the indexes that they were submitted under; ``None`` where they had none."""
+
+    __slots__ = ("labels",)
+
+    def __init__(self, labelled: Iterable[tuple[str | None, Any]] = ()) -> None:
+        self.labels: list[str | None] = []
+        for label, item in labelled:
+            self.labels.append(label)
+            self.append(item)
+
+
+class RowsOnDemand(Rows):
+    """Fills itself as it is first iterated."""
+
+    __slots__ = ("_pending",)
+
+    def __init__(self, labelled: Iterator[tuple[str | None, Any]]) -> None:
+        super().__init__()
+        self._pending = labelled
+
+    def __iter__(self) -> Iterator[Any]:
+        yield from self[:]
+        for label, item in self._pending:
+            self.labels.append(label)
+            self.append(item)
+            yield item
+
+
+class Entries(dict[Any, Any]):
+    """A dict, with the row's index for each entry that was sent as a Key and Value pair."""
+
+    __slots__ = ("labels",)
+
+    labels: dict[Any, str | None]
+
+
+class BadKey:
+    """Files an error under a dict's key, as opposed to that key's value."""
+
+    __slots__ = ("key",)
+
+    def __init__(self, key: Any) -> None:
+        self.key = key
+
+
+class Loading:
+    """The state of one binding that fields can reach while marshmallow runs them."""
+
+    failures = 0
+    #: How many ``Refused`` stand in the data.
+    refusals = 0
+
+    def __init__(self, max_errors: int, *, exact: bool) -> None:
+        self.max_errors = max_errors
+        #: JSON numbers were parsed with their digits.
+        self.exact = exact
+        #: By shape, the text that was gathered for it, for when a hook has replaced that.
+        self.texts: dict[object, Text] = {}
+        #: The models whose unknown keys came from flat sources only, and so are no errors.
+        self.lenient: set[object] = set()
+
+    def count(self, before: int, messages: Any) -> int:
+        """Note an error raised when ``before`` were known; it includes any counted since."""
+        self.failures = before + _count(messages)
+        return self.failures
+
+    @property
+    def exhausted(self) -> bool:
+        return self.failures > self.max_errors
+
+
+def _count(messages: Any) -> int:
+    if isinstance(messages, dict):
+        return sum(map(_count, messages.values()))
+    return sum(map(_count, messages)) if isinstance(messages, list) else 1
+
+
+current_loading: ContextVar[Loading] = ContextVar("current_loading")

@@ -1,0 +1,199 @@
+"""Turns a schema into a model: a private copy whose fields have shapes."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from typing import Any
+
+from marshmallow import RAISE, Schema, fields, missing
+from marshmallow.exceptions import RegistryError
+
+from ..errors import DeclarationError
+from ..shapes.fields import Field
+from ..shapes.filters import Filters, narrow
+from ..shapes.hints import is_typed_dict
+from ..shapes.kinds import Member, Model, Shape, UntypedShape
+from ..shapes.markers import Marks, combine, markers_in
+from ..wire.names import NameTable, fold
+from .adapters import Withheld, adapt
+from .annotations import ClassField, ClassSchema, blamed_on
+from .audit import audit_class, audit_schema
+from .conversions import overrides
+from .schemas import SchemaAdapter
+
+
+@dataclass(frozen=True)
+class Place:
+    """What a field inherits from where it stands."""
+
+    partial: Any = None
+    filters: Filters = ()
+    after_hook: bool = False
+    #: The private schema that the field belongs to.
+    root: Any = None
+
+
+class ModelBuilder:
+    def __init__(self, shape_of: Callable[[Field, Marks, Place], Shape], *, strict: bool) -> None:
+        self._shape_of = shape_of
+        self._strict = strict
+        self._built: dict[Hashable, tuple[Model, object]] = {}
+        self._unfinished: list[tuple[Hashable, Model]] = []
+
+    def model(self, field: fields.Nested, place: Place) -> Model:
+        """The model of a nested field; a recursive schema leads back to the same one."""
+        schema = copy.copy(_schema_of(field))
+        schema.many = bool(schema.many or field.many)
+        schema.unknown = RAISE if self._strict else field.unknown or schema.unknown
+        schema.partial = _frozen(schema.partial if place.partial is None else place.partial)
+        signature = (
+            _signature(schema),
+            # Box[int] and Box[str] are one class, but have a schema each.
+            field.class_schema if isinstance(field, ClassField) else getattr(field, "cls", None),
+            place.filters,
+            place.after_hook,
+        )
+        key = (signature, id(field.nested))
+        if key in self._built:
+            return self._built[key][0]
+        # A schema that makes a new lambda for each of its instances never repeats a key.
+        alike = [model for other, model in self._unfinished if other == signature]
+        if len(alike) > 1:
+            return alike[-1]
+        model = Model()
+        model.schema, model.strict = schema, self._strict
+        model.declared = schema.cls if isinstance(schema, ClassSchema) else type(schema)
+        model.python_type = _loaded_class(field)
+        self._built[key] = model, field.nested
+        self._unfinished.append((signature, model))
+        try:
+            self._fill(model, place)
+        except BaseException:
+            self._built.clear()
+            raise
+        finally:
+            self._unfinished.pop()
+        return model
+
+    def _fill(self, model: Model, place: Place) -> None:
+        schema = model.schema
+        audit_schema(schema)
+        if isinstance(schema, ClassSchema):
+            audit_class(schema.cls)
+        model.preprocesses = bool(schema._hooks["pre_load"]) or overrides(schema, Schema, "load")
+        hooks = [*schema._hooks["post_load"], *schema._hooks["validates_schema"]]
+        model.sees_original = any(options.get("pass_original") for _, _, options in hooks)
+        declared = {**schema.declared_fields, **schema.fields}
+        marks: dict[str, Marks] = {}
+        for name, field in declared.items():
+            with blamed_on(f"field {model.declared.__name__}.{name}"):
+                marks[name] = combine(markers_in(field.metadata) if field else ())
+        wire_names = {
+            name: marks[name].name or getattr(field, "data_key", None) or name
+            for name, field in declared.items()
+        }
+        all_names = list(dict.fromkeys([*wire_names, *wire_names.values()]))
+        for each in place.filters:
+            each.check(all_names, model.declared.__name__)
+        withheld: set[str] = set()
+        for name, field in schema.load_fields.items():
+            aliases = (name, wire_names[name])
+            filters = None if marks[name].never else narrow(place.filters, aliases, all_names)
+            with blamed_on(f"field {model.declared.__name__}.{name}"):
+                if filters is None:
+                    model.loaded[name] = _withheld_shape(field, schema)
+                    withheld.update(aliases)
+                else:
+                    after_hook = place.after_hook or model.preprocesses
+                    inner = Place(
+                        _partial_within(schema.partial, name), filters, after_hook, schema
+                    )
+                    self._add_member(model, name, wire_names[name], marks[name], inner)
+            shape = model.loaded[name]
+            shape.field.parent = schema
+            shape.skippable = schema.partial is True or name in (schema.partial or ())
+        attributes = [getattr(field, "attribute", None) or "" for field in declared.values()]
+        model.reserved = frozenset(fold(name.split(".")[0]) for name in all_names + attributes)
+        model.reserved |= {fold(name) for name in (*all_names, *schema.exclude)}
+        model.withheld = frozenset(map(fold, withheld))
+        _finish(model)
+
+    def _add_member(self, model: Model, name: str, wire: str, marks: Marks, place: Place) -> None:
+        if marks.whole_body:
+            raise DeclarationError(
+                "FromBody is for parameters only. Use From(BindingSource.BODY) on a field."
+            )
+        shape = self._shape_of(model.schema.load_fields[name], marks, place)
+        model.loaded[name] = shape
+        for other in model.members:
+            if (other.wire_name, other.source) == (wire, marks.source):
+                raise DeclarationError(f"{other.name!r} is also sent as {wire!r}. Rename one.")
+        model.members.append(Member(name, wire, wire, marks.source, shape))
+
+
+def _schema_of(field: fields.Nested) -> Schema:
+    try:
+        return field.schema
+    except RegistryError as error:
+        raise DeclarationError(str(error)) from None
+
+
+def _loaded_class(field: fields.Nested) -> type | None:
+    """The class that the field loads, if ``isinstance`` can tell its objects from sent data."""
+    cls: Any = getattr(field, "cls", None)
+    if cls in (Any, object) or is_typed_dict(cls) or getattr(cls, "_is_protocol", False):
+        return None
+    loaded: type | None = cls
+    return loaded
+
+
+def _finish(model: Model) -> None:
+    wire_names = [member.wire_name for member in model.members]
+    for member in model.members:
+        if member.source and wire_names.count(member.wire_name) > 1:
+            member.key = f"{member.source.name}:{member.wire_name}"
+        if member.key != member.name or member.shape.field.data_key:
+            member.shape.field.data_key = member.key
+    model.by_key = {member.key: member for member in model.members}
+    model.names = NameTable(wire_names)
+    schema = model.schema
+    schema.load_fields = {name: shape.field for name, shape in model.loaded.items()}
+    schema.fields = {**schema.fields, **schema.load_fields}
+    SchemaAdapter(model)
+
+
+def _withheld_shape(field: Field, schema: Schema) -> Shape:
+    """A field that never binds still gives its default."""
+    if isinstance(schema, ClassSchema) and not is_typed_dict(schema.cls):
+        if field.load_default is missing:
+            raise DeclarationError("It is never bound, so it needs a default. Give it one.")
+    shape = UntypedShape()
+    adapted = adapt(field, shape, above=Withheld)
+    # Under another key, its own name is unknown to a strict schema.
+    adapted.required, adapted.data_key = False, f"(withheld) {field.name}"
+    return shape
+
+
+def _frozen(partial: Any) -> Any:
+    return partial if partial is None or isinstance(partial, bool) else tuple(partial)
+
+
+def _partial_within(partial: Any, name: str) -> Any:
+    if not isinstance(partial, tuple):
+        return partial
+    return tuple(path.removeprefix(f"{name}.") for path in partial if path.startswith(f"{name}."))
+
+
+def _signature(schema: Schema) -> Hashable:
+    selections = tuple(
+        (
+            name,
+            frozenset(getattr(field, "only", None) or ()),
+            frozenset(getattr(field, "exclude", ())),
+        )
+        for name, field in schema.load_fields.items()
+    )
+    dotted = frozenset(schema.dump_only)
+    return type(schema), selections, dotted, schema.many, schema.unknown, schema.partial

@@ -1,0 +1,1 @@
+"""Flask's app and request: the extension, ``@bind``, ``render_action`` and the commands."""

@@ -1,0 +1,108 @@
+"""Each endpoint's parameters, as a table."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, Literal, NamedTuple, get_args, get_origin
+
+from flask import Flask
+
+from ...application.operations import operations
+from ...binding.readings import Reading, Route
+from ...engine.annotations import TYPES
+from ...providers.feeds import Feed
+from ...shapes.hints import UNANNOTATED, is_union, type_name, unwrap
+from ...shapes.kinds import DictShape, FileShape, ListShape, Model, ModelShape, Shape
+
+
+class Row(NamedTuple):
+    name: str
+    wire_name: str
+    type: str
+    sources: str
+
+
+def listing(app: Flask) -> Iterator[str]:
+    bound = [(each, each.route) for each in operations(app) if each.route is not None]
+    if not bound:
+        yield "No view binds anything. Put @bind below a route decorator."
+    tables: dict[tuple[str, str, tuple[Row, ...]], list[str]] = {}
+    for operation, route in sorted(bound, key=lambda pair: pair[0].rule.rule):
+        rows = tuple(_rows(route))
+        key = operation.rule.rule, str(operation.action.endpoint), rows
+        tables.setdefault(key, []).append(operation.method)
+    for position, ((rule, endpoint, rows), methods) in enumerate(tables.items()):
+        yield from [""] if position else []
+        yield f"{', '.join(methods)} {rule}  {endpoint}"
+        yield from _aligned(rows) if rows else ["  (no parameters)"]
+
+
+def _aligned(rows: Sequence[Row]) -> Iterator[str]:
+    rows = [Row("Parameter", "Wire name", "Type", "Sources"), *rows]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        yield "  " + "  ".join(map(str.ljust, row, widths)).rstrip()
+
+
+def _rows(route: Route) -> Iterator[Row]:
+    for reading in route.readings:
+        parameter = reading.parameter
+        kind = _spelled(parameter.annotation)
+        if parameter.is_injected:
+            yield Row(parameter.name, "-", kind, "(injected)")
+            continue
+        wire_name = "-" if parameter.whole_body or parameter.is_unprefixed else parameter.wire_name
+        yield Row(parameter.name, wire_name, kind, _sources(reading.feeds, parameter.shape))
+        yield from _exceptions(reading, parameter.shape, parameter.name, set())
+
+
+def _exceptions(reading: Reading, shape: Shape, path: str, seen: set[Model]) -> Iterator[Row]:
+    """The fields that are not read from where their parameter is."""
+    if isinstance(shape, ListShape | DictShape):
+        for part in shape.parts():
+            yield from _exceptions(reading, part, f"{path}[]", seen)
+    if not isinstance(shape, ModelShape) or shape.model in seen:
+        return
+    seen.add(shape.model)
+    pinned = [member for member, _ in reading.pinned]
+    for member in shape.model.members:
+        name, field = f"{path}.{member.name}", member.shape.field
+        if member.source or member in pinned:
+            feeds = [f for f in reading.reachable if f.serves(member.source, bodiless=False)]
+            sources = _sources(feeds, member.shape) if member.source else "route"
+            kind = _spelled(next(iter(field.metadata.get(TYPES, ())), field.declared))
+            yield Row(name, member.wire_name, kind, sources)
+        yield from _exceptions(reading, member.shape, name, seen)
+
+
+def _sources(feeds: Iterable[Feed], shape: Shape) -> str:
+    """Without those that no request could fill for this shape."""
+    if shape.is_upload:
+        feeds = [feed for feed in feeds if feed.is_upload or not _is_text(feed)]
+    elif not shape.reaches(FileShape):
+        feeds = [feed for feed in feeds if not feed.is_upload]
+    return ", ".join(dict.fromkeys(feed.name for feed in feeds if not feed.is_action)) or "(none)"
+
+
+def _is_text(feed: Feed) -> bool:
+    return feed.is_submitted or feed.is_route
+
+
+def _spelled(annotation: Any) -> str:
+    """An annotation without its markers and its modules' names."""
+    if annotation is UNANNOTATED:
+        return "(untyped)"
+    hint = unwrap(annotation)
+    origin, arguments = get_origin(hint.type), get_args(hint.type)
+    if hint.aliases:
+        name = type_name(hint.aliases[0])
+    elif is_union(hint.type):
+        name = " | ".join(map(_spelled, arguments))
+    elif origin is Literal:
+        name = type_name(hint.type)
+    elif arguments:
+        inner = ("..." if each is ... else _spelled(each) for each in arguments)
+        name = f"{type_name(origin)}[{', '.join(inner)}]"
+    else:  # a class, or an instance of a schema or a field
+        name = getattr(hint.type, "__name__", type(hint.type).__name__)
+    return f"{name} | None" if hint.optional else name

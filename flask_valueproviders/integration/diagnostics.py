@@ -1,0 +1,48 @@
+"""``explain()``, and the hints that debug mode logs."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from flask import current_app
+
+from ..application.parameters import plan_of
+from ..binding.explanation import Explanation, explain_binding
+from ..binding.run import route_for
+from ..providers.state import state_of
+from .app_state import current_request
+
+
+def explain() -> Explanation:
+    """Who won each key of the current request, and which submitted keys nothing took.
+
+    The result has ``bound`` and ``unused``, and reads well as text. A request that fits no
+    overload raises the ``BindingError`` that would answer it.
+    """
+    return _explain(everywhere=True)
+
+
+def _explain(*, everywhere: bool) -> Explanation:
+    request = current_request()
+    state = state_of(request, "explain()")
+    if state.last_binding is not None:
+        route, supplied, asked = state.last_binding
+        return explain_binding(route, state, supplied, asked, everywhere=everywhere)
+    settings: Any = state.settings
+    action = settings._application(current_app).table.current_or_refusal()
+    if action is None or not action._views:
+        return Explanation([], [])
+    view = action._views[-1]
+    plan = plan_of(action, settings._binders(), request.url_rule)
+    feeds = settings._current_feeds(view.feeds)
+    return explain_binding(route_for(plan, state, feeds), state, (), None, everywhere=everywhere)
+
+
+def log_near_misses(label: str) -> None:
+    # The view has yet to run, and may want the stream for itself.
+    for key, provider, nearest in _explain(everywhere=False).unused:
+        if nearest is not None:
+            hint = "Did you mean %r?" if nearest != key else "%r is not read from there."
+            current_app.logger.warning(
+                f"%s did not take the %s key %r. {hint}", label, provider, key[:200], nearest
+            )

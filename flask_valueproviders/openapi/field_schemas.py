@@ -1,0 +1,98 @@
+"""The JSON Schema of one scalar field, and what a field's metadata adds to a schema."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+from typing import Any
+from uuid import UUID
+
+from marshmallow import fields
+
+from ..engine.conversions import CONVERSIONS, own_format
+from ..shapes.binary import Base64
+from ..shapes.fields import Unannotated
+from .components import Json
+
+_JSON_TYPES: dict[type, str] = {bool: "boolean", int: "integer", float: "number", str: "string"}
+_BY_PYTHON_TYPE: dict[type, Json] = {
+    **{cls: {"type": name} for cls, name in _JSON_TYPES.items()},
+    Decimal: {"type": "number"},
+    date: {"type": "string", "format": "date"},
+    datetime: {"type": "string", "format": "date-time"},
+    # The format "time" demands a UTC offset, which a browser's time input never sends.
+    time: {"type": "string", "format": "time-local", "examples": ["14:30:00"]},
+    timedelta: {"type": "string", "format": "duration", "examples": ["PT1H30M"]},
+    UUID: {"type": "string", "format": "uuid"},
+}
+_TEXT_FORMATS: dict[Any, Json] = {
+    fields.Email: {"format": "email"},
+    fields.Url: {"format": "uri"},
+    fields.IPv4: {"format": "ipv4"},
+    fields.IPv6: {"format": "ipv6"},
+    Base64: {"format": "byte", "contentEncoding": "base64"},
+    (fields.String, fields.IP, fields.IPInterface, Unannotated): {},
+}
+_KEYWORDS = frozenset(
+    {"title", "description", "deprecated", "examples", "externalDocs", "default", "enum"}
+    | {"type", "format", "pattern", "minLength", "maxLength", "items", "minItems", "maxItems"}
+    | {"minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum", "multipleOf", "uniqueItems"}
+)
+_SAMPLE_MOMENT = datetime.fromisoformat("2024-03-25T14:30:00+00:00")
+
+
+def python_type_of(field: Any) -> type | None:
+    return next((each.python_type for each in CONVERSIONS if isinstance(field, each.base)), None)
+
+
+def scalar_schema(field: Any) -> Json:
+    """Empty for a field of the user's own kind, whose wire type only its metadata can tell."""
+    python_type = python_type_of(field)
+    if layout := own_format(field):
+        if "timestamp" in layout:
+            return {"type": "number", "minimum": 0}
+        sample = field._serialize(_SAMPLE_MOMENT, None, None)
+        return {"type": "string", "examples": [sample]}
+    if isinstance(field, fields.NaiveDateTime) and field.timezone is None:
+        return {"type": "string", "format": "date-time-local", "examples": ["2024-03-25T14:30:00"]}
+    if python_type is not None:
+        return dict(_BY_PYTHON_TYPE[python_type])
+    formats = (each for cls, each in _TEXT_FORMATS.items() if isinstance(field, cls))
+    return next(({"type": "string", **each} for each in formats), {})
+
+
+def enum_schema(values: Iterable[Any]) -> Json:
+    listed = [as_json(each) for each in values]
+    types = list(dict.fromkeys(map(json_type, listed)))
+    return {"type": types[0] if len(types) == 1 else types, "enum": listed} if listed else {}
+
+
+def json_type(value: Any) -> str:
+    others: dict[type, str] = {list: "array", dict: "object", type(None): "null"}
+    return next(name for cls, name in (_JSON_TYPES | others).items() if isinstance(value, cls))
+
+
+def as_json(value: Any) -> Any:
+    """Plain data, whatever a user has put into a field's metadata or a validator."""
+    return json.loads(json.dumps(value, default=_plain))
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Decimal) and value.is_finite():
+        return int(value) if value == int(value) else float(value)
+    return value.isoformat() if isinstance(value, date | time) else str(value)
+
+
+def stated_in_metadata(field: Any) -> Json:
+    """The keywords that apispec's users put in ``metadata``."""
+    stated = {}
+    for key, value in field.metadata.items():
+        if key == "example":
+            stated["examples"] = [as_json(value)]
+        elif key in _KEYWORDS:
+            stated[key] = as_json(value)
+        elif str(key).startswith(("x-", "x_")):
+            stated[key.replace("_", "-")] = as_json(value)
+    return stated

@@ -1,0 +1,1 @@
+"""Text to one value and back, with one entry for each type."""

@@ -1,0 +1,263 @@
+"""Shapes: what a target is declared to be. They, never the data, decide how keys are read."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from marshmallow import INCLUDE, Schema, fields
+
+from ..engine.conversions import Conversion
+from ..providers.sources import UNPREFIXED, BindingSource
+from ..wire.keys import named_segments
+from ..wire.names import NameTable
+
+
+class Shape:
+    #: A private copy of the declared field, adapted to the binding rules.
+    field: Any
+    #: Gives what ``field.deserialize`` gives, by the fastest way that is known.
+    load: Callable[[Any], Any]
+    #: An absent value is left out, rather than defaulted or required: partial loads, list items.
+    skippable = False
+    #: What nested loads get as marshmallow's ``partial``.
+    partial: Any = None
+    #: Whether its value is only ever sent under its name; a binder may read any key.
+    reads_own_key = True
+
+    def parts(self) -> Iterable[Shape]:
+        return ()
+
+    def is_blank(self, text: str) -> bool:
+        return text.strip() in ("", "null")
+
+    def reachable(self) -> Iterator[Shape]:
+        """This shape and all that are nested in it, each once."""
+        seen, waiting = {self}, [self]
+        while waiting:
+            shape = waiting.pop()
+            yield shape
+            waiting += [part for part in shape.parts() if part not in seen]
+            seen.update(waiting)
+
+    def reaches(self, *kinds: type[Shape]) -> bool:
+        """Whether it is of one of these kinds, or has such a shape nested in it."""
+        return any(isinstance(part, kinds) for part in self.reachable())
+
+    @property
+    def is_required(self) -> bool:
+        """Whether leaving it out is an error."""
+        return bool(self.field.required) and not self.skippable
+
+    @property
+    def is_upload(self) -> bool:
+        """Whether it is a file, or a list of files."""
+        return isinstance(self.item if isinstance(self, ListShape) else self, FileShape)
+
+    def members(self) -> Iterator[Member]:
+        """The members of every model that can be reached."""
+        for shape in self.reachable():
+            if isinstance(shape, ModelShape):
+                yield from shape.model.members
+
+    @cached_property
+    def inner_sources(self) -> frozenset[BindingSource]:
+        return frozenset(member.source for member in self.members() if member.source)
+
+    @cached_property
+    def reads_unprefixed(self) -> bool:
+        return bool(self.inner_sources & UNPREFIXED)
+
+    @property
+    def has_own_code(self) -> bool:
+        """Whether the user's code gets this shape's data before it is loaded."""
+        is_known = self.field.declared.__module__.startswith(
+            ("marshmallow.", "flask_valueproviders.")
+        )
+        return bool(self.field._text_hooks) or not is_known
+
+    @cached_property
+    def is_loaded_unseen(self) -> bool:
+        """Whether the lists within it are only ever iterated, by the loader."""
+        for shape in self.reachable():
+            if isinstance(shape, ModelShape) and shape.model.preprocesses:
+                return False
+            if shape.has_own_code and isinstance(shape, ModelShape | ListShape | DictShape):
+                return False
+            if isinstance(shape, ListShape) and not isinstance(shape.field, fields.List):
+                return False
+        return True
+
+    @cached_property
+    def loads_documents(self) -> bool:
+        """Whether nested data can be loaded as it is, with no gathering."""
+        if any(shape.needs_gathering for shape in self.reachable()):
+            return False
+        return all(member.is_plain for member in self.members())
+
+    @property
+    def needs_gathering(self) -> bool:
+        return False
+
+
+class ScalarShape(Shape):
+    conversion: Conversion | None = None
+    #: The members of a union.
+    alternatives: tuple[ScalarShape, ...] = ()
+    #: A ``Pluck``'s model, whose one field loads the value under a name that is not on the wire.
+    plucked_from: Model | None = None
+    is_string = False
+    is_bool = False
+    keeps_blank = False
+    #: It reads form text and JSON strings differently.
+    tells_text = False
+    #: A ``pre_load`` hook may have rewritten its text.
+    after_hook = False
+
+    def parts(self) -> Iterable[Shape]:
+        return self.plucked_from.loaded.values() if self.plucked_from else self.alternatives
+
+    @property
+    def needs_gathering(self) -> bool:
+        # Only gathering can drop a blank from a list that a schema loads whole.
+        return self.plucked_from is not None and bool(self.plucked_from.schema.many)
+
+    def is_blank(self, text: str) -> bool:
+        if self.keeps_blank or not super().is_blank(text):
+            return False
+        choices = self.conversion and self.conversion.choices
+        return not (choices and choices.has_text(text))
+
+
+class UntypedShape(Shape):
+    def is_blank(self, text: str) -> bool:
+        return False
+
+
+class FileShape(Shape):
+    pass
+
+
+class ListShape(Shape):
+    item: Shape
+    #: The shapes of a tuple of fixed length; ``item`` is then the last of them.
+    positions: tuple[Shape, ...] = ()
+    delimiter: str | None = None
+
+    def parts(self) -> Iterable[Shape]:
+        return self.positions or (self.item,)
+
+    @property
+    def needs_gathering(self) -> bool:
+        return bool(self.delimiter)
+
+    @cached_property
+    def takes_envelope(self) -> bool:
+        """Whether it is a schema with ``many=True`` whose hook may take the list from an object.
+
+        Rows that need gathering cannot be sent so, since only the hook can find them.
+        """
+        if not (isinstance(self.item, ModelShape) and self.loads_documents):
+            return False
+        schema = self.item.model.schema
+        return bool(schema.many) and has_whole_pre_load(schema)
+
+    def item_at(self, position: int) -> Shape:
+        return self.positions[position] if position < len(self.positions) else self.item
+
+
+def has_whole_pre_load(schema: Schema) -> bool:
+    """Whether a ``pre_load`` hook gets all of a ``many=True`` load, rather than each row."""
+    return any(is_whole for _, is_whole, _ in schema._hooks["pre_load"])
+
+
+class DictShape(Shape):
+    key: Shape
+    value: Shape
+
+    def parts(self) -> Iterable[Shape]:
+        return self.key, self.value
+
+
+class ModelShape(Shape):
+    model: Model
+
+    def parts(self) -> Iterable[Shape]:
+        return (member.shape for member in self.model.members)
+
+
+class CustomShape(Shape):
+    binder: Callable[[Any], Any]
+    reads_own_key = False
+
+    @property
+    def needs_gathering(self) -> bool:
+        return True
+
+    def is_blank(self, text: str) -> bool:
+        return False
+
+
+CONTAINERS = (ModelShape, ListShape, DictShape)
+
+
+@dataclass(eq=False)
+class Member:
+    """A model's field that binds."""
+
+    name: str
+    wire_name: str
+    #: Its key in the data that the schema loads: the wire name, unless two sources share that.
+    key: str
+    source: BindingSource | None
+    shape: Shape
+
+    @cached_property
+    def is_unprefixed(self) -> bool:
+        return self.source in UNPREFIXED
+
+    @property
+    def aliases(self) -> tuple[str, ...]:
+        """Its names in the schema, on the wire and in what is loaded."""
+        return self.name, self.wire_name, self.shape.field.attribute or self.name
+
+    @property
+    def is_plain(self) -> bool:
+        path = named_segments(self.wire_name)
+        return self.source is None and path == (self.key,)
+
+
+class Model:
+    """A schema, a dataclass or a TypedDict, as one declaration binds it."""
+
+    #: A private copy of the schema, with adapted fields.
+    schema: Schema
+    members: list[Member]
+    by_key: dict[str, Member]
+    names: NameTable
+    #: The shapes of all the fields that load, the ones that only take their default included.
+    loaded: dict[str, Shape]
+    #: Folded names: every name that the schema has for a field, and those that ``BindNever`` or
+    #: ``BindAs`` keep from binding.
+    reserved: frozenset[str]
+    withheld: frozenset[str]
+    #: Its own code sees the data before the fields do, so it is shown unknown keys too.
+    preprocesses: bool
+    #: One of its hooks asks for the original data.
+    sees_original: bool
+    strict: bool
+    #: The declared class: the dataclass, the TypedDict or the schema's.
+    declared: type
+    #: The class that it loads, where that is known.
+    python_type: type | None = None
+
+    def __init__(self) -> None:
+        self.members = []
+        self.loaded = {}
+
+    @property
+    def takes_extras(self) -> bool:
+        """Whether keys that it does not declare reach its hooks or its value."""
+        return self.preprocesses or self.sees_original or self.schema.unknown == INCLUDE
