@@ -1,8 +1,8 @@
 """Typed values out of a Flask request, from whichever source the client used."""
 
 from .binding.model_state import ModelState
-from .binding.standalone import install_conversion as _install_conversion
 from .errors import BindingError, DeclarationError
+from .integration import conversion as _conversion  # noqa: F401 - it registers itself
 from .integration.actions import render_action
 from .integration.decorator import bind
 from .integration.diagnostics import explain
@@ -31,8 +31,6 @@ from .shapes.markers import (
     FromQuery,
     FromRoute,
 )
-
-_install_conversion()
 
 __all__ = [
     "BindAs",

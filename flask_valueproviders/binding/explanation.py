@@ -64,7 +64,7 @@ def explain_binding(
 ) -> Explanation:
     """``asked`` are the keys that the binders read; they are run only if that is not known."""
     trace = Trace(explains=True)
-    limit = state.settings._limits[MAX_ERRORS]
+    limit = state.limits[MAX_ERRORS]
     loading = Loading(limit, exact=route.plan.exact)
     finder = Finder(route, state, loading, set(asked or ()), trace, run_binders=asked is None)
     for reading in route.readings:
@@ -88,5 +88,5 @@ def _unused(leftover: Leftover) -> UnusedKey:
     close = get_close_matches(fold(leftover.name[:100]), declared, n=1)
     nearest = join_name(leftover.parent_key, declared[close[0]]) if close else None
     is_spelled = origin.tree is not None and not leftover.node.is_document
-    key = origin.tree._spelling(leftover.node) if origin.tree and is_spelled else leftover.key
+    key = origin.tree.spelling(leftover.node) if origin.tree and is_spelled else leftover.key
     return UnusedKey(key, origin.feed.name, nearest)

@@ -81,7 +81,7 @@ class Finder:
         self.asked = asked
         self._loading = loading
         self._trace = trace
-        limits = state.settings._limits
+        limits = state.limits
         self._run = Gatherer(STEPS, loading, limits, strict=route.plan.strict, trace=trace)
         self._values_for = partial(_watched_values, route, state, asked)
         self._run.values_for = self._values_for if run_binders else None
@@ -229,7 +229,7 @@ class Finder:
                 posted = [n for o in origins for n in self._top(o)[1].get(parameter.wire_name, ())]
                 trace.take(posted)
                 trace.contenders.get(parameter.wire_name, []).extend(n.origin for n in posted)
-        for keys in self.state.settings._key_readers:
+        for keys in self.state.key_readers:
             self.asked.update(keys())
         for key in self.asked:
             trace.take_key(key)

@@ -40,7 +40,7 @@ def check_body_is_not_for(
     feeds = {feed for reading in absent for feed in reading.feeds if feed.in_body}
     origins = list(filter(None, map(state.origin, feeds)))
     if origins or is_json_type(mimetype):
-        texts = (origin.tree._top(exact) for origin in origins if origin.tree)
+        texts = (origin.tree.top(exact) for origin in origins if origin.tree)
         if any(type(text) is str and _is_json_for(absent, text) for text in texts):
             if not _reads_raw_body(view):
                 raise MalformedRequest(
@@ -76,7 +76,7 @@ def _text_of_body(state: RequestState) -> str:
     start = _decoded(peek(request, _FIRST_BYTES))
     if not (_JSON_START.match(start) or _FORM_START.match(start)):
         return ""
-    return _decoded(peek(request, state.settings._limits[MAX_BODY_SIZE]))
+    return _decoded(peek(request, state.limits[MAX_BODY_SIZE]))
 
 
 def _decoded(data: bytes) -> str:

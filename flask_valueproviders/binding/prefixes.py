@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ..providers.flat import KeyValueProvider
 from ..providers.nodes import Matches, Node
 from ..providers.probe import ProbeNode
 from ..shapes.kinds import DictShape, ListShape, Model, ModelShape
@@ -84,8 +83,8 @@ def _top_of_collection(reading: Reading, root: Node) -> Node | None:
     is_list = isinstance(shape, ListShape)
     if isinstance(root, ProbeNode):
         return root.bracketed(with_index=is_list)
-    if isinstance(root.origin.tree, KeyValueProvider):
-        return root.origin.tree._bracketed(root.origin, with_index=is_list)
+    if root.origin.tree is not None and root.origin.tree.is_flat:
+        return root.origin.tree.bracketed(root.origin, with_index=is_list)
     if is_list and isinstance(root.data, list | tuple):
         return root
     if isinstance(shape, ListShape) and is_object(root.data) and not _reads_objects(shape):

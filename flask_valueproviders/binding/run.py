@@ -62,7 +62,7 @@ class Binding:
         self.supplied = supplied
         #: The keys that binders have read.
         self.asked: set[str] = set()
-        self._loading = Loading(state.settings._limits[MAX_ERRORS], exact=route.plan.exact)
+        self._loading = Loading(state.limits[MAX_ERRORS], exact=route.plan.exact)
 
     def arguments(self) -> dict[str, Any]:
         """The view's arguments. Raises a ``BindingError`` unless the view takes the errors."""
@@ -78,7 +78,7 @@ class Binding:
                 known = self._errors.by_key if self._errors else ()
                 self._report((key, "Unknown field.") for key in keys if key not in known)
         except RecursionError:  # only where the limit has been raised past Python's own
-            raise exceeded(MAX_DEPTH, self.state.settings._limits[MAX_DEPTH]) from None
+            raise exceeded(MAX_DEPTH, self.state.limits[MAX_DEPTH]) from None
         finally:
             current_loading.reset(token)
         # A state that the caller supplied is passed through untouched, and so takes no errors.

@@ -11,11 +11,8 @@ from ..engine.annotations import FieldMaker
 from ..engine.builder import ShapeBuilder
 from ..engine.loading import Loading, current_loading
 from ..providers.base import ValueProvider
-from ..providers.document import DocumentValueProvider
 from ..providers.feeds import Feed, Origin
-from ..providers.flat import KeyValueProvider
 from ..providers.nodes import Matches
-from ..providers.result import ValueProviderResult
 from ..shapes.binders import NO_BINDERS, Binders
 from ..shapes.kinds import ModelShape, Shape
 from ..shapes.markers import combine, markers_in
@@ -28,7 +25,6 @@ from .gather.steps import STEPS
 from .messages import locate
 
 _FEED = Feed(lambda request: None)
-_KEY = "value"
 
 
 def shape_of(annotation: Any, binders: Binders = NO_BINDERS) -> Shape:
@@ -82,23 +78,3 @@ def load_from(
         raise ValidationError(errors) from None
     finally:
         current_loading.reset(token)
-
-
-def _convert(raw_value: Any, annotation: Any, locale: str | None) -> Any:
-    provider: ValueProvider = KeyValueProvider({_KEY: raw_value}, locale)
-    if isinstance(raw_value, list) and not all(isinstance(each, str) for each in raw_value):
-        provider = DocumentValueProvider({_KEY: raw_value}, locale)
-    try:
-        return load_from(cached_shape(annotation), provider, _KEY)
-    except ValidationError as error:
-        messages = [
-            f"{within}: {message}" if (within := key[len(_KEY) :].lstrip(".")) else message
-            for key, each in error.messages_dict.items()
-            for message in each
-        ]
-        raise ValidationError(messages) from None
-
-
-def install_conversion() -> None:
-    """Give ``ValueProviderResult.convert_to`` the conversion that binding uses."""
-    ValueProviderResult._convert = _convert

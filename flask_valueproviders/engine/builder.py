@@ -72,7 +72,7 @@ class ShapeBuilder:
             return None
         audit_binder(binder, field, types)
         shape = CustomShape()
-        shape.binder = binder
+        shape.binder, shape.types = binder, () if marks.binder else types
         adapted = adapt(field, shape, above=adapters.Bound)
         adapted.validators = [require_finished, *field.validators]
         return shape

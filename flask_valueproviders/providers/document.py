@@ -21,7 +21,7 @@ class DocumentNode(Node):
     def locale(self) -> str | None:
         """JSON text in a form's field is JSON, whatever the form's locale."""
         tree = self.origin.tree
-        return tree._locale if tree is not None and tree._has_local_documents else None
+        return tree._locale if tree is not None and tree.has_local_documents else None
 
     @property
     def is_one_value(self) -> bool:
@@ -64,15 +64,15 @@ class DocumentValueProvider(TreeProvider):
     def __init__(self, data: Any, locale: str | None = None) -> None:
         self._data = data
         self._locale = locale
-        self._has_local_documents = locale is not None
+        self.has_local_documents = locale is not None
 
     def _enforce(self, limits: Limits) -> None:
         check_document(self._data, limits)
 
-    def _top(self, exact: bool) -> Any:
+    def top(self, exact: bool) -> Any:
         return self._data
 
-    def _spelling(self, node: Node) -> str:
+    def spelling(self, node: Node) -> str:
         return join_path("", node.path)
 
 
@@ -87,7 +87,7 @@ class JsonValueProvider(DocumentValueProvider):
     def _enforce(self, limits: Limits) -> None:
         """Parsing enforces the limits."""
 
-    def _top(self, exact: bool) -> Any:
+    def top(self, exact: bool) -> Any:
         if exact not in self._parsed:
             self._parsed[exact] = parse_json_body(self._text, self._limits, exact=exact)
         return self._parsed[exact]

@@ -87,6 +87,7 @@ class KeyValueProvider(TreeProvider):
     """
 
     _node_class = FlatNode
+    is_flat = True
     _built: Tree | None = None
     #: The limits on keys that the tree was found to be within.
     _checked_against: tuple[int, ...] = ()
@@ -102,7 +103,7 @@ class KeyValueProvider(TreeProvider):
         self._pairs: list[Any] = list(pairs_or_mapping) if is_list else _as_pairs(pairs_or_mapping)
         self._locale = locale
         if type(pairs_or_mapping) is PairsWithBareKeys:
-            self._bare_paths = set(map(parse_key, pairs_or_mapping.bare_keys))
+            self.bare_paths = set(map(parse_key, pairs_or_mapping.bare_keys))
 
     def _enforce(self, limits: Limits) -> None:
         if self._built is None:
@@ -114,7 +115,7 @@ class KeyValueProvider(TreeProvider):
             build_tree(self._pairs, limits)
             self._checked_against = current
 
-    def _order_beneath(self, rows: Node) -> Sequence[Path]:
+    def order_beneath(self, rows: Node) -> Sequence[Path]:
         """The rest of each key beneath the ``[]`` at ``rows``, in the order sent."""
         if self._unnumbered is None:
             unnumbered: dict[Path, list[Path]] = {}
@@ -125,15 +126,15 @@ class KeyValueProvider(TreeProvider):
             self._unnumbered = unnumbered
         return self._unnumbered.get(rows.path, ())
 
-    def _top(self, exact: bool) -> Tree:
+    def top(self, exact: bool) -> Tree:
         if self._built is None:
             self._built = build_tree(self._pairs, UNLIMITED)
         return self._built
 
-    def _has_bracketed(self) -> bool:
+    def has_bracketed(self) -> bool:
         return any(key[:1] == "[" for key, _ in self._pairs)
 
-    def _bracketed(self, origin: Any, *, with_index: bool) -> Node | None:
+    def bracketed(self, origin: Any, *, with_index: bool) -> Node | None:
         """The keys that start with a bracket: all that a list or dict takes at the top."""
         pairs = [pair for pair in self._pairs if pair[0][:1] == "["]
         pairs = [pair for pair in pairs if parse_key(pair[0]) != (pair[0],)]
@@ -143,7 +144,7 @@ class KeyValueProvider(TreeProvider):
             pairs += [pair for pair in self._pairs if pair[0].lower() in ("index", "index[]")]
         return FlatNode(build_tree(pairs, UNLIMITED), origin)
 
-    def _spelling(self, node: Node) -> str:
+    def spelling(self, node: Node) -> str:
         if self._spellings is None:
             spellings: dict[Path, str] = {}
             for key, _ in self._pairs:

@@ -38,7 +38,7 @@ class FormValueProvider(KeyValueProvider):
         part = self._file_parts and self._file_parts.get((tuple(filter(None, node.path)), text))
         return part.open() if part else None
 
-    def _may_have_locale(self) -> bool:
+    def may_have_locale(self) -> bool:
         return self._selector is not None or self._locale is not None
 
     def _locale_at(self, node: Node) -> str | None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Callable
-from typing import Any, ClassVar, TypeVar, overload
+from typing import Any, TypeVar, overload
 
 from werkzeug.datastructures import FileStorage
 
@@ -12,15 +12,19 @@ from ..wire.json_text import ExactFloat, plain_numbers
 from ..wire.parts import require_text
 
 T = TypeVar("T")
+_conversion: Callable[[Any, Any, str | None], Any]
+
+
+def converts_results(function: Callable[[Any, Any, str | None], Any]) -> None:
+    """Register what ``convert_to`` calls. It needs the engine, which providers must not import."""
+    global _conversion
+    _conversion = function
 
 
 class ValueProviderResult:
     """The value or values at one key, and the locale that they are written in."""
 
     __slots__ = ("_exact", "locale")
-
-    # The binding layer owns conversion and installs it here, so that imports point one way.
-    _convert: ClassVar[Callable[[Any, Any, str | None], Any]]
 
     def __init__(self, raw_value: Any, locale: str | None = None) -> None:
         require_text(_as_tuple(raw_value))
@@ -47,7 +51,7 @@ class ValueProviderResult:
     def convert_to(self, type: Any, locale: str | None = None) -> Any: ...
     def convert_to(self, type: Any, locale: str | None = None) -> Any:
         """Convert as ``@bind`` would, or raise marshmallow's ``ValidationError``."""
-        return ValueProviderResult._convert(self._exact, type, locale or self.locale)
+        return _conversion(self._exact, type, locale or self.locale)
 
     def __repr__(self) -> str:
         return f"ValueProviderResult({self.raw_value!r}, locale={self.locale!r})"

@@ -47,6 +47,8 @@ class RequestState:
     def __init__(self, request: Request, settings: AppSettings) -> None:
         self.request: Callable[[], Any] = weakref.ref(request)
         self.settings = settings
+        self.limits = settings._limits
+        self.key_readers = settings._key_readers
         self.origins: dict[int, Origin | Exception | None] = {}
         setattr(request, STATE_ATTRIBUTE, self)
 

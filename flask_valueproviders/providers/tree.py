@@ -19,12 +19,13 @@ _QUESTIONS = ("contains_prefix", "get_value", "get_keys_from_prefix")
 class TreeProvider(ValueProvider):
     # False for a subclass that answers in its own way: binding must then ask it key by key.
     _walkable = True
+    is_flat = False
     _loose_indexes: dict[int, tuple[Any, dict[str, list[str]]]] | None = None
     _node_class: type[Node]
     _locale: str | None = None
-    _has_local_documents = False
+    has_local_documents = False
     #: The keys that were sent with no "=".
-    _bare_paths: Collection[Path] = ()
+    bare_paths: Collection[Path] = ()
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)
@@ -32,25 +33,34 @@ class TreeProvider(ValueProvider):
             cls._walkable = False
 
     @abstractmethod
-    def _top(self, exact: bool) -> Any:
+    def top(self, exact: bool) -> Any:
         """The tree's data. With ``exact``, JSON numbers keep their digits."""
 
     def _root(self, origin: Any, *, exact: bool) -> Node:
-        return self._node_class(self._top(exact), origin)
+        return self._node_class(self.top(exact), origin)
 
     @abstractmethod
     def _enforce(self, limits: Limits) -> None:
         """Raise if the data is past a limit."""
 
     @abstractmethod
-    def _spelling(self, node: Node) -> str:
+    def spelling(self, node: Node) -> str:
         """The node's key as submitted."""
 
-    def _order_beneath(self, rows: Node) -> Sequence[Path]:
+    def order_beneath(self, rows: Node) -> Sequence[Path]:
         """The rest of each key beneath the ``[]`` at ``rows``, in the order sent, if known."""
         return ()
 
-    def _may_have_locale(self) -> bool:
+    def file_at(self, node: Node, text: str) -> Any:
+        return None
+
+    def has_bracketed(self) -> bool:
+        return False
+
+    def bracketed(self, origin: Any, *, with_index: bool) -> Node | None:
+        return None
+
+    def may_have_locale(self) -> bool:
         return self._locale is not None
 
     def _locale_at(self, node: Node) -> str | None:
@@ -74,7 +84,7 @@ class TreeProvider(ValueProvider):
         for node in self._find(prefix):
             for child in node.children():
                 if child.segment:
-                    keys.setdefault(child.segment, self._spelling(child))
+                    keys.setdefault(child.segment, self.spelling(child))
         return keys
 
     def _find(self, key: str) -> list[Node]:

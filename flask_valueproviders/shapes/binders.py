@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from contextvars import ContextVar
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, get_origin
 
@@ -34,6 +35,9 @@ class BindingContext:
 Binder = Callable[[BindingContext], Any]
 BinderProvider = Callable[[Any], Binder | None]
 
+#: The types whose binders are being called now.
+types_being_bound: ContextVar[tuple[Any, ...]] = ContextVar("types_being_bound", default=())
+
 
 class Injector(ABC):
     """A binder whose value is not on the wire under the parameter's name.
@@ -52,11 +56,20 @@ class Binders:
     #: Asked only for a parameter that names no source; elsewhere their types bind as usual.
     injectors: tuple[BinderProvider, ...] = ()
 
+    #: The types that get the built-in conversion, whatever binder they have.
+    skipped: tuple[Any, ...] = ()
+
+    def without_running(self) -> Binders:
+        """These binders less any being called, since a binder may convert to its own type."""
+        return replace(self, skipped=types_being_bound.get())
+
     def injector(self, types: Iterable[Any]) -> Binder | None:
         return next(filter(None, (ask(each) for each in types for ask in self.injectors)), None)
 
     def find(self, types: Iterable[Any]) -> Binder | None:
         for annotation in types:
+            if annotation in self.skipped:
+                continue
             cls = get_origin(annotation) or annotation  # Box[int] hides Box's special methods
             binder: Binder | None = getattr(cls, "__bind__", None)
             for provider in self.providers:

@@ -190,6 +190,8 @@ class ModelShape(Shape):
 
 class CustomShape(Shape):
     binder: Callable[[Any], Any]
+    #: The types that the binder was chosen for, most specific first.
+    types: tuple[Any, ...] = ()
     reads_own_key = False
 
     @property

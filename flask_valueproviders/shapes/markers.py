@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 from ..errors import DeclarationError
 from ..providers.sources import BODY, COOKIE, FORM, HEADER, QUERY, ROUTE, BindingSource
@@ -26,6 +26,13 @@ class Marks:
 
 class Marker:
     _marks: dict[str, Any]
+    _written = ""
+
+    def __new__(cls, *args: Any, **kwargs: Any) -> Self:
+        marker = super().__new__(cls)
+        named = (f"{name}={_shown(value)}" for name, value in kwargs.items())
+        marker._written = ", ".join([*map(_shown, args), *named])
+        return marker
 
     def _set(self, **marks: Any) -> None:
         self._marks = {key: value for key, value in marks.items() if value is not None}
@@ -33,7 +40,11 @@ class Marker:
             raise DeclarationError(f"The name given to {type(self).__name__} must be text.")
 
     def __repr__(self) -> str:
-        return f"{type(self).__name__}()"
+        return f"{type(self).__name__}({self._written})"
+
+
+def _shown(argument: Any) -> str:
+    return getattr(argument, "__name__", None) or repr(argument)
 
 
 class From(Marker):

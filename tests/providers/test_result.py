@@ -5,6 +5,7 @@ import pytest
 from marshmallow import ValidationError
 
 from flask_valueproviders import ValueProviderResult
+from tests.support.wire import bound, query
 
 
 @pytest.mark.parametrize(
@@ -49,3 +50,20 @@ def test_conversion_uses_the_locale_of_the_result_unless_given_another():
     result = ValueProviderResult("1.234,5", locale="de")
     assert result.convert_to(Decimal) == Decimal("1234.5")
     assert ValueProviderResult("1,234.5", "de").convert_to(Decimal, "en_US") == Decimal("1234.5")
+
+
+class Sku(str):
+    pass
+
+
+def test_convert_to_uses_the_apps_binders(app, ext):
+    ext.binders[Sku] = lambda context: Sku(context.value.attempted_value.upper())
+    with app.app_context():
+        assert ValueProviderResult(["a", "b"]).convert_to(list[Sku]) == ["A", "B"]
+
+
+def test_a_binder_that_converts_to_its_own_type_gets_the_built_in_conversion(app, ext):
+    ext.binders[int] = lambda context: context.value.convert_to(int) * 2
+    assert bound(int, query("x=4"), app=app) == 8
+    with app.app_context():
+        assert ValueProviderResult("4").convert_to(int) == 8

@@ -20,7 +20,7 @@ from flask_valueproviders import (
     bind,
 )
 from tests.support.models import Line, LineSchema, Order, schema
-from tests.support.wire import NO_DEFAULT, NOTHING, path, send, taking
+from tests.support.wire import NO_DEFAULT, NOTHING, bound, path, send, taking
 
 
 @dataclass
@@ -153,3 +153,17 @@ def test_a_factory_class_in_place_of_an_instance(app, ext):
     app.get("/")(bind(taking(int)))
     with pytest.raises(TypeError, match=r"FormValueProviderFactory.*instance"):
         send(app, NOTHING)
+
+
+@pytest.mark.parametrize(
+    ("marker", "written"),
+    [
+        (FromQuery("q"), "FromQuery('q')"),
+        (BindAs(exclude=["id"]), "BindAs(exclude=['id'])"),
+        (BindWith(int), "BindWith(int)"),
+    ],
+)
+def test_a_message_shows_a_marker_with_its_arguments(marker, written):
+    with pytest.raises(TypeError) as raised:
+        bound(int, NOTHING, marker)
+    assert f"Annotated[T, {written}]" in str(raised.value)

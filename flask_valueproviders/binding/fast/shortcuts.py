@@ -115,7 +115,7 @@ class Shortcuts:
             elif siblings and not flat and not siblings.isdisjoint(data):
                 data = {each: value for each, value in data.items() if each not in siblings}
             if flat:
-                data = read(data, feed.is_form, state.settings._limits[MAX_ITEMS])
+                data = read(data, feed.is_form, state.limits[MAX_ITEMS])
             return data, key
 
         return find_model
@@ -136,11 +136,11 @@ class Shortcuts:
                 elif parameter.whole_body or type(data) is list:
                     raise Unusual
                 elif name in data and flat:
-                    max_items = state.settings._limits[MAX_ITEMS]
+                    max_items = state.limits[MAX_ITEMS]
                     found.append((read(data[name], feed.is_form, max_items), name))
                 elif type(data.get(name)) is list and not feed.is_route:
                     found.append((data[name], name))
-                elif name in data or (flat._has_bracketed() if flat else not feed.is_route):
+                elif name in data or (flat.has_bracketed() if flat else not feed.is_route):
                     raise Unusual
             if len(found) > 1:
                 raise Unusual

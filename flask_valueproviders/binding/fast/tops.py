@@ -5,14 +5,13 @@ from __future__ import annotations
 from typing import Any
 
 from ...providers.feeds import Feed
-from ...providers.flat import KeyValueProvider
 from ...providers.state import RequestState
 from ...providers.traits import HAS_URL_VALUES
 from ...wire.names import NameTable, fold
 from .trees import Unusual
 
 #: The data, and the provider if that is a flat one. ``None`` where there is no provider.
-Top = tuple[Any, KeyValueProvider | None] | None
+Top = tuple[Any, Any] | None
 Tops = dict[Feed, Top]
 
 
@@ -35,12 +34,12 @@ class TopReader:
                 tops[feed] = None
                 return None
             provider = origin.tree
-            if provider is None or feed.is_action or feed.is_route or provider._may_have_locale():
+            if provider is None or feed.is_action or feed.is_route or provider.may_have_locale():
                 raise Unusual
-            data = provider._top(self._exact_numbers)
-            if isinstance(provider, KeyValueProvider):
+            data = provider.top(self._exact_numbers)
+            if provider.is_flat:
                 flat = provider
-                if provider._bare_paths:
+                if provider.bare_paths:
                     raise Unusual
             elif feed.is_form:
                 raise Unusual

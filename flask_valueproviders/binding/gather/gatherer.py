@@ -79,7 +79,7 @@ class Gatherer:
         if len(nodes) != 1 or not nodes[0].is_document or (self.trace and self.trace.explains):
             return False
         tree = nodes[0].origin.tree
-        return shape.loads_documents and tree is not None and not tree._has_local_documents
+        return shape.loads_documents and tree is not None and not tree.has_local_documents
 
     def embedded(self, node: Node, value: Any, opening: str) -> Node | Refused | None:
         """The document in one of a flat node's values, if it holds one."""

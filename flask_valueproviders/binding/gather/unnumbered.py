@@ -69,7 +69,7 @@ def _counts(rows: Node) -> dict[Path, int]:
 
 
 def _order(rows: Node) -> Sequence[Path]:
-    return () if rows.origin.tree is None else rows.origin.tree._order_beneath(rows)
+    return () if rows.origin.tree is None else rows.origin.tree.order_beneath(rows)
 
 
 def _list_keys(rows: Node, counts: dict[Path, int], taker: _Taker) -> set[Path]:

@@ -12,11 +12,10 @@ from werkzeug.datastructures import FileStorage
 
 from ...engine.schemas import SEVERAL_VALUES
 from ...providers.flat import OWN, FlatNode, Tree
-from ...providers.form import FormValueProvider
 from ...providers.nodes import Node
 from ...providers.result import ValueProviderResult
 from ...scalars.text import Text
-from ...shapes.binders import BindingContext
+from ...shapes.binders import BindingContext, types_being_bound
 from ...shapes.fields import Unannotated
 from ...shapes.kinds import CustomShape, FileShape, ScalarShape, Shape, UntypedShape
 from ...wire.limits import MAX_ITEMS
@@ -79,7 +78,7 @@ def _is_bare_flag(shape: ScalarShape, node: Node) -> bool:
     """``?flag`` means yes to a person and null to some libraries; a plain ``bool`` has no null."""
     provider = node.origin.tree
     is_plain_bool = shape.is_bool and not shape.field.allow_none
-    return is_plain_bool and provider is not None and node.path in provider._bare_paths
+    return is_plain_bool and provider is not None and node.path in provider.bare_paths
 
 
 def choose_checkbox(shape: ScalarShape, values: Sequence[Any]) -> Any:
@@ -149,7 +148,7 @@ def _as_upload(node: Node, value: Any) -> Any:
     if type(value) is NotText:
         # With no type either, it gets the message for text sent to a file.
         return value.lossy_text if value.upload is None else value.upload
-    if isinstance(form, FormValueProvider) and type(value) is str:
+    if form is not None and type(value) is str:
         upload = form.file_at(node, value)
         return value if upload is None else upload
     return value
@@ -222,10 +221,13 @@ def gather_custom(run: Gatherer, shape: CustomShape, nodes: Nodes, key: str, sco
 
 
 def call_binder(run: Gatherer, shape: CustomShape, context: BindingContext) -> Any:
+    token = types_being_bound.set(types_being_bound.get() + shape.types)
     try:
         value = shape.binder(context)
     except ValidationError as error:
         return run.refuse({error.field_name: error.messages})
+    finally:
+        types_being_bound.reset(token)
     if value is not None:
         return value
     # None means what a blank means, and leaves a default in place if nothing was sent.
