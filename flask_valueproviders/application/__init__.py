@@ -1,7 +1,13 @@
 """The application model: a tree that describes the app, and the conventions that change it."""
 
-from .authorization import allow_anonymous, authorize
-from .controllers import Controller, action_name, non_action, route
+from .controllers.classes import Controller, action_name, non_action, route
+from .controllers.webapi import (
+    ApiController,
+    use_api_actions,
+    use_api_overloading,
+    use_api_parameters,
+    use_api_routes,
+)
 from .conventions import (
     ActionConvention,
     ApplicationConvention,
@@ -10,17 +16,11 @@ from .conventions import (
     NamespaceRouting,
     ParameterConvention,
 )
-from .cors import disable_cors, enable_cors
+from .guards.authorization import allow_anonymous, authorize
+from .guards.cors import disable_cors, enable_cors
 from .model import ActionModel, ApplicationModel, ControllerModel, ParameterModel
 from .model_providers import ModelProvider
 from .table import current_action
-from .webapi import (
-    ApiController,
-    use_api_actions,
-    use_api_overloading,
-    use_api_parameters,
-    use_api_routes,
-)
 
 __all__ = [
     "ActionConvention",

@@ -16,7 +16,7 @@ from .frozen import FrozenProperties, GuardedList, TooLate
 from .marks import Mark
 
 if TYPE_CHECKING:
-    from .controllers import Controller
+    from .controllers.classes import Controller
 
 View = Callable[..., Any]
 Filter = Callable[[Any], Any]

@@ -15,15 +15,15 @@ from typing import Any
 
 from flask import Flask, Request, has_request_context, request
 
-from ..application.authorization import Policy
-from ..application.build import Application, unsupplied
-from ..application.controllers import Controller
+from ..application.assembly.build import Application, unsupplied
+from ..application.assembly.unapplied import unapplied_on_hooks
+from ..application.controllers.classes import Controller
 from ..application.conventions import Convention
 from ..application.frozen import TooLate
+from ..application.guards.authorization import Policy
 from ..application.model import ActionModel
 from ..application.model_providers import ModelProvider
 from ..application.parameters import binds_alike, plan_of
-from ..application.unapplied import unapplied_on_hooks
 from ..binding.plan import Plan
 from ..binding.views import BoundView, layers
 from ..errors import DeclarationError

@@ -14,7 +14,7 @@ from marshmallow import missing
 from werkzeug.exceptions import HTTPException
 
 from ..binding.plan import Plan
-from ..binding.run import Binding, route_for
+from ..binding.run import Binding, request_plan_for
 from ..binding.views import BOUND, BoundView
 from ..providers.feeds import Factory, Feed
 from ..providers.sources import ROUTE
@@ -95,8 +95,8 @@ def _arguments(view: BoundView, args: tuple[Any, ...], kwargs: dict[str, Any]) -
         for name in names:
             del kwargs[name]  # route input, to be bound like any other
     supplied = {*kwargs, *view.positional_names[: len(args)]} if args else kwargs
-    binding = Binding(route_for(plan, state, feeds, forwarded), state, supplied, view.function)
-    state.last_binding = binding.route, supplied, binding.asked
+    binding = Binding(request_plan_for(plan, state, feeds, forwarded), state, supplied, view.function)
+    state.last_binding = binding.request_plan, supplied, binding.asked
     try:
         arguments = binding.arguments()
     finally:

@@ -8,7 +8,7 @@ from flask import current_app
 
 from ..application.parameters import plan_of
 from ..binding.explanation import Explanation, explain_binding
-from ..binding.run import route_for
+from ..binding.run import request_plan_for
 from ..providers.state import state_of
 from .app_state import current_request
 
@@ -35,7 +35,7 @@ def _explain(*, everywhere: bool) -> Explanation:
     view = action._views[-1]
     plan = plan_of(action, settings._binders(), request.url_rule)
     feeds = settings._current_feeds(view.feeds)
-    return explain_binding(route_for(plan, state, feeds), state, (), None, everywhere=everywhere)
+    return explain_binding(request_plan_for(plan, state, feeds), state, (), None, everywhere=everywhere)
 
 
 def log_near_misses(label: str) -> None:

@@ -10,10 +10,10 @@ from typing import Any
 from flask import Flask
 from werkzeug.local import LocalProxy
 
-from ..application.authorization import Policy
-from ..application.build import default_model_providers
-from ..application.controllers import Controller, find_controllers
+from ..application.assembly.build import default_model_providers
+from ..application.controllers.classes import Controller, find_controllers
 from ..application.conventions import Convention
+from ..application.guards.authorization import Policy
 from ..application.model import ApplicationModel
 from ..application.model_providers import ModelProvider
 from ..providers.composite import CompositeValueProvider, RequestValues

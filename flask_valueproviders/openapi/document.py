@@ -8,9 +8,9 @@ from typing import Any
 
 from flask import Flask
 
-from ..application.operations import Operation, operations
 from ..binding.views import view_class_of
 from ..errors import import_extra
+from ..integration.operations import Operation, operations
 from ..providers.state import settings_of
 from .components import Components, Json
 from .paths import AUTHORIZATION, describe_paths

@@ -9,7 +9,7 @@ from itertools import chain, count
 
 from flask import Flask
 
-from ..application.operations import Operation
+from ..integration.operations import Operation
 from .bodies import JSON, request_body
 from .components import Components, Json
 from .flat import Key, keys_of

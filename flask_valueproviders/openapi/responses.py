@@ -9,9 +9,9 @@ from flask import Flask
 from werkzeug.exceptions import HTTPException, default_exceptions
 
 from .. import errors
-from ..application.operations import Operation
-from ..binding.readings import Route
+from ..binding.readings import RequestPlan
 from ..engine.annotations import blamed_on
+from ..integration.operations import Operation
 from ..shapes.hints import is_union, unwrap
 from .bodies import JSON
 from .components import Components, Json, object_of
@@ -39,7 +39,7 @@ class Responses:
         views = operation.action._views
         self._outputs = Outputs(app, components, views[-1].namespace if views else {})
 
-    def all(self, route: Route | None) -> Json:
+    def all(self, route: RequestPlan | None) -> Json:
         action = self._operation.action
         stated = stated_at(action)
         with blamed_on(f"{action._label}, its response"):
@@ -108,7 +108,7 @@ class Responses:
             responses[str(status)]["description"] = stated._description
         return responses
 
-    def _refusals(self, route: Route | None) -> Iterator[Json]:
+    def _refusals(self, route: RequestPlan | None) -> Iterator[Json]:
         operation, rule = self._operation, self._operation.rule
         for status in _binding_statuses(operation, route):
             error, description = _BINDING_ERRORS[status]
@@ -135,7 +135,7 @@ class Responses:
         return content
 
 
-def _binding_statuses(operation: Operation, route: Route | None) -> list[int]:
+def _binding_statuses(operation: Operation, route: RequestPlan | None) -> list[int]:
     if route is None or not (route.readings or route.plan.strict):
         return [400] if operation.overloads else []
     # User options are refused whether or not the view takes a ModelState.

@@ -7,12 +7,12 @@ from typing import Any, Literal, NamedTuple, get_args, get_origin
 
 from flask import Flask
 
-from ...application.operations import operations
-from ...binding.readings import Reading, Route
+from ...binding.readings import Reading, RequestPlan
 from ...engine.annotations import TYPES
 from ...providers.feeds import Feed
 from ...shapes.hints import UNANNOTATED, is_union, type_name, unwrap
 from ...shapes.kinds import DictShape, FileShape, ListShape, Model, ModelShape, Shape
+from ..operations import operations
 
 
 class Row(NamedTuple):
@@ -44,7 +44,7 @@ def _aligned(rows: Sequence[Row]) -> Iterator[str]:
         yield "  " + "  ".join(map(str.ljust, row, widths)).rstrip()
 
 
-def _rows(route: Route) -> Iterator[Row]:
+def _rows(route: RequestPlan) -> Iterator[Row]:
     for reading in route.readings:
         parameter = reading.parameter
         kind = _spelled(parameter.annotation)

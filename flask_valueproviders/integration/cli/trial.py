@@ -12,7 +12,7 @@ from werkzeug.routing import RequestRedirect
 
 from ...application.model import ActionModel
 from ...application.parameters import plan_of
-from ...binding.run import Binding, route_for
+from ...binding.run import Binding, request_plan_for
 from ...errors import BindingError, InvalidValues
 from ...providers.state import state_of
 from ..diagnostics import explain
@@ -47,7 +47,7 @@ def _binding(action: ActionModel, settings: Any) -> Iterator[str]:
     state, view = state_of(request), action._views[-1]
     plan = plan_of(action, settings._binders(), request.url_rule)
     state.view_feeds = view.feeds
-    route = route_for(plan, state, settings._current_feeds(view.feeds))
+    route = request_plan_for(plan, state, settings._current_feeds(view.feeds))
     # These come from decorators and hooks, which do not run here.
     supplied = {*plan.unbindable, *(each.name for each in plan.parameters if each.is_injected)}
     binding = Binding(route, state, supplied)

@@ -12,8 +12,8 @@ from flask import current_app
 from werkzeug.local import LocalProxy
 from werkzeug.wrappers import Response
 
-from ..errors import DeclarationError
-from .calls import wait_for
+from ...errors import DeclarationError
+from ..calls import wait_for
 
 
 def admits(policy: Callable[[Any], Any], user: Any) -> bool:

@@ -27,7 +27,7 @@ from flask_valueproviders.application import (
     use_api_parameters,
     use_api_routes,
 )
-from flask_valueproviders.application.operations import operations
+from flask_valueproviders.integration.operations import operations
 
 
 @dataclass

@@ -18,10 +18,10 @@ from flask.sansio.scaffold import Scaffold
 from flask.views import View as ClassBasedView
 from werkzeug.wrappers import Response
 
-from ..errors import DeclarationError
-from ..providers.state import settings_of
-from .calls import call_view
-from .marks import (
+from ...errors import DeclarationError
+from ...providers.state import settings_of
+from ..calls import call_view
+from ..marks import (
     Mark,
     add_mark,
     add_strays,
@@ -32,8 +32,8 @@ from .marks import (
     is_per_app,
     wrapped_chain,
 )
-from .model import ActionModel, ApplicationModel, Filter, View
-from .model_providers import ModelProvider
+from ..model import ActionModel, ApplicationModel, Filter, View
+from ..model_providers import ModelProvider
 from .verdicts import admits, signed_in_user
 
 T = TypeVar("T")

@@ -9,13 +9,13 @@ from itertools import combinations
 from flask import Blueprint, Flask
 from werkzeug.routing import Map, Rule
 
-from ..errors import DeclarationError
-from ..shapes.binders import Binders
-from .discovery import stated_methods
-from .marks import items_of
-from .model import ActionModel, ApplicationModel, ControllerModel
-from .overloads import Candidate, Overloads
-from .parameters import plan_of, url_names_of
+from ...errors import DeclarationError
+from ...shapes.binders import Binders
+from ..assembly.discovery import stated_methods
+from ..marks import items_of
+from ..model import ActionModel, ApplicationModel, ControllerModel
+from ..overloads import Candidate, Overloads
+from ..parameters import plan_of, url_names_of
 from .templates import paths_of, shape_of
 from .webapi import Api, infer_sources
 

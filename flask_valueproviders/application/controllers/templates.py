@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterator
 
-from ..errors import DeclarationError
-from ..providers.sources import ROUTE
-from ..wire.names import fold
-from .model import ActionModel
+from ...errors import DeclarationError
+from ...providers.sources import ROUTE
+from ...wire.names import fold
+from ..model import ActionModel
 
 DEFAULT_TEMPLATE = "[action]/<id?>"
 DEFAULT_API_TEMPLATE = "<id?>"

@@ -9,12 +9,12 @@ from itertools import pairwise
 from types import CodeType
 from typing import Any
 
-from ..errors import DeclarationError
-from .authorization import access_mark, is_access_filter
-from .conventions import Convention
-from .cors import cors_policy_in
-from .marks import Mark, closure_of, marks_on
-from .model import ApplicationModel, Filter
+from ...errors import DeclarationError
+from ..conventions import Convention
+from ..guards.authorization import access_mark, is_access_filter
+from ..guards.cors import cors_policy_in
+from ..marks import Mark, closure_of, marks_on
+from ..model import ApplicationModel, Filter
 
 _COLLECTIONS = (list, tuple, set, frozenset)
 

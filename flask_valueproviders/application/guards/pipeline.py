@@ -9,15 +9,15 @@ from typing import Any, NoReturn
 from flask import request
 from werkzeug.exceptions import Forbidden, Unauthorized
 
-from ..engine.annotations import blamed_on
-from ..errors import DeclarationError
+from ...engine.annotations import blamed_on
+from ...errors import DeclarationError
+from ..calls import apply_filter, callable_from_sync
+from ..conventions import Description
+from ..marks import is_per_app, marks_on
+from ..model import ActionModel, ControllerModel, Filter, View
+from ..table import CHOICE, ActionTable, Refusal
 from .authorization import Access, Requirement, check, is_access_filter
-from .calls import apply_filter, callable_from_sync
-from .conventions import Description
 from .cors import is_cors_filter
-from .marks import is_per_app, marks_on
-from .model import ActionModel, ControllerModel, Filter, View
-from .table import CHOICE, ActionTable, Refusal
 
 
 def filters_of(action: ActionModel) -> list[Filter]:

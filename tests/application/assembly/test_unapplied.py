@@ -25,7 +25,14 @@ from flask_valueproviders.application import (
     route,
 )
 from flask_valueproviders.errors import DeclarationError
-from tests.application.test_authorization import ADMINS, OPEN, USERS, adding, is_admin, statuses
+from tests.application.guards.test_authorization import (
+    ADMINS,
+    OPEN,
+    USERS,
+    adding,
+    is_admin,
+    statuses,
+)
 
 
 @pytest.fixture(autouse=True)

@@ -12,11 +12,11 @@ from flask.globals import app_ctx
 from flask.sansio.scaffold import Scaffold
 from werkzeug.exceptions import HTTPException
 
-from ..errors import DeclarationError, import_extra
-from .marks import add_mark, is_container, items_of
-from .model import ActionModel, ApplicationModel, Filter
-from .model_providers import ModelProvider
-from .table import ActionTable
+from ...errors import DeclarationError, import_extra
+from ..marks import add_mark, is_container, items_of
+from ..model import ActionModel, ApplicationModel, Filter
+from ..model_providers import ModelProvider
+from ..table import ActionTable
 
 T = TypeVar("T")
 Target = TypeVar("Target", bound=Callable[..., Any] | Scaffold)

@@ -10,15 +10,15 @@ from typing import Any
 from flask import current_app
 from marshmallow import missing
 
-from ..binding.plan import Declaration
-from ..binding.views import BOUND, BoundView, bound_view_of, layers
-from ..engine.annotations import blamed_on
-from ..errors import DeclarationError
-from ..shapes.hints import annotations_of, resolve_attribute, signature_of
-from ..shapes.markers import combine
-from .controllers import Controller
-from .model import ActionModel, View
-from .parameters import add_parameters
+from ...binding.plan import Declaration
+from ...binding.views import BOUND, BoundView, bound_view_of, layers
+from ...engine.annotations import blamed_on
+from ...errors import DeclarationError
+from ...shapes.hints import annotations_of, resolve_attribute, signature_of
+from ...shapes.markers import combine
+from ..model import ActionModel, View
+from ..parameters import add_parameters
+from .classes import Controller
 
 _VARIADIC = (inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD)
 

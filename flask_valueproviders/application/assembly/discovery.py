@@ -9,14 +9,13 @@ from typing import Any
 
 from werkzeug.routing import Rule
 
-from ..binding.plan import Declaration
-from ..binding.views import bound_view_of, handlers, view_class_of
-from ..errors import DeclarationError
-from .activation import activate, bound_attributes, check_constructor
-from .attributes import marks_with_attributes
-from .authorization import Requirement
-from .changes import fixed_parts
-from .controllers import (
+from ...binding.plan import Declaration
+from ...binding.views import bound_view_of, handlers, view_class_of
+from ...errors import DeclarationError
+from ..changes import fixed_parts
+from ..controllers.activation import activate, bound_attributes, check_constructor
+from ..controllers.attributes import marks_with_attributes
+from ..controllers.classes import (
     ActionName,
     Controller,
     NonAction,
@@ -25,12 +24,13 @@ from .controllers import (
     controller_name,
     definitions,
 )
-from .marks import Mark, items_of, marks_by_class, marks_on, note_in_use, owners_of
-from .model import ActionModel, ApplicationModel, ControllerModel, Scope
-from .model_providers import ModelProvider
-from .parameters import add_parameters
-from .templates import DEFAULT_API_TEMPLATE, DEFAULT_TEMPLATE
-from .webapi import AREA, Api, verb_of
+from ..controllers.templates import DEFAULT_API_TEMPLATE, DEFAULT_TEMPLATE
+from ..controllers.webapi import AREA, Api, verb_of
+from ..guards.authorization import Requirement
+from ..marks import Mark, items_of, marks_by_class, marks_on, note_in_use, owners_of
+from ..model import ActionModel, ApplicationModel, ControllerModel, Scope
+from ..model_providers import ModelProvider
+from ..parameters import add_parameters
 
 
 class DiscoveryProvider(ModelProvider):

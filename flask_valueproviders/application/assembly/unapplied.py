@@ -9,14 +9,14 @@ from typing import Any
 
 from flask import Flask
 
-from ..binding.views import handlers, view_class_of
-from .attributes import callables_in, reads_attribute
-from .authorization import Requirement, is_access_filter
-from .controllers import ActionName, RouteMark, action_methods
-from .conventions import Convention, Description
-from .cors import CorsPolicy
-from .marks import Mark, closure_of, items_of, marks_by_class, marks_on, owners_of, wrapped_chain
-from .model import ApplicationModel, ControllerModel, Scope
+from ...binding.views import handlers, view_class_of
+from ..controllers.attributes import callables_in, reads_attribute
+from ..controllers.classes import ActionName, RouteMark, action_methods
+from ..conventions import Convention, Description
+from ..guards.authorization import Requirement, is_access_filter
+from ..guards.cors import CorsPolicy
+from ..marks import Mark, closure_of, items_of, marks_by_class, marks_on, owners_of, wrapped_chain
+from ..model import ApplicationModel, ControllerModel, Scope
 
 # What other frameworks call around each action of a class.
 _HOOK_NAMES = {

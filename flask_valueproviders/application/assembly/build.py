@@ -7,25 +7,25 @@ from typing import Any
 
 from flask import Flask
 
-from ..binding.plan import Plan
-from ..binding.views import view_class_of
-from ..errors import DeclarationError
-from ..shapes.binders import Binders
-from .attributes import add_listed_filters
-from .authorization import Access, AuthorizationProvider, access_of, unknown_policy
-from .changes import impossible_changes
-from .controllers import Controller
-from .conventions import apply_conventions
-from .cors import Cors, CorsProvider, policy_of
+from ...binding.plan import Plan
+from ...binding.views import view_class_of
+from ...errors import DeclarationError
+from ...shapes.binders import Binders
+from ..changes import impossible_changes
+from ..controllers.attributes import add_listed_filters
+from ..controllers.classes import Controller
+from ..controllers.routing import Routing
+from ..conventions import apply_conventions
+from ..frozen import too_late
+from ..guards.authorization import Access, AuthorizationProvider, access_of, unknown_policy
+from ..guards.cors import Cors, CorsProvider, policy_of
+from ..guards.pipeline import dispatcher, filtered, filters_of
+from ..marks import closure_of, marks_by_class, marks_on, note_read
+from ..model import ActionModel, ApplicationModel, View
+from ..model_providers import ModelProvider, run_providers
+from ..parameters import plan_of
+from ..table import ActionTable
 from .discovery import DiscoveryProvider
-from .frozen import too_late
-from .marks import closure_of, marks_by_class, marks_on, note_read
-from .model import ActionModel, ApplicationModel, View
-from .model_providers import ModelProvider, run_providers
-from .parameters import plan_of
-from .pipeline import dispatcher, filtered, filters_of
-from .routing import Routing
-from .table import ActionTable
 from .unapplied import unapplied
 
 

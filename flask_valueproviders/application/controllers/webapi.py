@@ -6,14 +6,14 @@ from collections.abc import Collection
 from enum import Enum
 from typing import TypeVar
 
-from ..binding.plan import Plan
-from ..errors import DeclarationError
-from ..providers.sources import BODY, FORM, QUERY, ROUTE, BindingSource
-from ..shapes.kinds import CustomShape, DictShape, FileShape, ModelShape, Shape
-from ..wire.names import fold
-from .controllers import Controller, words
-from .marks import add_mark
-from .model import ActionModel
+from ...binding.plan import Plan
+from ...errors import DeclarationError
+from ...providers.sources import BODY, FORM, QUERY, ROUTE, BindingSource
+from ...shapes.kinds import CustomShape, DictShape, FileShape, ModelShape, Shape
+from ...wire.names import fold
+from ..marks import add_mark
+from ..model import ActionModel
+from .classes import Controller, words
 
 C = TypeVar("C", bound=type[Controller])
 

@@ -9,15 +9,15 @@ from typing import Any
 from flask import Flask
 from werkzeug.routing import Rule
 
+from ..application.assembly.build import Application
+from ..application.assembly.discovery import stated_methods
+from ..application.model import ActionModel
+from ..application.parameters import plan_of
 from ..binding.plan import Plan
-from ..binding.readings import Route
+from ..binding.readings import RequestPlan
 from ..errors import DeclarationError
 from ..providers.state import settings_of
 from ..shapes.hints import UNANNOTATED, annotations_of, resolve
-from .build import Application
-from .discovery import stated_methods
-from .model import ActionModel
-from .parameters import plan_of
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Operation:
     #: How it binds on this rule, its controller's attributes first; ``None`` without ``@bind``.
     plan: Plan | None
     #: What that plan reads for this method.
-    route: Route | None
+    route: RequestPlan | None
     #: It can answer 401, and 403.
     needs_user: bool
     has_policy: bool
@@ -66,7 +66,9 @@ def operations(app: Flask) -> list[Operation]:
                 route = None
                 if plan is not None:
                     feeds = settings._current_feeds(action._views[-1].feeds)
-                    route = Route(plan, feeds, rule.arguments, bodiless=method in ("GET", "HEAD"))
+                    route = RequestPlan(
+                        plan, feeds, rule.arguments, bodiless=method in ("GET", "HEAD")
+                    )
                 found.append(
                     Operation(
                         action, rule, method, plan, route, bool(requirements), has_policy, others

@@ -13,9 +13,9 @@ from importlib import import_module
 from types import ModuleType
 from typing import Any, ClassVar, TypeVar
 
-from ..errors import DeclarationError
-from ..shapes.hints import Namespace, local_names
-from .marks import add_mark, items_of, marks_on
+from ...errors import DeclarationError
+from ...shapes.hints import Namespace, local_names
+from ..marks import add_mark, items_of, marks_on
 
 T = TypeVar("T")
 

@@ -1,0 +1,1 @@
+"""Builds an app's model from its views, controllers and guards, and checks it."""

@@ -1,0 +1,1 @@
+"""``Controller`` classes: their actions, their routes and the Web API conventions."""

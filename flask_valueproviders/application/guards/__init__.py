@@ -1,0 +1,1 @@
+"""What runs before an action: authorization, CORS and filters."""
