@@ -9,15 +9,17 @@ from marshmallow import missing
 
 from ..binding.standalone import load_from
 from ..providers.flat import KeyValueProvider
-from ..shapes.kinds import CONTAINERS
 from ..wire.limits import UNLIMITED
 from .layout import Layout, Slot
-from .source import Offer
+from .mount import Offer
 from .values import ROOT, Raw, document, key_at
 
 
 def assemble(layout: Layout, offers: Collection[Offer]) -> Any:
-    """The instance. Raises a ``ValidationError`` whose keys start with ``ROOT``."""
+    """Load an instance of the class from ``offers``, with defaults for the other entries.
+
+    Raises a ``ValidationError`` whose keys start with ``ROOT``.
+    """
     pairs = [pair for offer in offers for pair in _pairs(layout, offer.slot, _raw(offer))]
     given = {offer.slot for offer in offers}
     absent: list[Slot] = []
@@ -37,7 +39,7 @@ def assemble(layout: Layout, offers: Collection[Offer]) -> Any:
 def _raw(offer: Offer) -> Raw:
     """The class's hooks see what was given, unless only its own source could read that rightly."""
     shape = offer.shape
-    is_filtered = isinstance(shape, CONTAINERS) and shape is not offer.slot.shape
+    is_filtered = shape.is_container and shape is not offer.slot.shape
     if offer.value is not missing and (offer.raw.locale or (is_filtered and any(shape.members()))):
         return Raw(data=document(shape, offer.value))
     return offer.raw

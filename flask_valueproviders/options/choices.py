@@ -1,4 +1,4 @@
-"""What the app decides for the user: ``options.save`` and ``options.reset``."""
+"""Works out which entries ``options.save`` and ``options.reset`` change."""
 
 from __future__ import annotations
 
@@ -11,14 +11,19 @@ from ..errors import InvalidValues
 from .assembly import assemble
 from .decisions import barred_by_failed_reads, check_in_time, decide_later, decide_now, fail_if_any
 from .layout import Layout, Slot
+from .mount import Offer, rekeyed
 from .resolution import Resolution
 from .signals import Failure, SaveFailed, report_failed_saves
-from .source import Offer, rekeyed
 from .state import RequestOptions
 from .values import ROOT, Raw, canonical_text
 
 
 def save(state: RequestOptions, layout: Layout, instance: Any, *, now: bool) -> None:
+    """Store the entries of ``instance`` that the app changed or that the request chose.
+
+    Raises ``InvalidValues`` if one is invalid. With ``now`` it writes at once, and may raise
+    ``SaveFailed``.
+    """
     check_in_time(state, now=now)
     resolution = state.resolve(layout)
     winners = {offer.slot: offer for offer in resolution.winners()}
@@ -42,7 +47,7 @@ def save(state: RequestOptions, layout: Layout, instance: Any, *, now: bool) -> 
             if winners[slot].text is missing:
                 textless.append(slot)
             else:
-                chosen[slot] = _offer_of_text(slot, winners[slot].text, winners[slot].value)
+                chosen[slot] = _offer(slot, winners[slot].value, winners[slot].text)
     if errors := errors or _faults(layout, {**winners, **chosen}):
         raise InvalidValues(errors=errors)
     if textless:
@@ -52,6 +57,7 @@ def save(state: RequestOptions, layout: Layout, instance: Any, *, now: bool) -> 
 
 
 def reset(state: RequestOptions, layout: Layout, *, now: bool) -> None:
+    """Remove the user's choices for the class from every store. ``now`` is as in ``save``."""
     check_in_time(state, now=now)
     # What the client may not set was not the user's choice, so it is not theirs to undo.
     slots = [slot for slot in layout.entries if slot.client_shape is not None]
@@ -63,8 +69,7 @@ def _report_textless(resolution: Resolution, slots: list[Slot], *, now: bool) ->
     """The request chose values that a store could not give back."""
     names = ", ".join(repr(slot.name) for slot in slots)
     error = ValueError(f"No text is read back as the value of {names}.")
-    stores = [source for source in resolution.sources if any(map(source.can_store, slots))]
-    failures: list[Failure] = [(store.provider, error) for store in stores]
+    failures: list[Failure] = [(store.provider, error) for store in resolution.stores_for(*slots)]
     if now:
         fail_if_any(failures)
         raise SaveFailed(str(error))
@@ -83,13 +88,13 @@ def _left_over(state: RequestOptions, current: Resolution, instance: Any) -> Ite
         each for each in handed_out if _has_user(each) or each is handed_out[-1]
     ]
     for origin in origins:
-        if origin.sources != current.sources:
+        if origin.mounts != current.mounts:
             winners = origin.winners()
             given = assemble(layout, winners)
             choices = {
                 offer.slot
                 for offer in (() if _has_user(origin) else winners)
-                if offer.source is None or offer.source.holds_choices
+                if offer.mount is None or offer.mount.holds_choices
             }
             for slot in set(layout.entries) - choices:
                 if _is_same(slot, slot.value_in(instance), slot.value_in(given)):
@@ -97,7 +102,7 @@ def _left_over(state: RequestOptions, current: Resolution, instance: Any) -> Ite
 
 
 def _has_user(resolution: Resolution) -> bool:
-    return any(source.user is not None for source in resolution.sources)
+    return any(mount.user is not None for mount in resolution.mounts)
 
 
 def _is_same(slot: Slot, value: Any, previous: Any) -> bool:
@@ -111,11 +116,8 @@ def _is_same(slot: Slot, value: Any, previous: Any) -> bool:
         return False
 
 
-def _offer(slot: Slot, value: Any) -> Offer:
-    return _offer_of_text(slot, canonical_text(slot.shape, value), value)
-
-
-def _offer_of_text(slot: Slot, text: str | None, value: Any) -> Offer:
+def _offer(slot: Slot, value: Any, text: Any = missing) -> Offer:
+    text = canonical_text(slot.shape, value) if text is missing else text
     offer = Offer(slot, None, slot.shape, Raw.of_stored(slot.shape, text), slot.name, value)
     offer.text = text
     return offer

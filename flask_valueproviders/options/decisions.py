@@ -8,20 +8,21 @@ from flask import current_app
 from marshmallow import missing
 
 from .layout import Slot
+from .mount import Mount, Offer
 from .origins import cross_site_refusal
 from .resolution import Resolution
 from .saving import write
 from .signals import Failure, SaveFailed, report_failed_saves
-from .source import Offer, Source
 from .state import FINISHED, RequestOptions
 
 #: By entry, its new value, or ``None`` to forget it.
 Chosen = Mapping[Slot, Offer | None]
 #: The stores that must not be written, each with the reason.
-Barred = Mapping[Source, Exception]
+Barred = Mapping[Mount, Exception]
 
 
 def check_in_time(state: RequestOptions, *, now: bool) -> None:
+    """Raise if the response has been made: ``SaveFailed`` with ``now``, else ``RuntimeError``."""
     if FINISHED in vars(state.request()):
         raise (SaveFailed if now else RuntimeError)(
             "Options cannot be changed once the response has been made. Call save() and reset()"
@@ -37,10 +38,10 @@ def barred_by_failed_reads(
     Those are the stores whose read failed, and any above them that would hide their values.
     ``edited`` are the entries that the app changed, perhaps by adding to what it had read.
     """
-    sources, barred = resolution.sources, {}
+    mounts, barred = resolution.mounts, {}
     # A store that failed before it knew its user has since been loaded anew.
     failures = {id(each.provider): each.failure for each in state.consulted if each.missed_values}
-    for rank, unread in enumerate(sources):
+    for rank, unread in enumerate(mounts):
         failure = failures.get(id(unread.provider))
         if failure is not None and any(map(unread.can_store, resolution.layout.entries)):
             for store in [unread, *_hiding(resolution, rank, edited)]:
@@ -51,10 +52,10 @@ def barred_by_failed_reads(
     return barred
 
 
-def _hiding(resolution: Resolution, rank: int, edited: Collection[Slot]) -> Iterator[Source]:
-    above = resolution.sources[:rank]
-    for slot in filter(resolution.sources[rank].can_store, edited):
-        if not any(offer.source in above for offer in resolution.offers[slot]):
+def _hiding(resolution: Resolution, rank: int, edited: Collection[Slot]) -> Iterator[Mount]:
+    above = resolution.mounts[:rank]
+    for slot in filter(resolution.mounts[rank].can_store, edited):
+        if not any(offer.mount in above for offer in resolution.offers[slot]):
             yield from (store for store in above if store.can_store(slot))
 
 
@@ -69,7 +70,7 @@ def decide_later(
             "No enabled provider can store %r, so it lasts for this request only.", path
         )
     _want(resolution, chosen)
-    state.decide({slot.identity: offer for slot, offer in chosen.items()})
+    state.decide(chosen)
 
 
 def decide_now(
@@ -81,7 +82,7 @@ def decide_now(
         current_app.logger.warning("Options were not saved: %s.", refusal)
         raise SaveFailed(f"The options were not saved: {refusal}.")
     fail_if_any([(store.provider, error) for store, error in barred.items()])
-    stores = [source for source in resolution.sources if any(map(source.can_store, chosen))]
+    stores = resolution.stores_for(*chosen)
     if paths := _homeless(resolution, chosen) if stores else [".".join(s.path) for s in chosen]:
         raise SaveFailed(f"No enabled provider can store {', '.join(map(repr, paths))}.")
     earlier = {store: dict(store.wanted) for store in stores}
@@ -94,11 +95,12 @@ def decide_now(
             store.wanted = earlier[store]
             failures += failed
     if len(failures) < len(stores):
-        state.decide({slot.identity: offer for slot, offer in chosen.items()})
+        state.decide(chosen)
     fail_if_any(failures)
 
 
 def fail_if_any(failures: list[Failure]) -> None:
+    """Log and signal the failures, if there are any, and then raise ``SaveFailed``."""
     if failures:
         report_failed_saves(failures)
         told = " ".join(f"{provider!r} could not save: {error}" for provider, error in failures)
@@ -109,12 +111,11 @@ def _homeless(resolution: Resolution, chosen: Chosen) -> list[str]:
     return [
         ".".join(slot.path)
         for slot, offer in chosen.items()
-        if offer is not None and not any(each.can_store(slot) for each in resolution.sources)
+        if offer is not None and not resolution.stores_for(slot)
     ]
 
 
 def _want(resolution: Resolution, chosen: Chosen) -> None:
     for slot, offer in chosen.items():
-        for store in resolution.sources:
-            if store.can_store(slot):
-                store.want(slot, missing if offer is None else offer.text)
+        for store in resolution.stores_for(slot):
+            store.want(slot, missing if offer is None else offer.text)

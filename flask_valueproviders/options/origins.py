@@ -1,4 +1,4 @@
-"""Which sites may change a user's options."""
+"""Decides which sites may change a user's options, by the request's ``Origin`` header."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ _DEFAULT_PORTS = {"http": ":80", "https": ":443"}
 
 
 def checked_origins(origins: Iterable[str]) -> list[str]:
-    """The origins as browsers spell them. Refuses one that no ``Origin`` header could match."""
+    """Spell the origins as browsers do. Raises ``DeclarationError`` for one that is not valid."""
     if isinstance(origins, str):
         raise DeclarationError(f"trusted_origins is one string. Give a list: [{origins!r}].")
     return [_checked(origin) for origin in origins]
@@ -31,6 +31,7 @@ def _checked(origin: object) -> str:
 
 
 def is_cross_site(request: Request) -> bool:
+    """Whether the browser says that another site made the request."""
     site = request.headers.get("Sec-Fetch-Site")
     if site is not None:
         return site not in ("same-origin", "same-site", "none")

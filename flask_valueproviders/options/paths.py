@@ -1,4 +1,4 @@
-"""Paths in the options dictionary, which compare as parameter names do."""
+"""Compares paths in the options dictionary, ignoring case, ``_`` and ``-``."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from ..wire.names import fold_spelling
 
 
 def folded(path: Path) -> Path:
+    """The path in the form that paths are compared in."""
     return tuple(map(fold_spelling, path))
 
 
@@ -16,6 +17,7 @@ def is_within(path: Path, prefix: Path) -> bool:
 
 
 def overlaps(one: Path, other: Path) -> bool:
+    """Whether the paths are the same, or one lies beneath the other."""
     return is_within(one, other) or is_within(other, one)
 
 
@@ -31,5 +33,5 @@ def relative_key(key: str, prefix: str) -> str | None:
 
 
 def full_key(prefix: str, key: str) -> str:
-    """The inverse of ``relative_key``."""
+    """Put ``key`` beneath ``prefix``: the inverse of ``relative_key``."""
     return f"{prefix}.{key}" if prefix and key and key[0] != "[" else prefix + key

@@ -1,4 +1,4 @@
-"""Accounts of the dictionary: ``options.explain`` and ``options.entries``."""
+"""Builds the answers of ``options.explain`` and ``options.entries``."""
 
 from __future__ import annotations
 
@@ -18,6 +18,8 @@ from .state import RequestOptions
 
 
 class Entry(NamedTuple):
+    """One field's ``path`` and ``value``, the ``provider`` that won, and those it ``shadowed``."""
+
     path: str
     value: Any
     #: The winner, or ``None`` for the class's default.
@@ -27,13 +29,14 @@ class Entry(NamedTuple):
 
 
 def explain(resolution: Resolution) -> dict[str, Entry]:
+    """Say where each field of a resolved class got its value, by the field's name."""
     entries = {}
     for slot, offers in resolution.offers.items():
-        sources = [offer.source for offer in offers if offer.source is not None]
-        if offers and offers[0].source is None:  # just saved: it will come from these stores
-            stores = [source for source in resolution.sources if slot.identity in source.wanted]
-            sources = stores and stores + sources
-        providers = [source.provider for source in sources]
+        mounts = [offer.mount for offer in offers if offer.mount is not None]
+        if offers and offers[0].mount is None:  # just saved: it will come from these stores
+            stores = [mount for mount in resolution.mounts if slot.identity in mount.wanted]
+            mounts = stores and stores + mounts
+        providers = [mount.provider for mount in mounts]
         value = slot.value_in(resolution.instance)
         entries[slot.name] = Entry(
             join_path("", slot.path),
@@ -47,6 +50,7 @@ def explain(resolution: Resolution) -> dict[str, Entry]:
 def winning_entries(
     state: RequestOptions, prefix: Path, layouts: Iterable[Layout]
 ) -> dict[str, Any]:
+    """The winning values at or beneath ``prefix`` by path, typed where a class declares them."""
     declared: list[Path] = []
     found: dict[Path, tuple[Path, Any]] = {}
     for layout in layouts:
@@ -58,8 +62,8 @@ def winning_entries(
                     value = slot.value_in(resolution.instance)
                     if value is not missing:
                         found.setdefault(slot.identity, (slot.path, value))
-    for source in state.sources(prefix):
-        for level in source.levels(prefix):
+    for mount in state.mounts(prefix):
+        for level in mount.levels(prefix):
             for path, value in level.flattened(state.limits[MAX_DEPTH]):
                 if not any(overlaps(path, each) for each in declared):
                     plain = value.raw_value if isinstance(value, ValueProviderResult) else value

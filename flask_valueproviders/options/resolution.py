@@ -12,13 +12,13 @@ from werkzeug.exceptions import HTTPException
 from ..binding.messages import ErrorList
 from ..engine.schemas import NOT_AN_OBJECT
 from ..errors import InvalidValues, LimitExceeded
+from ..providers.form import LocalePending
 from ..providers.result import ValueProviderResult
 from ..wire.keys import Path
 from ..wire.limits import MAX_ERRORS, Limits
 from .assembly import assemble, concerns, remainder
-from .form_locale import LocalePending
 from .layout import Layout, Slot
-from .source import Offer, Source
+from .mount import Mount, Offer
 from .values import ROOT
 
 Errors = Mapping[str, Sequence[str]]
@@ -27,18 +27,22 @@ Decisions = Mapping[Path, Offer | None]
 
 
 class Resolution:
-    """``sources`` are in order of precedence."""
+    """One options class in one request: each entry's valid offers, and the instance they make.
+
+    ``mounts`` are in order of precedence, and ``decisions`` outrank them all. An invalid stored
+    value is logged and skipped. One that the request sent becomes the ``refusal``.
+    """
 
     def __init__(
-        self, layout: Layout, sources: Sequence[Source], decisions: Decisions, limits: Limits
+        self, layout: Layout, mounts: Sequence[Mount], decisions: Decisions, limits: Limits
     ) -> None:
         self.layout = layout
-        self.sources = sources
+        self.mounts = mounts
         #: By entry, the valid offers in order of precedence.
         self.offers: dict[Slot, list[Offer]] = {slot: [] for slot in layout.entries}
         #: The instance. It takes nothing from a request that has a ``refusal``.
         self.instance: Any = missing
-        self.refusal: HTTPException | None = next(filter(None, (s.refusal for s in sources)), None)
+        self.refusal: HTTPException | None = next(filter(None, (s.refusal for s in mounts)), None)
         #: Why there is no instance.
         self.problem: Errors = {}
         #: It lacks a value that could not be read yet, so it must not be kept.
@@ -50,42 +54,47 @@ class Resolution:
             self.refusal = InvalidValues(errors=self._errors.by_key)
 
     def winners(self, *, submitted: bool = True) -> list[Offer]:
+        """The best offer for each entry that has one. Without ``submitted``, not the request's."""
         firsts = (
             next((offer for offer in offers if submitted or not offer.is_submitted), None)
             for offers in self.offers.values()
         )
         return [offer for offer in firsts if offer is not None]
 
+    def stores_for(self, *slots: Slot) -> list[Mount]:
+        """The mounts that can store any of ``slots``, in order of precedence."""
+        return [mount for mount in self.mounts if any(map(mount.can_store, slots))]
+
     def _collect(self, decisions: Decisions) -> None:
         for slot, offers in self.offers.items():
             if decided := decisions.get(slot.identity):
                 offers.append(Offer(slot, None, slot.shape, decided.raw, slot.name, decided.value))
-            for source in self.sources:
-                if not (slot.identity in decisions and source.holds_choices):
-                    offers += filter(None, [self._offer(source, slot)])
+            for mount in self.mounts:
+                if not (slot.identity in decisions and mount.holds_choices):
+                    offers += filter(None, [self._offer(mount, slot)])
         for section in self.layout.sections:
-            for source in self.sources:
-                for level in source.levels(section.path) if source.shape_for(section) else ():
+            for mount in self.mounts:
+                for level in mount.levels(section.path) if mount.shape_for(section) else ():
                     if not all(map(_is_blank, level.strays())):
-                        self._reject(source, {source.key_of(level.spelling): [NOT_AN_OBJECT]})
+                        self._reject(mount, {mount.key_of(level.spelling): [NOT_AN_OBJECT]})
 
-    def _offer(self, source: Source, slot: Slot) -> Offer | None:
+    def _offer(self, mount: Mount, slot: Slot) -> Offer | None:
         try:
-            return source.offer(slot)
+            return mount.offer(slot)
         except LocalePending:
             self.is_provisional = True
         except LimitExceeded as error:
             self.refusal = error
         except ValidationError as error:
-            self._reject(source, error.messages_dict)
+            self._reject(mount, error.messages_dict)
         return None
 
-    def _reject(self, source: Source, errors: Errors) -> None:
-        if source.provider.from_request:
+    def _reject(self, mount: Mount, errors: Errors) -> None:
+        if mount.provider.from_request:
             self._errors.extend((key, text) for key, texts in errors.items() for text in texts)
         elif not self.is_provisional:
             current_app.logger.warning(
-                "An invalid option in %r was skipped: %.500r", source.provider, errors
+                "An invalid option in %r was skipped: %.500r", mount.provider, errors
             )
 
     def _load(self) -> None:
@@ -116,8 +125,8 @@ class Resolution:
     def _drop_one(self, errors: Errors) -> bool:
         """Skip a stored value that may be at fault; if possible, one whose loss cures the fault."""
         winners = self.winners(submitted=False)
-        stored = [(offer, offer.source) for offer in winners if offer.source is not None]
-        stored.sort(key=lambda pair: self.sources.index(pair[1]))
+        stored = [(offer, offer.mount) for offer in winners if offer.mount is not None]
+        stored.sort(key=lambda pair: self.mounts.index(pair[1]))
         suspects = [pair for pair in stored if any(concerns(key, pair[0].slot) for key in errors)]
         cures = (
             pair
@@ -128,9 +137,9 @@ class Resolution:
         if culprit is None:
             self.instance, self.problem = missing, errors
             return False
-        offer, source = culprit
+        offer, mount = culprit
         self.offers[offer.slot].remove(offer)
-        self._reject(source, {offer.key: [text for texts in errors.values() for text in texts]})
+        self._reject(mount, {offer.key: [text for texts in errors.values() for text in texts]})
         return True
 
     def _blame_request(self, errors: Errors, winners: Sequence[Offer]) -> None:
@@ -145,8 +154,8 @@ class Resolution:
                 return offer.key + rest
         for slot, offers in self.offers.items():
             if key == f"{ROOT}.{slot.name}" and not offers and slot.shape.field.required:
-                able = (s for s in self.sources if s.provider.from_request and s.covers(slot))
-                return next((source.key_of(slot.path) for source in able), None)
+                able = (s for s in self.mounts if s.provider.from_request and s.covers(slot))
+                return next((mount.key_of(slot.path) for mount in able), None)
         related = [offer for offer in submitted if concerns(key, offer.slot)] or submitted
         return related[0].key if related else None
 

@@ -1,4 +1,4 @@
-"""Writing to the stores: at once, or when the response is known."""
+"""Writes to the stores, at once or when the response is known."""
 
 from __future__ import annotations
 
@@ -8,10 +8,10 @@ from flask import Response, current_app
 from marshmallow import missing
 
 from ..wire.keys import Path, join_path
+from .mount import Mount
 from .origins import cross_site_refusal
 from .resolution import Resolution
 from .signals import Failure, report_failed_saves
-from .source import Source
 from .state import FINISHED, RequestOptions
 
 
@@ -31,7 +31,7 @@ def finish(state: RequestOptions, response: Response) -> None:
                 _log_unsaved(state, refusal)
             else:
                 report_failed_saves(failures + write(state, list(state.consulted), response))
-    if any(source.provider.per_user for source in state.consulted):
+    if any(mount.provider.per_user for mount in state.consulted):
         response.vary.add("Cookie")
 
 
@@ -47,7 +47,7 @@ def abandon(state: RequestOptions) -> None:
 
 def write(
     state: RequestOptions,
-    stores: Iterable[Source],
+    stores: Iterable[Mount],
     response: Response,
     entries: Collection[Path] | None = None,
 ) -> list[Failure]:
@@ -62,7 +62,7 @@ def write(
 
 
 def _log_unsaved(state: RequestOptions, reason: str) -> None:
-    paths = {join_path("", slot.path) for source in state.consulted for slot in source.unsaved()}
+    paths = {join_path("", slot.path) for mount in state.consulted for slot in mount.unsaved()}
     if paths:
         current_app.logger.warning(
             "Options were not saved (%s): %s.", ", ".join(sorted(paths)), reason
@@ -73,7 +73,7 @@ def _follow_winners(state: RequestOptions) -> list[Failure]:
     """Have the stores that save by themselves take the choices that outranked them."""
     request = state.request()
     # Across a login or a logout, nothing says whose choices the winning values are.
-    if state.user_changed or any(source.has_other_user(request) for source in state.consulted):
+    if state.user_changed or any(mount.has_other_user(request) for mount in state.consulted):
         return []
     return [failure for layout in list(state.used) for failure in _follow(state.resolve(layout))]
 
@@ -81,10 +81,10 @@ def _follow_winners(state: RequestOptions) -> list[Failure]:
 def _follow(resolution: Resolution) -> list[Failure]:
     failures: list[Failure] = []
     for offer in resolution.winners():
-        winner, slot = offer.source, offer.slot
+        winner, slot = offer.mount, offer.slot
         if winner is None or not winner.holds_choices:
             continue
-        for store in resolution.sources[resolution.sources.index(winner) + 1 :]:
+        for store in resolution.mounts[resolution.mounts.index(winner) + 1 :]:
             if store.can_store(slot) and _follows(store, winner):
                 try:
                     if offer.text is missing:
@@ -95,7 +95,7 @@ def _follow(resolution: Resolution) -> list[Failure]:
     return failures
 
 
-def _follows(store: Source, winner: Source) -> bool:
+def _follows(store: Mount, winner: Mount) -> bool:
     # A store that knows no user would pass one user's values on to the next.
     if winner.user is not None and store.user is None:
         return False

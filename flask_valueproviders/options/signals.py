@@ -1,4 +1,4 @@
-"""How a failed save is made known."""
+"""Makes a failed save known: in the log, by a signal and by an exception."""
 
 from __future__ import annotations
 
@@ -16,9 +16,14 @@ Failure = tuple[OptionsProvider, Exception]
 
 
 class SaveFailed(RuntimeError):
-    """A ``save`` or a ``reset`` with ``now=True`` did not reach every store.
+    """Raised when ``save`` or ``reset`` with ``now=True`` did not reach every store.
 
-    ``errors`` maps each provider that failed to its error. It is empty if no store was at fault.
+    ``errors`` maps each provider that failed to its error. It is empty if no store was at fault::
+
+        try:
+            options.save(welcome, now=True)
+        except SaveFailed as failure:
+            flash(f"Not saved in {len(failure.errors)} places.")
     """
 
     def __init__(

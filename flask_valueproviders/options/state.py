@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 import weakref
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
 from flask import Request
@@ -13,10 +13,10 @@ from marshmallow import missing
 from ..wire.keys import Path, named_segments
 from ..wire.limits import Limits
 from .layout import Layout, Slot
+from .mount import Mount, Offer
 from .paths import overlaps
 from .providers.base import OptionsProvider, StandInResponse
 from .resolution import Resolution
-from .source import Offer, Source
 from .values import ROOT
 
 #: Set on the request once its view has answered, and once the time to save has passed.
@@ -25,6 +25,8 @@ FINISHED = "_valueproviders_options_finished"
 
 
 class RequestOptions:
+    """Loads each provider and resolves each class at most once for a request and its user."""
+
     def __init__(
         self,
         request: Request,
@@ -39,20 +41,20 @@ class RequestOptions:
         self.stand_in: StandInResponse | None = None
         #: In order of precedence: the sort is stable, so on a tie the later provider is first.
         self.providers = sorted(providers, key=lambda provider: provider.priority)[::-1]
-        #: Every source that has loaded, those of a user who has since left included.
-        self.consulted: list[Source] = []
+        #: Every mount that has loaded, those of a user who has since left included.
+        self.consulted: list[Mount] = []
         #: The classes that the app has asked for, which are the ones that save themselves.
         self.used: dict[Layout, None] = {}
         #: The resolutions whose instances were handed out, for ``save`` to recognise.
         self.handed_out: list[Resolution] = []
         self.user_changed = False
         self._decisions: dict[Path, Offer | None] = {}
-        self._sources: dict[int, Source] = {}
+        self._mounts: dict[int, Mount] = {}
         self._loading: set[int] = set()
         self._resolutions: dict[Layout, Resolution] = {}
         self._refused: set[Layout] = set()
 
-    def sources(self, path: Path) -> list[Source]:
+    def mounts(self, path: Path) -> list[Mount]:
         """The providers that overlap ``path``, loaded, in order of precedence."""
         found = []
         for rank, provider in enumerate(self.providers):
@@ -60,35 +62,37 @@ class RequestOptions:
             if rank not in self._loading and overlaps(path, named_segments(provider.prefix)):
                 self._loading.add(rank)
                 try:
-                    found.append(self._source(rank))
+                    found.append(self._mount(rank))
                 finally:
                     self._loading.remove(rank)
         return found
 
-    def _source(self, rank: int) -> Source:
-        source = self._sources.get(rank)
-        if source is not None:
-            if not source.has_other_user(self.request()):
-                return source
+    def _mount(self, rank: int) -> Mount:
+        mount = self._mounts.get(rank)
+        if mount is not None:
+            if not mount.has_other_user(self.request()):
+                return mount
             self.user_changed = True
             self._decisions.clear()
             self._resolutions.clear()
-        source = self._sources[rank] = Source(self.providers[rank], self.limits)
-        self.consulted.append(source)
-        source.load(self.request())
-        return source
+        mount = self._mounts[rank] = Mount(self.providers[rank], self.limits)
+        self.consulted.append(mount)
+        mount.load(self.request())
+        return mount
 
     def resolve(self, layout: Layout) -> Resolution:
-        sources = self.sources(layout.path)
+        """The class's resolution, made anew if the user or a decision has changed."""
+        mounts = self.mounts(layout.path)
         resolution = self._resolutions.get(layout)
-        if resolution is None or resolution.sources != sources:
-            resolution = Resolution(layout, sources, self._decisions, self.limits)
+        if resolution is None or resolution.mounts != mounts:
+            resolution = Resolution(layout, mounts, self._decisions, self.limits)
             if not resolution.is_provisional:
                 self._resolutions[layout] = resolution
         return resolution
 
-    def decide(self, decisions: dict[Path, Offer | None]) -> None:
-        self._decisions.update(decisions)
+    def decide(self, chosen: Mapping[Slot, Offer | None]) -> None:
+        """Make what ``save`` or ``reset`` chose count for the rest of the request."""
+        self._decisions.update({slot.identity: offer for slot, offer in chosen.items()})
         self._resolutions.clear()
 
     def decided(self, layout: Layout) -> dict[Slot, Offer | None]:
@@ -97,11 +101,17 @@ class RequestOptions:
         return {s: decisions[s.identity] for s in layout.entries if s.identity in decisions}
 
     def early_response(self) -> StandInResponse:
+        """The stand-in response for saves that do not wait for the real one."""
         if self.stand_in is None:
             self.stand_in = StandInResponse()
         return self.stand_in
 
     def get(self, layout: Layout, *, always_refuse: bool = False) -> Any:
+        """The class's instance. Raises ``RuntimeError`` if none can be loaded.
+
+        Invalid values in the request raise their refusal the first time, unless the view has
+        already answered. With ``always_refuse`` they raise it every time.
+        """
         resolution = self.resolve(layout)
         self.used[layout] = None
         instance = resolution.instance

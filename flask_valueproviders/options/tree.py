@@ -7,11 +7,13 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from ..wire.keys import Path, parse_key
-from ..wire.names import fold_spelling
+from ..wire.names import LooseIndex, fold_spelling
 from .paths import full_key
 
 
 class Item(NamedTuple):
+    """One value that a provider loaded, as seen from a level above it."""
+
     #: The rest of its path, beneath the level that holds it.
     tail: Path
     value: Any
@@ -20,7 +22,12 @@ class Item(NamedTuple):
 
 
 class Level:
-    """``as_object`` gives the mapping that a value stands for, if it stands for one."""
+    """One position in what a provider loaded, with the ``items`` at or beneath it.
+
+    Unlike a value provider's tree, it mixes flat keys with nested values, and keeps each value's
+    key so that a save can replace it. ``as_object`` gives the mapping that a value stands for, if
+    it stands for one. ``spelling`` is the level's path as the provider spelled it.
+    """
 
     def __init__(
         self,
@@ -36,7 +43,7 @@ class Level:
         """The levels at ``path``, one for each spelling, exact ones first."""
         levels = [self]
         for name in path:
-            levels = [child for level in levels for child in level._children_like(name)]
+            levels = [level._children[like] for level in levels for like in level._index.like(name)]
         return levels
 
     def strays(self) -> list[Any]:
@@ -48,25 +55,24 @@ class Level:
         """The values down to ``depth`` levels beneath this one."""
         for value in self.strays():
             yield self.spelling, value
-        for spellings in self._children.values() if depth else ():
-            for child in spellings.values():
-                yield from child.flattened(depth - 1)
-
-    def _children_like(self, name: str) -> list[Level]:
-        spellings = self._children.get(fold_spelling(name), {})
-        return sorted(spellings.values(), key=lambda child: child.spelling[-1] != name)
+        for spellings in self._index.groups.values() if depth else ():
+            for name in spellings:
+                yield from self._children[name].flattened(depth - 1)
 
     @cached_property
-    def _children(self) -> dict[str, dict[str, Level]]:
-        children: dict[str, dict[str, Level]] = {}
+    def _index(self) -> LooseIndex:
+        return LooseIndex(self._children, fold_spelling)
+
+    @cached_property
+    def _children(self) -> dict[str, Level]:
+        children: dict[str, Level] = {}
         for tail, value, key in self._unfolded():
             while tail[:1] == ("",):  # "[]" means nothing where there is no list
                 tail = tail[1:]
             if tail:
-                spellings = children.setdefault(fold_spelling(tail[0]), {})
-                if tail[0] not in spellings:
-                    spellings[tail[0]] = Level([], self._as_object, (*self.spelling, tail[0]))
-                spellings[tail[0]].items.append(Item(tail[1:], value, key))
+                if tail[0] not in children:
+                    children[tail[0]] = Level([], self._as_object, (*self.spelling, tail[0]))
+                children[tail[0]].items.append(Item(tail[1:], value, key))
         return children
 
     def _unfolded(self) -> Iterator[Item]:

@@ -1,31 +1,29 @@
-"""Nested data, which stays the tree that it is."""
+"""Provides nested data, such as a JSON body, without flattening it into keys."""
 
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
-from ..wire.json_text import check_document, is_object, parse_json_body
-from ..wire.keys import join_path
+from ..errors import MalformedRequest
+from ..wire.json_text import InvalidJson, check_document, is_object, parse_json
 from ..wire.limits import Limits
-from .nodes import Node
+from .nodes import Node, ProviderTree
 from .tree import TreeProvider
 
 
 class DocumentNode(Node):
+    """A position in nested data. ``data`` is the dict, list or value that is there."""
+
     __slots__ = ()
 
     is_document = True
 
     @property
     def locale(self) -> str | None:
-        """JSON text in a form's field is JSON, whatever the form's locale."""
+        """The document's own locale. JSON text in a form's field never takes the form's."""
         tree = self.origin.tree
-        return tree._locale if tree is not None and tree.has_local_documents else None
-
-    @property
-    def is_one_value(self) -> bool:
-        return True
+        return tree.locale if tree is not None and tree.has_local_documents else None
 
     def values(self) -> Sequence[Any]:
         return (self.data,)
@@ -56,38 +54,61 @@ class DocumentNode(Node):
         yield self
 
 
-class DocumentValueProvider(TreeProvider):
-    """Provides nested dicts and lists, as parsed from JSON, YAML or XML."""
+class DocumentTree(ProviderTree):
+    """Nested data that is already parsed."""
 
-    _node_class = DocumentNode
+    node_class = DocumentNode
 
-    def __init__(self, data: Any, locale: str | None = None) -> None:
+    def __init__(self, data: Any, locale: str | None) -> None:
         self._data = data
-        self._locale = locale
+        self.locale = locale
         self.has_local_documents = locale is not None
 
-    def _enforce(self, limits: Limits) -> None:
+    def enforce(self, limits: Limits) -> None:
         check_document(self._data, limits)
 
     def top(self, exact: bool) -> Any:
         return self._data
 
-    def spelling(self, node: Node) -> str:
-        return join_path("", node.path)
 
+class JsonTree(ProviderTree):
+    """JSON text, parsed when first read: only the reader knows whether digits must be kept."""
 
-class JsonValueProvider(DocumentValueProvider):
-    """Parses when first read, since only the reader knows whether digits must be kept."""
+    node_class = DocumentNode
 
     def __init__(self, text: str, limits: Limits) -> None:
         self._text = text
         self._limits = limits
         self._parsed: dict[bool, Any] = {}
 
-    def _enforce(self, limits: Limits) -> None:
-        """Parsing enforces the limits."""
+    def enforce(self, limits: Limits) -> None:
+        """Do nothing, since parsing enforces the limits."""
 
     def top(self, exact: bool) -> Any:
         if exact not in self._parsed:
-            self._parsed[exact] = parse_json_body(self._text, self._limits, exact=exact)
+            try:
+                self._parsed[exact] = parse_json(self._text, self._limits, exact=exact)
+            except InvalidJson as error:
+                raise MalformedRequest(f"The body is not valid JSON: {error}.") from None
         return self._parsed[exact]
+
+
+class DocumentValueProvider(TreeProvider):
+    """Provides nested dicts and lists, as parsed from JSON, YAML or XML.
+
+    >>> DocumentValueProvider({"lines": [{"qty": 2}]}).get_value("lines[0].qty").raw_value
+    2
+
+    :param data: The parsed data. Binding holds it to the limits on depth and items.
+    :param locale: A locale, such as ``"de"``, in which its numbers and dates are also read.
+    """
+
+    def __init__(self, data: Any, locale: str | None = None) -> None:
+        self._provider_tree = DocumentTree(data, locale)
+
+
+class JsonValueProvider(DocumentValueProvider):
+    """Provides the JSON in ``text``."""
+
+    def __init__(self, text: str, limits: Limits) -> None:
+        self._provider_tree = JsonTree(text, limits)

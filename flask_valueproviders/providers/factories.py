@@ -1,4 +1,4 @@
-"""The built-in factories."""
+"""The built-in factories, one for each part of a request."""
 
 from __future__ import annotations
 
@@ -23,37 +23,46 @@ from .state import state_of
 
 
 class ActionValueProviderFactory(ValueProviderFactory):
-    """The values given to ``render_action``. Every target reads them, whatever its source."""
+    """Provides the values given to ``render_action``, to every target whatever its source."""
 
     source = ACTION
     _needs = traits.HAS_ACTION
 
     def create(self, request: Request) -> ValueProvider | None:
+        """The provider, or ``None`` unless ``render_action`` is running and was given values."""
         values = state_of(request).action_values
         return DocumentValueProvider(values) if values else None
 
 
 class FormValueProviderFactory(ValueProviderFactory):
-    """The text fields of an urlencoded or multipart form."""
+    """Provides the text fields of an urlencoded or multipart form."""
 
     source = FORM
     _needs = traits.HAS_FORM
 
     def create(self, request: Request) -> ValueProvider | None:
+        """The provider, or ``None`` if the body is not a form.
+
+        Raises a ``BindingError`` if the form is malformed or past a limit.
+        """
         state = state_of(request)
         if state.body.mimetype not in FORM_TYPES:
             return None
-        form = state.body.form()
-        return FormValueProvider(form.fields, state.settings.locale_selector, form.file_parts)
+        return FormValueProvider(state.body.form(), state.app_state.locale_selector())
 
 
 class JsonValueProviderFactory(ValueProviderFactory):
-    """A body of type ``application/json`` or ``*+json``."""
+    """Provides a body of type ``application/json`` or ``*+json``."""
 
     source = BODY
     _needs = traits.HAS_JSON
 
     def create(self, request: Request) -> ValueProvider | None:
+        """The provider, or ``None`` if the body is blank or of another type.
+
+        Raises a ``BindingError`` if the body cannot be decoded or is too large. Invalid JSON is
+        reported when the provider is first read.
+        """
         state = state_of(request)
         body = state.body
         if not is_json_type(body.mimetype):
@@ -65,61 +74,72 @@ class JsonValueProviderFactory(ValueProviderFactory):
             raise
         if not text or text.isspace():
             return None
-        return JsonValueProvider(text, state.settings._limits)
+        return JsonValueProvider(text, state.limits)
 
 
 class RouteValueProviderFactory(ValueProviderFactory):
-    """The matched rule's variables and defaults."""
+    """Provides the matched URL rule's variables and defaults."""
 
     source = ROUTE
     _needs = traits.HAS_URL_VALUES
 
     def create(self, request: Request) -> ValueProvider | None:
+        """The provider, or ``None`` if the rule has no values."""
         values = state_of(request).route_values()
         return KeyValueProvider(list(values.items())) if values else None
 
 
 class QueryValueProviderFactory(ValueProviderFactory):
-    """The query string."""
+    """Provides the query string."""
 
     source = QUERY
     _needs = traits.HAS_QUERY
 
     def create(self, request: Request) -> ValueProvider | None:
+        """The provider, or ``None`` if there is no query string.
+
+        Raises a ``BindingError`` if it is not UTF-8 or has too many keys.
+        """
         if not request.query_string:
             return None
-        limits = state_of(request).settings._limits
+        limits = state_of(request).limits
         return KeyValueProvider(parse_pairs(request.query_string, "utf-8", limits, "query string"))
 
 
 class FileValueProviderFactory(ValueProviderFactory):
-    """The uploads of a multipart form."""
+    """Provides the uploads of a multipart form."""
 
     source = FILE
     _needs = traits.HAS_UPLOADS
 
     def create(self, request: Request) -> ValueProvider | None:
+        """The provider, or ``None`` if nothing was uploaded.
+
+        Raises a ``BindingError`` if the form is malformed or past a limit.
+        """
         body = state_of(request).body
         uploads = body.form().uploads if body.mimetype == MULTIPART else None
         return KeyValueProvider(uploads) if uploads else None
 
 
 class HeaderValueProviderFactory(ValueProviderFactory):
-    """The request's headers."""
+    """Provides the request's headers, to targets that ask for them with ``FromHeader``."""
 
     source = HEADER
 
     def create(self, request: Request) -> ValueProvider | None:
+        """The provider, which every request has."""
         return HeaderValueProvider(list(request.headers.items()))
 
 
 class CookieValueProviderFactory(ValueProviderFactory):
-    """The request's cookies."""
+    """Provides the request's cookies, to targets that ask for them with ``FromCookie``."""
 
     source = COOKIE
 
     def create(self, request: Request) -> ValueProvider | None:
-        limits = state_of(request).settings._limits
+        """The provider, which leaves out any cookie whose name is past the limits on keys."""
+        limits = state_of(request).limits
         cookies = request.cookies.items(multi=True)
         return KeyValueProvider([pair for pair in cookies if _is_usable_cookie(pair[0], limits)])
 
@@ -133,6 +153,7 @@ def _is_usable_cookie(name: str, limits: Limits) -> bool:
 
 
 def default_factories() -> list[Factory]:
+    """A new list of the built-in factories, in order of precedence."""
     return [
         ActionValueProviderFactory(),
         FormValueProviderFactory(),

@@ -1,4 +1,4 @@
-"""Factories, and what is known of each before and during a request."""
+"""Factories, and the feeds that say what is known of each before any request."""
 
 from __future__ import annotations
 
@@ -8,29 +8,45 @@ from typing import Any
 
 from flask import Request
 
-from ..wire.limits import Limits
 from .base import ValueProvider
-from .nodes import Node
-from .probe import ProbeNode
 from .sources import ACTION, BODY, FILE, FORM, IN_BODY, ROUTE, SUBMITTED, UNPREFIXED, BindingSource
-from .tree import TreeProvider
 
 
 class ValueProviderFactory(ABC):
-    """Makes a provider for the requests that it applies to."""
+    """Makes a provider for the requests that it applies to.
+
+    ``source`` says which targets read it. With ``None``, only those that name no source do::
+
+        class TenantFactory(ValueProviderFactory):
+            source = BindingSource("tenant", opt_in=True)
+
+            def create(self, request):
+                return KeyValueProvider({"tenant": request.host})
+
+        ext.factories.append(TenantFactory())
+    """
 
     source: BindingSource | None = None
+    _needs = 0  # the built-in factories name a trait here; see Feed.needs
 
     @abstractmethod
     def create(self, request: Request) -> ValueProvider | None:
-        """The provider for this request, or ``None`` where the factory does not apply."""
+        """Make the provider for ``request``, or give ``None`` if the factory does not apply.
+
+        It runs only when a value is needed. Call ``abort(400, cause)`` for unreadable data.
+        """
 
 
 Factory = ValueProviderFactory | Callable[[Request], ValueProvider | None]
 
 
 class Feed:
-    """A factory, with what its source implies worked out once."""
+    """One entry in a list of factories, prepared for binding: it feeds values to targets.
+
+    It gives a factory object and a plain function the same interface, and works out once what the
+    factory's source implies. A feed serves all requests; what it makes for one is an ``Origin``.
+    Raises ``TypeError`` if ``factory`` is not a factory.
+    """
 
     def __init__(self, factory: Factory) -> None:
         if isinstance(factory, type) or not (hasattr(factory, "create") or callable(factory)):
@@ -67,32 +83,5 @@ class Feed:
 
 
 def feeds_of(factories: Iterable[Factory]) -> tuple[Feed, ...]:
+    """A feed for each factory, in the same order."""
     return tuple(map(Feed, factories))
-
-
-class Origin:
-    """The provider that a feed made for one request."""
-
-    __slots__ = ("feed", "limits", "provider", "tree")
-
-    def __init__(self, feed: Feed, provider: ValueProvider, limits: Limits) -> None:
-        self.feed = feed
-        self.provider = provider
-        self.limits = limits
-        self.tree: TreeProvider | None = None
-        if isinstance(provider, TreeProvider):
-            self.tree = provider if provider._walkable else None
-            provider._enforce(limits)
-        elif not hasattr(provider, "get_value"):
-            raise TypeError(
-                f"The factory {feed.name!r} returned a {type(provider).__name__}. Return a"
-                " provider, such as KeyValueProvider(data), or None."
-            )
-
-    def root(self, *, exact: bool) -> Node:
-        return ProbeNode("", self) if self.tree is None else self.tree._root(self, exact=exact)
-
-    def locale_at(self, node: Node) -> str | None:
-        if self.tree is not None:
-            return self.tree._locale_at(node)
-        return None if node.parent is None else node.parent.locale  # an item of a probed value

@@ -1,4 +1,4 @@
-"""Flat keys and values, parsed once into a tree."""
+"""Provides flat keys and values, which it parses once into a tree."""
 
 from __future__ import annotations
 
@@ -6,12 +6,13 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 from werkzeug.datastructures import MultiDict
+from werkzeug.utils import cached_property
 
-from ..wire.keys import Path, join_path, parse_key, parsed_keys, scan_key
+from ..wire.keys import Path, parse_key, parsed_keys, scan_key
 from ..wire.limits import MAX_DEPTH, MAX_KEY_LENGTH, MAX_KEYS, UNLIMITED, Limits, exceeded
 from ..wire.names import NameTable
 from ..wire.urlencoded import PairsWithBareKeys
-from .nodes import Node
+from .nodes import Node, Origin, ProviderTree
 from .tree import TreeProvider
 
 # A tree is plain data, because it is built for every request. One text value is just that text.
@@ -19,8 +20,11 @@ from .tree import TreeProvider
 Tree = dict[Any, Any]
 OWN = None
 
+Pairs = Mapping[str, Any] | Iterable[tuple[str, Any]]
+
 
 def build_tree(pairs: Sequence[tuple[str, Any]], limits: Limits) -> Tree:
+    """Nest the pairs by their keys' segments. Raises ``LimitExceeded`` past a limit on keys."""
     limits.check(MAX_KEYS, len(pairs))
     max_length, max_depth = limits[MAX_KEY_LENGTH], limits[MAX_DEPTH]
     root: Tree = {}
@@ -55,6 +59,8 @@ def build_tree(pairs: Sequence[tuple[str, Any]], limits: Limits) -> Tree:
 
 
 class FlatNode(Node):
+    """A position among flat keys. ``data`` is one text or a ``Tree``."""
+
     __slots__ = ()
 
     @property
@@ -80,32 +86,22 @@ class FlatNode(Node):
         return FlatNode(rest, self.origin, self.parent, self.segment) if rest else None
 
 
-class KeyValueProvider(TreeProvider):
-    """Provides flat keys such as ``lines[0].qty``, from pairs or a mapping.
+class FlatTree(ProviderTree):
+    """Flat keys and values, built into a ``Tree`` when first read."""
 
-    A list in a mapping stands for a repeated key. Numbers and dates are also read in ``locale``.
-    """
-
-    _node_class = FlatNode
+    node_class = FlatNode
     is_flat = True
     _built: Tree | None = None
     #: The limits on keys that the tree was found to be within.
     _checked_against: tuple[int, ...] = ()
-    _spellings: dict[Path, str] | None = None
-    _unnumbered: dict[Path, list[Path]] | None = None
 
-    def __init__(
-        self,
-        pairs_or_mapping: Mapping[str, Any] | Iterable[tuple[str, Any]],
-        locale: str | None = None,
-    ) -> None:
-        is_list = type(pairs_or_mapping) is list
-        self._pairs: list[Any] = list(pairs_or_mapping) if is_list else _as_pairs(pairs_or_mapping)
-        self._locale = locale
-        if type(pairs_or_mapping) is PairsWithBareKeys:
-            self.bare_paths = set(map(parse_key, pairs_or_mapping.bare_keys))
+    def __init__(self, pairs: Pairs, locale: str | None = None) -> None:
+        self._pairs: list[Any] = list(pairs) if type(pairs) is list else _as_pairs(pairs)
+        self.locale = locale
+        if type(pairs) is PairsWithBareKeys:
+            self.bare_paths = set(map(parse_key, pairs.bare_keys))
 
-    def _enforce(self, limits: Limits) -> None:
+    def enforce(self, limits: Limits) -> None:
         if self._built is None:
             self._built = build_tree(self._pairs, limits)
             return
@@ -116,15 +112,16 @@ class KeyValueProvider(TreeProvider):
             self._checked_against = current
 
     def order_beneath(self, rows: Node) -> Sequence[Path]:
-        """The rest of each key beneath the ``[]`` at ``rows``, in the order sent."""
-        if self._unnumbered is None:
-            unnumbered: dict[Path, list[Path]] = {}
-            for key, _ in self._pairs:
-                path = parse_key(key)
-                for end in (at + 1 for at, segment in enumerate(path[:-1]) if not segment):
-                    unnumbered.setdefault(path[:end], []).append(path[end:])
-            self._unnumbered = unnumbered
         return self._unnumbered.get(rows.path, ())
+
+    @cached_property
+    def _unnumbered(self) -> dict[Path, list[Path]]:
+        unnumbered: dict[Path, list[Path]] = {}
+        for key, _ in self._pairs:
+            path = parse_key(key)
+            for end in (at + 1 for at, segment in enumerate(path[:-1]) if not segment):
+                unnumbered.setdefault(path[:end], []).append(path[end:])
+        return unnumbered
 
     def top(self, exact: bool) -> Tree:
         if self._built is None:
@@ -134,8 +131,7 @@ class KeyValueProvider(TreeProvider):
     def has_bracketed(self) -> bool:
         return any(key[:1] == "[" for key, _ in self._pairs)
 
-    def bracketed(self, origin: Any, *, with_index: bool) -> Node | None:
-        """The keys that start with a bracket: all that a list or dict takes at the top."""
+    def bracketed(self, origin: Origin, *, with_index: bool) -> Node | None:
         pairs = [pair for pair in self._pairs if pair[0][:1] == "["]
         pairs = [pair for pair in pairs if parse_key(pair[0]) != (pair[0],)]
         if not pairs:
@@ -145,18 +141,35 @@ class KeyValueProvider(TreeProvider):
         return FlatNode(build_tree(pairs, UNLIMITED), origin)
 
     def spelling(self, node: Node) -> str:
-        if self._spellings is None:
-            spellings: dict[Path, str] = {}
-            for key, _ in self._pairs:
-                path: Path = ()
-                for segment, end in scan_key(key):
-                    path += (segment,)
-                    spellings.setdefault(path, key[:end])
-            self._spellings = spellings  # only when whole: threads may share a provider
-        return self._spellings.get(node.path) or join_path("", node.path)
+        return self._spellings.get(node.path) or super().spelling(node)
+
+    @cached_property
+    def _spellings(self) -> dict[Path, str]:
+        spellings: dict[Path, str] = {}
+        for key, _ in self._pairs:
+            path: Path = ()
+            for segment, end in scan_key(key):
+                path += (segment,)
+                spellings.setdefault(path, key[:end])
+        return spellings
 
 
-def _as_pairs(source: Mapping[str, Any] | Iterable[tuple[str, Any]]) -> list[tuple[str, Any]]:
+class KeyValueProvider(TreeProvider):
+    """Provides flat keys such as ``lines[0].qty``, which bind as a form's do.
+
+    >>> KeyValueProvider({"tags": ["a", "b"]}).get_value("tags").values
+    ('a', 'b')
+
+    :param pairs_or_mapping: ``(key, value)`` pairs, a ``MultiDict`` or a mapping. A list in a
+        mapping stands for a repeated key. Binding holds the keys to the app's limits.
+    :param locale: A locale, such as ``"de"``, in which its numbers and dates are also read.
+    """
+
+    def __init__(self, pairs_or_mapping: Pairs, locale: str | None = None) -> None:
+        self._provider_tree = FlatTree(pairs_or_mapping, locale)
+
+
+def _as_pairs(source: Pairs) -> list[tuple[str, Any]]:
     if isinstance(source, MultiDict):
         return list(source.items(multi=True))
     if not isinstance(source, Mapping):

@@ -1,4 +1,4 @@
-"""The provider of headers, where no look-alike may displace a header that a proxy has set."""
+"""Provides headers, so that no look-alike can displace a header that a proxy has set."""
 
 from __future__ import annotations
 
@@ -7,30 +7,27 @@ from typing import Any
 
 from ..wire.keys import named_segments
 from ..wire.names import NameTable
-from .flat import FlatNode, KeyValueProvider
+from .flat import FlatNode, FlatTree, KeyValueProvider
 from .nodes import Matches, Node
 
 
-def _as_received(name: str) -> str:
-    """The spelling that Werkzeug gives a header of this name."""
-    return name.replace("_", "-").title()
-
-
 class HeadersNode(FlatNode):
-    """The top level. A header sent under a declared name is the only match for that name."""
+    """The top level of the headers. One sent under a declared name is that name's only match."""
 
     __slots__ = ()
 
     def match(self, names: NameTable, found: Matches, extras: list[Node]) -> None:
-        provider: Any = self.origin.tree
+        tree: Any = self.origin.tree
         matched: Matches = {}
         super().match(names, matched, extras)
         for name, nodes in matched.items():
-            found.setdefault(name, []).extend(provider._own(self, name) or nodes)
+            found.setdefault(name, []).extend(tree.named(self, name) or nodes)
 
 
-class HeaderValueProvider(KeyValueProvider):
-    _node_class = HeadersNode
+class HeaderTree(FlatTree):
+    """The headers, less any whose name imitates another's."""
+
+    node_class = HeadersNode
 
     def __init__(self, pairs: list[tuple[str, str]]) -> None:
         super().__init__(pairs)
@@ -44,10 +41,21 @@ class HeaderValueProvider(KeyValueProvider):
     def _imitates(self, name: str) -> bool:
         return any(segment in self._by_name for segment in named_segments(name)[:1])
 
-    def _own(self, root: Node, name: str) -> list[Node]:
-        name = _as_received(name)
+    def named(self, root: Node, name: str) -> list[Node]:
+        """The header that was sent under exactly ``name``, as a child of ``root``, if any."""
+        name = name.replace("_", "-").title()  # as Werkzeug spells it
         value = self._by_name.get(name)
         return [] if value is None else [FlatNode(value, root.origin, root, name)]
 
+
+class HeaderValueProvider(KeyValueProvider):
+    """Provides the request's headers."""
+
+    _provider_tree: HeaderTree
+
+    def __init__(self, pairs: list[tuple[str, str]]) -> None:
+        self._provider_tree = HeaderTree(pairs)
+
     def _find(self, key: str) -> list[Node]:
-        return self._own(self._root(None, exact=True), key) or super()._find(key)
+        tree = self._provider_tree
+        return tree.named(tree.root(None, exact=True), key) or super()._find(key)

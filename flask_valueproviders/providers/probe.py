@@ -5,47 +5,41 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
+from werkzeug.utils import cached_property
+
 from ..wire.keys import join_name
 from ..wire.limits import MAX_DEPTH, MAX_ITEMS
 from ..wire.names import NameTable
-from .nodes import Matches, Node
+from .nodes import Matches, Node, Origin
 from .result import ValueProviderResult
-
-_UNASKED: Any = object()
 
 
 class ProbeNode(Node):
-    """``data`` is the key to ask for."""
+    """A position in a provider that has no tree to read. ``data`` is the key to ask it for."""
 
-    __slots__ = ("_keys", "_result")
+    @classmethod
+    def root(cls, origin: Origin, exact: bool) -> Node:
+        """The top of the origin's provider, whose numbers are as exact as it makes them."""
+        return cls("", origin)
 
-    def __init__(self, *args: Any) -> None:
-        super().__init__(*args)
-        self._result: ValueProviderResult | None = _UNASKED
-        self._keys: dict[str, str] | None = None
-
+    @cached_property
     def _answer(self) -> ValueProviderResult | None:
-        if self._result is _UNASKED:
-            self._result = self.origin.provider.get_value(self.data) if self.data else None
-        return self._result
+        return self.origin.provider.get_value(self.data) if self.data else None
 
     def values(self) -> Sequence[Any]:
-        result = self._answer()
-        return () if result is None else result.values
+        return () if self._answer is None else self._answer.values
 
     @property
     def locale(self) -> str | None:
-        result = self._answer()
-        return None if result is None else result.locale
+        return None if self._answer is None else self._answer.locale
 
     def segments(self) -> Collection[str]:
-        return self._child_keys()
-
-    def _child_keys(self) -> dict[str, str]:
-        if self._keys is None:
-            listed = self.origin.provider.get_keys_from_prefix(self.data)
-            self._keys = dict(listed or ([] if self.values() else self._probe_rows()))
         return self._keys
+
+    @cached_property
+    def _keys(self) -> dict[str, str]:
+        listed = self.origin.provider.get_keys_from_prefix(self.data)
+        return dict(listed or ([] if self.values() else self._probe_rows()))
 
     def _probe_rows(self) -> Iterator[tuple[str, str]]:
         provider = self.origin.provider
@@ -62,16 +56,16 @@ class ProbeNode(Node):
             self.origin.limits.check(MAX_ITEMS, count)
 
     def child(self, segment: str) -> Node:
-        return self._at(self._child_keys()[segment], segment)
+        return self._at(self._keys[segment], segment)
 
     def _at(self, key: str, segment: str) -> ProbeNode:
         self.origin.limits.check(MAX_DEPTH, len(self.path) + 1)
         return ProbeNode(key, self.origin, self, segment)
 
     def bracketed(self, *, with_index: bool) -> Node | None:
-        """The keys that start with a bracket: all that a list or dict takes at the top."""
+        """A root with only the keys that start with a bracket, as ``ProviderTree.bracketed``."""
         top = ProbeNode(self.data, self.origin)
-        keys = self._child_keys()
+        keys = self._keys
         top._keys = {name: key for name, key in keys.items() if key[:1] == "["}
         if top._keys and with_index and "index" in keys:
             top._keys["index"] = keys["index"]

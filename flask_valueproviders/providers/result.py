@@ -22,7 +22,14 @@ def converts_results(function: Callable[[Any, Any, str | None], Any]) -> None:
 
 
 class ValueProviderResult:
-    """The value or values at one key, and the locale that they are written in."""
+    """The value or values at one key, and the locale that they are written in.
+
+    >>> ValueProviderResult(["1", "2"]).convert_to(list[int])
+    [1, 2]
+
+    :param raw_value: One value, or a list of them for a repeated key.
+    :param locale: A locale, such as ``"de"``, in which numbers and dates are also read.
+    """
 
     __slots__ = ("_exact", "locale")
 
@@ -38,6 +45,7 @@ class ValueProviderResult:
 
     @property
     def values(self) -> tuple[Any, ...]:
+        """The values as a tuple, even if there is only one."""
         return _as_tuple(self.raw_value)
 
     @property
@@ -50,7 +58,12 @@ class ValueProviderResult:
     @overload
     def convert_to(self, type: Any, locale: str | None = None) -> Any: ...
     def convert_to(self, type: Any, locale: str | None = None) -> Any:
-        """Convert as ``@bind`` would, or raise marshmallow's ``ValidationError``."""
+        """Convert the value as ``@bind`` would for a parameter of this type.
+
+        :param type: An annotation, such as ``int`` or ``list[date]``.
+        :param locale: The locale to read it in, in place of the result's own.
+        :raises marshmallow.ValidationError: If the value is not valid for the type.
+        """
         return _conversion(self._exact, type, locale or self.locale)
 
     def __repr__(self) -> str:

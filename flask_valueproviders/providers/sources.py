@@ -8,9 +8,16 @@ from typing import ClassVar
 
 @dataclass(frozen=True)
 class BindingSource:
-    """A kind of place that values come from. Sources with the same name are equal.
+    """A kind of place that values come from, such as ``BindingSource.QUERY``.
 
-    An ``opt_in`` source is read only by targets that name it.
+    Give one of your own to a factory as its ``source``, and name it on a target::
+
+        TENANT = BindingSource("tenant", opt_in=True)
+
+        def view(tenant: Annotated[str, From(TENANT)]): ...
+
+    :param name: What it is called. Sources with the same name are equal.
+    :param opt_in: Only targets that name it read it, as with headers and cookies.
     """
 
     name: str

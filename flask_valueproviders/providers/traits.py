@@ -1,4 +1,9 @@
-"""What a request has, as bits: enough to tell that a built-in factory would find nothing."""
+"""Tells cheaply which built-in factories could find anything in a request.
+
+A trait is one bit that says the request has a certain part, such as a query string or a JSON body.
+``RequestState.traits`` gives a request's traits, and ``Feed.needs`` is the one without which a feed
+makes no provider. So binding can pass over that feed without running its factory.
+"""
 
 from __future__ import annotations
 
@@ -12,6 +17,7 @@ HAS_ACTION, HAS_FORM, HAS_UPLOADS, HAS_JSON, HAS_URL_VALUES, HAS_QUERY = (1 << n
 
 @lru_cache(maxsize=8)
 def body_traits(mimetype: str) -> int:
+    """The traits of a request whose body has this media type."""
     if mimetype == MULTIPART:
         return HAS_FORM | HAS_UPLOADS
     if mimetype == URLENCODED:

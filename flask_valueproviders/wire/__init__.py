@@ -1,1 +1,1 @@
-"""Bytes to keys and JSON, within the limits."""
+"""Turns a request's bytes into keys and JSON, within the limits."""

@@ -1,4 +1,4 @@
-"""One strict reading of a request's body, shared with whoever else reads it."""
+"""Reads a request's body once and strictly, and shares it with whoever else reads it."""
 
 from __future__ import annotations
 
@@ -72,6 +72,7 @@ class RequestBody:
 
     @property
     def charset(self) -> str | None:
+        """The charset that the Content-Type names, if any."""
         request = self._request()
         if ";" not in request.environ.get("CONTENT_TYPE", ""):
             return None
@@ -110,7 +111,10 @@ class RequestBody:
         return stream
 
     def data(self) -> bytes:
-        """The whole body. ``request.get_data()`` gives the same bytes afterwards."""
+        """The whole body. ``request.get_data()`` gives the same bytes afterwards.
+
+        Raises a ``BindingError`` if the body is too large, cut off or already taken.
+        """
         if self._failure:
             raise self._failure
         request = self._request()
@@ -140,7 +144,7 @@ class RequestBody:
         return data
 
     def refuse_if_compressed(self) -> None:
-        """Name the real cause when a body cannot be decoded because it is compressed."""
+        """Raise ``UnsupportedBody`` if the body is compressed, which is why it did not decode."""
         environ = self._request().environ
         coding, length = compression(environ), content_length(environ)
         data = self._request().__dict__.get("_cached_data")
@@ -149,7 +153,10 @@ class RequestBody:
             raise UnsupportedBody(f"The body is compressed with {coding}. Send it uncompressed.")
 
     def form(self) -> Form:
-        """The text fields and the uploads, in the order sent."""
+        """The text fields and the uploads, in the order sent.
+
+        Raises a ``BindingError`` if the form is malformed or past a limit.
+        """
         if self._failure:
             raise self._failure
         if self._form is None:
@@ -199,25 +206,21 @@ class RequestBody:
 
     @staticmethod
     def _publish(request: Request, form: Form) -> None:
-        storage = _storage_class(request)
-        request.__dict__.update(
-            form=storage(form.plain_fields()), files=storage(form.plain_files())
-        )
+        request.__dict__["form"], request.__dict__["files"] = _form_and_files(request, form)
 
     def _as_form_parser(self) -> RequestBody:
         self.form()
         return self
 
     def parse(self, stream: IO[bytes], *_: object) -> tuple[IO[bytes], Any, Any]:
-        """Stands in for Werkzeug's ``FormDataParser.parse``."""
-        storage = _storage_class(self._request())
-        form = self.form()
-        return stream, storage(form.plain_fields()), storage(form.plain_files())
+        """Give Werkzeug the stream, form and files, as ``FormDataParser.parse`` would."""
+        return stream, *_form_and_files(self._request(), self.form())
 
 
-def _storage_class(request: Request) -> Any:
+def _form_and_files(request: Request, form: Form) -> tuple[Any, Any]:
     # Werkzeug 3.2 leaves the attribute None unless an app sets it, and 3.3 drops it.
-    return getattr(request, "parameter_storage_class", None) or ImmutableMultiDict
+    storage = getattr(request, "parameter_storage_class", None) or ImmutableMultiDict
+    return storage(form.plain_fields()), storage(form.plain_files())
 
 
 def _has_stream(request: Request) -> bool:

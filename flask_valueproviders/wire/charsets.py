@@ -1,4 +1,4 @@
-"""Strict decoding of bytes in a charset that the client names."""
+"""Decodes bytes strictly, in a charset that the client names."""
 
 from __future__ import annotations
 
@@ -26,7 +26,10 @@ def _charsets() -> frozenset[str]:
 
 
 def codec_for(charset: str) -> str:
-    """The codec for a label, which means what it means to a browser."""
+    """The Python codec for a charset's name, as a browser understands that name.
+
+    Raises ``MalformedRequest`` if the charset is unknown.
+    """
     # Python caches every failed codec look-up for ever, so only known names may reach it.
     name = encodings.normalize_encoding(charset[:40].lower())
     name = LABELS.get(name) or aliases.get(name) or aliases.get(name.replace(".", "_"), name)
@@ -39,6 +42,7 @@ def codec_for(charset: str) -> str:
 
 
 def decode(data: bytes, codec: str, what: str) -> str:
+    """Decode ``data``, or raise a ``MalformedRequest`` that names ``what`` and the bad byte."""
     try:
         return data.decode() if codec == "utf-8" else decode_as_browsers_do(data, codec)
     except UnicodeDecodeError as error:

@@ -1,4 +1,4 @@
-"""Decoding and parsing JSON within the limits."""
+"""Decodes and parses JSON within the limits."""
 
 from __future__ import annotations
 
@@ -7,7 +7,6 @@ import re
 from collections.abc import Mapping
 from typing import Any, NoReturn
 
-from ..errors import MalformedRequest
 from .charsets import codec_for, decode
 from .limits import MAX_DEPTH, MAX_ITEMS, Limits, exceeded
 
@@ -39,6 +38,7 @@ _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
 
 
 def is_json_type(mimetype: str) -> bool:
+    """Whether a lower-case media type is ``application/json`` or ends in ``+json``."""
     return mimetype == "application/json" or mimetype.endswith("+json")
 
 
@@ -51,6 +51,10 @@ def decode_json(data: bytes, charset: str | None) -> str:
 
 
 def parse_json(text: str, limits: Limits, *, exact: bool) -> Any:
+    """Parse ``text``. With ``exact``, each fraction is an ``ExactFloat``.
+
+    Raises ``InvalidJson``, or ``LimitExceeded`` if it is too deep or has too many items.
+    """
     try:
         decoder = _EXACT if exact else _PLAIN
         # decode() searches for white space at both ends, which programs seldom send.
@@ -75,15 +79,8 @@ def parse_json(text: str, limits: Limits, *, exact: bool) -> Any:
     _check_depth(text, limits[MAX_DEPTH])
     max_items = limits[MAX_ITEMS]
     if len(text) > max_items and text.count(",") >= max_items:
-        _check_items(data, limits)
+        check_document(data, limits)
     return data
-
-
-def parse_json_body(text: str, limits: Limits, *, exact: bool) -> Any:
-    try:
-        return parse_json(text, limits, exact=exact)
-    except InvalidJson as error:
-        raise MalformedRequest(f"The body is not valid JSON: {error}.") from None
 
 
 def _without_escaped_quotes(text: str) -> str:
@@ -110,15 +107,11 @@ def _check_depth(unescaped: str, max_depth: int) -> None:
     raise exceeded(MAX_DEPTH, max_depth)
 
 
-def _check_items(parsed: Any, limits: Limits) -> None:
-    level = [parsed]
-    while level := [item for item in level if item and type(item) in (dict, list)]:
-        limits.check(MAX_ITEMS, max(map(len, level)))
-        level = [item for each in level for item in (each.values() if type(each) is dict else each)]
-
-
 def check_document(data: Any, limits: Limits) -> None:
-    """Hold nested data to the depth and item limits, even if it shares parts or has cycles."""
+    """Raise ``LimitExceeded`` if nested data is too deep or has too many items.
+
+    The data may share parts or have cycles.
+    """
     containers = (dict, list, tuple)
     level = [data] if isinstance(data, containers) else []
     depth = 0
@@ -147,4 +140,5 @@ def plain_numbers(value: Any) -> Any:
 
 
 def is_object(value: Any) -> bool:
+    """Whether ``value`` is a mapping, as a JSON object is."""
     return type(value) is dict or isinstance(value, Mapping)

@@ -1,4 +1,4 @@
-"""The grammar of flat keys: ``a.b[0].c``, ``a[b][0][c]`` and ``a.b.0.c`` are one path."""
+"""Parses and spells flat keys: ``a.b[0].c``, ``a[b][0][c]`` and ``a.b.0.c`` are one path."""
 
 from __future__ import annotations
 
@@ -19,7 +19,10 @@ parsed_keys: dict[str, Path] = {}
 
 
 def parse_key(key: str) -> Path:
-    """The key's segments. ``[]`` is the empty segment; a malformed key is one plain name."""
+    """Split a key into its segments: ``a.b[0]`` gives ``("a", "b", "0")``.
+
+    ``[]`` is the empty segment, and a malformed key is one plain name.
+    """
     path = parsed_keys.get(key)
     if path is None:
         if _ORDINARY.fullmatch(key):
@@ -34,7 +37,7 @@ def parse_key(key: str) -> Path:
 
 
 def is_malformed(key: str) -> bool:
-    """Whether its dots or brackets make no path, as in ``a[b`` and ``a..b``."""
+    """Whether the key's dots or brackets make no path, as in ``a[b`` and ``a..b``."""
     return not _NAME.fullmatch(key) and parse_key(key) == (key,)
 
 
@@ -73,10 +76,12 @@ def _closing_bracket(key: str, start: int) -> int | None:
 
 
 def is_number(segment: str) -> bool:
+    """Whether the segment is all ASCII digits, as a list's index is."""
     return segment.isdigit() and segment.isascii()
 
 
 def join_name(prefix: str, name: str) -> str:
+    """The key of ``name`` beneath ``prefix``, which may be empty."""
     return f"{prefix}.{name}" if prefix else name
 
 

@@ -37,6 +37,7 @@ _FAULTS = {
 
 
 def exceeded(key: str, limit: int) -> LimitExceeded:
+    """The error for going past ``limit``, which names its config ``key``."""
     return LimitExceeded(f"{_FAULTS[key].format(limit)}, the limit set by {key}.")
 
 
@@ -53,6 +54,7 @@ class Limits:
         return sys.maxsize if limit is None else limit
 
     def check(self, key: str, amount: int) -> None:
+        """Raise ``LimitExceeded`` if ``amount`` is past the limit that ``key`` sets."""
         limit = self._config[key]
         if limit is not None and amount > limit:
             raise exceeded(key, limit)

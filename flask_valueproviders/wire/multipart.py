@@ -42,16 +42,24 @@ class Form(NamedTuple):
 
 
 class StrictMultipartParser:
-    """Keeps the parts in the order sent, which Werkzeug's own parser groups by name."""
+    """Parses one multipart body, keeping the order of its parts, which Werkzeug loses.
+
+    ``settings`` gives the request's limits and its stream factory; ``length`` is the body's.
+    """
 
     def __init__(self, settings: FormDataParser, length: int | None) -> None:
         self._settings = settings
         self._length = length
         self._fields: list[tuple[Field, bytes | NotText]] = []
         self._uploads: list[tuple[str, FileStorage]] = []
+        self._file_parts: list[tuple[FilePart, str]] = []
         self._opened: list[IO[bytes]] = []
 
     def read(self, stream: IO[bytes], options: dict[str, str]) -> Form:
+        """Read the form from ``stream``. ``options`` are the Content-Type's parameters.
+
+        Raises ``MalformedRequest`` or ``LimitExceeded``, after closing any files that it opened.
+        """
         try:
             self._read_parts(stream, options.get("boundary", ""))
             return self._decoded(options.get("charset"))
@@ -135,25 +143,21 @@ class StrictMultipartParser:
         label = {part.name: data for part, data in self._fields}.get(CHARSET_FIELD)
         if not default and isinstance(label, bytes):
             default = label.decode("latin-1")
-        fields: list[tuple[str, Any]] = []
-        file_parts = []
-        for part, data in self._fields:
-            if isinstance(data, NotText):
-                fields.append((part.name, data))
-                continue
-            file = FilePart(part.name, part.headers, data) if _may_be_file(part) else None
-            try:
-                text = _text(part, data, default)
-            except MalformedRequest as error:
-                upload, lossy = file.open() if file else None, data.decode(errors="replace")
-                fields.append(
-                    (part.name, NotText(MalformedRequest(error.description), upload, lossy))
-                )
-                continue
-            fields.append((part.name, text))
-            if file:
-                file_parts.append((file, text))
-        return Form(fields, self._uploads, file_parts)
+        fields = [(part.name, self._value(part, data, default)) for part, data in self._fields]
+        return Form(fields, self._uploads, self._file_parts)
+
+    def _value(self, part: Field, data: bytes | NotText, default: str | None) -> str | NotText:
+        if isinstance(data, NotText):
+            return data
+        file = FilePart(part.name, part.headers, data) if _may_be_file(part) else None
+        try:
+            text = _text(part, data, default)
+        except MalformedRequest as error:
+            upload, lossy = file.open() if file else None, data.decode(errors="replace")
+            return NotText(MalformedRequest(error.description), upload, lossy)
+        if file:
+            self._file_parts.append((file, text))
+        return text
 
 
 def _may_be_file(part: Field) -> bool:

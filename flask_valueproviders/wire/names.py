@@ -1,9 +1,9 @@
-"""Loose matching of submitted names to declared ones."""
+"""Matches submitted names to declared ones, whatever their case, ``_`` and ``-``."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import islice
 from keyword import iskeyword
 
@@ -33,6 +33,24 @@ def fold(name: str) -> str:
     return folded[:-1] if folded[-1:] == "_" and iskeyword(folded[:-1]) else folded
 
 
+class LooseIndex:
+    """Finds the submitted ``names`` of one level by any spelling that folds alike.
+
+    Binding compares by ``fold``. Options pass ``fold_spelling``, so ``from_`` is not ``from``.
+    """
+
+    def __init__(self, names: Iterable[str], by: Callable[[str], str] = fold) -> None:
+        self._fold = by
+        #: By folded name, its spellings in the order sent.
+        self.groups: dict[str, list[str]] = {}
+        for name in names:
+            self.groups.setdefault(by(name), []).append(name)
+
+    def like(self, name: str) -> list[str]:
+        """The spellings that match ``name``, the exact one first."""
+        return sorted(self.groups.get(self._fold(name), ()), key=lambda each: each != name)
+
+
 class NameTable:
     """The declared names of one level, indexed by the segments that match them."""
 
@@ -59,6 +77,7 @@ class NameTable:
                 self.loose.setdefault(fold(path[0]), []).append(name)
 
     def knows(self, segment: str) -> bool:
+        """Whether ``segment`` matches a declared name, or the start of one that is a path."""
         folded = fold(segment)
         return folded in self.loose or folded in self.deeper
 

@@ -21,6 +21,7 @@ class FilePart:
     content: bytes
 
     def open(self) -> FileStorage:
+        """The part as an upload with an empty filename."""
         return FileStorage(io.BytesIO(self.content), "", self.name, headers=self.headers)
 
 

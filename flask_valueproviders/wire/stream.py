@@ -23,10 +23,12 @@ _COMPRESSIONS = frozenset({"gzip", "x-gzip", "deflate", "br", "zstd", "compress"
 
 
 def cut_off() -> MalformedRequest:
+    """The error for a body that ended early."""
     return MalformedRequest("The body is cut off: it ended before all of it had arrived.")
 
 
 def check_content_length(request: Request, length: int | None, limits: Limits) -> None:
+    """Raise ``LimitExceeded`` if ``length`` is past the request's ``MAX_CONTENT_LENGTH``."""
     # Flask's own look-up goes through two proxies; it is needed only if it has been customised.
     is_stock = type(request).max_content_length is _STOCK_LIMIT
     if is_stock and "_max_content_length" not in request.__dict__:
@@ -38,6 +40,7 @@ def check_content_length(request: Request, length: int | None, limits: Limits) -
 
 
 def content_length(environ: dict[str, Any]) -> int | None:
+    """The declared length: ``None`` if there is none or the body is chunked, 0 if it is invalid."""
     text = environ.get("CONTENT_LENGTH")
     if not text or environ.get("HTTP_TRANSFER_ENCODING") == "chunked":
         return None
@@ -48,16 +51,19 @@ def content_length(environ: dict[str, Any]) -> int | None:
 
 
 def declares_body(environ: dict[str, Any]) -> bool:
+    """Whether the headers say that a body follows."""
     length = content_length(environ)
     return "HTTP_TRANSFER_ENCODING" in environ if length is None else length > 0
 
 
 def compression(environ: dict[str, Any]) -> str | None:
+    """The body's Content-Encoding, if that is a known compression."""
     coding: str = environ.get("HTTP_CONTENT_ENCODING", "").lower()
     return coding if coding in _COMPRESSIONS else None
 
 
 def read_up_to(stream: IO[bytes] | GuardedStream, size: int) -> bytes:
+    """Read ``size`` bytes, or all that is left. Raises ``MalformedRequest`` if reading fails."""
     chunks = []
     try:
         while size and (chunk := stream.read(min(size, CHUNK))):
@@ -77,13 +83,14 @@ def was_read(stream: Any) -> bool:
 
 
 def already_read() -> MalformedRequest:
+    """The error for a body that the app has taken from the stream."""
     return MalformedRequest(
         "The body cannot be read: the application has already taken it from the request's stream."
     )
 
 
 class GuardedStream(io.RawIOBase):
-    """The server's input. Raises if it is cut off or goes past ``MAX_CONTENT_LENGTH``.
+    """Reads the server's input, and raises if it is cut off or past ``MAX_CONTENT_LENGTH``.
 
     Werkzeug's stream would end there, or not say why.
     """

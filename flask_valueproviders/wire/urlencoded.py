@@ -1,4 +1,4 @@
-"""Strict parsing of query strings and urlencoded forms."""
+"""Parses query strings and urlencoded forms strictly."""
 
 from __future__ import annotations
 
@@ -27,6 +27,10 @@ class PairsWithBareKeys(list[tuple[str, str]]):
 
 
 def parse_form(body: bytes, charset: str | None, limits: Limits) -> list[tuple[str, str]]:
+    """The pairs of an urlencoded body, in ``charset``, its ``_charset_`` field's, or UTF-8.
+
+    Raises what ``parse_pairs`` does, and ``UnsupportedBody`` if the body is really JSON.
+    """
     if body and body[0] in _MAY_START_JSON and _is_json(body):
         raise UnsupportedBody(
             "The body is JSON, but its Content-Type says that it is a form."
@@ -41,6 +45,10 @@ def parse_form(body: bytes, charset: str | None, limits: Limits) -> list[tuple[s
 
 
 def parse_pairs(data: bytes, codec: str, limits: Limits, where: str) -> list[tuple[str, str]]:
+    """Split ``a=1&b=2`` into decoded pairs. ``where`` names the data in errors.
+
+    Raises ``MalformedRequest`` for bytes that ``codec`` lacks, and ``LimitExceeded`` for too many.
+    """
     text = data.decode("latin-1").replace("+", " ")
     if "%" in text:
         # Brackets are most of a nested form's escapes; this spares decoding those keys one by one.

@@ -59,7 +59,10 @@ _NOT_SHIFT_JIS = re.compile("[\uf8f0-\uf8f3]")
 
 
 def decode_as_browsers_do(data: bytes, codec: str) -> str:
-    """Raises ``UnicodeDecodeError`` for bytes that mean nothing in the charset."""
+    """Decode ``data`` with the characters that browsers add to ``codec``.
+
+    Raises ``UnicodeDecodeError`` for bytes that a browser would not decode either.
+    """
     if codec in _CODE_PAGES:
         return codecs.charmap_decode(data, "strict", _code_page(codec))[0]
     try:

@@ -11,6 +11,9 @@ from flask import Flask, Request, Response
 from ..paths import full_key
 from .users import signed_in_user
 
+#: What to store: by path, the new text, or ``None`` for a null.
+Changes = Mapping[str, str | None]
+
 
 class Settings(TypedDict, total=False):
     """The keywords that every provider takes."""
@@ -27,7 +30,7 @@ class CorruptData(ValueError):
 
 
 class StandInResponse(Response):
-    """What ``save`` gets when it must write at once. Its headers are added to the real response."""
+    """The response that ``save`` gets with ``now=True``. Its headers go on to the real one."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -35,10 +38,25 @@ class StandInResponse(Response):
 
 
 class OptionsProvider(ABC):
-    """Mounts what lies under ``source_prefix`` in some source at ``prefix`` in the dictionary.
+    """The base class of a place that options are read from, and perhaps stored in.
 
-    One instance serves all requests. ``user`` returns the id of the signed-in user or ``None``,
-    in place of Flask-Login. A setting that is not given is left as the class has it.
+    Override ``load``. To store as well, set ``can_save`` and override ``save``. One instance serves
+    all requests, so keep no request's state on it. An argument left out is as the class has it::
+
+        class Defaults(OptionsProvider):
+            per_user = False
+
+            def load(self, request):
+                return {"page_size": 50}
+
+        options.providers.append(Defaults("UI.Welcome"))
+
+    :param prefix: The path in the options dictionary at which its values appear.
+    :param source_prefix: The path in its own source beneath which they are found.
+    :param priority: The highest wins an entry, and on a tie the later provider.
+    :param auto_save: Store the choices that outrank it, if it already ``exists``.
+    :param auto_create: Store them even if it does not exist yet.
+    :param user: Gives the signed-in user's id or ``None``, in place of Flask-Login.
     """
 
     prefix: str = ""
@@ -77,35 +95,40 @@ class OptionsProvider(ABC):
         vars(self).update({name: value for name, value in given.items() if value is not None})
 
     def init_app(self, app: Flask) -> None:  # noqa: B027
-        """Called with each app, in its context, before the first request is handled."""
+        """Set up for ``app``. It is called in the app's context, before its first request."""
 
     def user_id(self, request: Request) -> str | None:
-        """Whose values it holds in this request; ``None`` for an anonymous user."""
+        """The id of the user whose values it holds in this request, or ``None`` for nobody's."""
         if not self.per_user or self.from_request:
             return None
         user = signed_in_user(request) if self._user is None else self._user()
         return None if user is None else str(user)
 
     def enabled(self, request: Request) -> bool:
-        """Whether it takes part in this request."""
+        """Whether it loads and saves in this request. By default it does."""
         return True
 
     @abstractmethod
     def load(self, request: Request) -> Mapping[str, Any]:
-        """Its values, by their paths relative to ``prefix``."""
+        """Read its values, by their paths relative to ``prefix``. Apply ``source_prefix`` here.
+
+        A value is text, typed data, a nested mapping or a ``ValueProviderResult``. Raise if the
+        source cannot be read: that is logged, and keeps the source from being overwritten.
+        """
 
     def exists(self, request: Request, loaded: Mapping[str, Any]) -> bool:
         """Whether there is a source for ``auto_save`` to update, given what ``load`` returned."""
         return bool(loaded)
 
     def save(
-        self,
-        request: Request,
-        response: Response,
-        changed: Mapping[str, str | None],
-        removed: Collection[str],
+        self, request: Request, response: Response, changed: Changes, removed: Collection[str]
     ) -> None:
-        """Write ``changed``, delete ``removed`` and leave the rest; paths are as in ``load``."""
+        """Write ``changed``, delete ``removed`` and leave the rest. Raise to fail.
+
+        :param response: The response, or with ``now=True`` a stand-in whose headers it gets.
+        :param changed: By path, as in ``load``, the text to store; ``None`` is a null.
+        :param removed: The paths to delete.
+        """
         raise NotImplementedError(f"{type(self).__name__} sets can_save, but has no save().")
 
     def request_keys(self, paths: Iterable[str]) -> Iterable[str]:

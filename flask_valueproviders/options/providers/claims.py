@@ -13,7 +13,7 @@ from werkzeug.http import dump_cookie
 from ...integration.app_state import current_request
 from ...wire.keys import Path, join_path, named_segments
 from ..paths import folded, full_key, is_within
-from .base import OptionsProvider, Settings
+from .base import Changes, OptionsProvider, Settings
 from .cookie import check_size
 from .users import uses_flask_login
 
@@ -25,9 +25,16 @@ _READ = "_valueproviders_options_claims"
 
 
 class ClaimsProvider(OptionsProvider):
-    """Reads ``session["claims"]``, or what ``get_claims()`` returns; ``/`` nests like ``.``.
+    """Keeps options in the signed-in user's claims, in whose names ``/`` nests like ``.``.
 
-    With ``get_claims``, it stores only if ``save_claims(changed, removed)`` is given too.
+    The claims are ``session["claims"]`` by default. Other keywords are ``OptionsProvider``'s::
+
+        ClaimsProvider("UI", source_prefix="prefs", priority=1)
+
+    :param prefix: The path in the options dictionary at which its values appear.
+    :param get_claims: Gives claims that are kept elsewhere, or ``None``.
+    :param save_claims: Gets the claims to set and the names to delete. With ``get_claims``,
+        nothing is stored unless this is given too.
     """
 
     def __init__(
@@ -44,6 +51,7 @@ class ClaimsProvider(OptionsProvider):
         self.can_save = get_claims is None or save_claims is not None
 
     def init_app(self, app: Flask) -> None:
+        """Follow Flask-Login's logins and logouts, to note whose claims the session holds."""
         if self._get_claims is None and uses_flask_login():
             from flask_login import user_logged_in, user_logged_out
 
@@ -64,6 +72,7 @@ class ClaimsProvider(OptionsProvider):
             session[SESSION_KEY] = {OWNER: user, **claims}
 
     def enabled(self, request: Request) -> bool:
+        """Whether there are claims, and the user is not known to be anonymous."""
         knows_users = self._user is not None or uses_flask_login()
         if knows_users and self.user_id(request) is None:
             return False
@@ -81,20 +90,19 @@ class ClaimsProvider(OptionsProvider):
         return read[self, user]
 
     def load(self, request: Request) -> Mapping[str, Any]:
+        """Read the claims beneath ``source_prefix``."""
         claims = {name: value for name, value in self._claims(request).items() if name != OWNER}
         start = _path(self.source_prefix)
         return {join_path("", path): value for path, value in _beneath(claims, (), start)}
 
     def exists(self, request: Request, loaded: Mapping[str, Any]) -> bool:
-        return True  # it is disabled where there are no claims
+        """Always true, since it is disabled where there are no claims."""
+        return True
 
     def save(
-        self,
-        request: Request,
-        response: Response,
-        changed: Mapping[str, str | None],
-        removed: Collection[str],
+        self, request: Request, response: Response, changed: Changes, removed: Collection[str]
     ) -> None:
+        """Update the claims. Raises ``ValueError`` if the session cookie would be too long."""
         before, user = self._claims(request), self.user_id(request)
         claims = copy.deepcopy(dict(before))
         start = _path(self.source_prefix)

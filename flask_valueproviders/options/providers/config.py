@@ -12,7 +12,13 @@ from .base import OptionsProvider, Settings
 
 
 class ConfigProvider(OptionsProvider):
-    """Reads nested mappings in ``app.config``. ``source_prefix`` defaults to ``prefix``."""
+    """Reads options from nested mappings in ``app.config``. It stores nothing.
+
+    ``source_prefix`` defaults to ``prefix``. The keywords are ``OptionsProvider``'s::
+
+        app.config["CUSTOM_UI"] = {"Welcome": {"message": "Good day"}}
+        ConfigProvider("UI", source_prefix="CUSTOM_UI")  # gives UI.Welcome.message
+    """
 
     per_user = False
 
@@ -21,6 +27,7 @@ class ConfigProvider(OptionsProvider):
         super().__init__(prefix, **settings)
 
     def load(self, request: Request) -> Mapping[str, Any]:
+        """Read the current app's config beneath ``source_prefix``."""
         return dict(self._mounted(current_app.config, ""))
 
     def _mounted(self, mapping: Mapping[Any, Any], above: str) -> Iterator[tuple[str, Any]]:

@@ -20,7 +20,7 @@ from ...wire.keys import named_segments
 from ...wire.limits import UNLIMITED, Limits
 from ..origins import is_cross_site
 from ..paths import full_key, relative_key
-from .base import CorruptData, OptionsProvider, Settings
+from .base import Changes, CorruptData, OptionsProvider, Settings
 from .entry_list import Listed, dump_entries, parse_entries, without_members
 
 MAX_SIZE = 4093
@@ -35,6 +35,7 @@ class _LaterFormat(ValueError):
 
 
 def check_size(name: str, header: str) -> None:
+    """Raise ``ValueError`` if the ``Set-Cookie`` header is longer than browsers keep."""
     if len(header) > MAX_SIZE:
         raise ValueError(
             f"The cookie {name!r} would take {len(header):,} bytes, and browsers"
@@ -43,9 +44,17 @@ def check_size(name: str, header: str) -> None:
 
 
 class CookieProvider(OptionsProvider):
-    """Keeps options in the cookie ``cookie_name``, which scripts can write unless it is signed.
+    """Keeps options in a cookie.
 
-    What a signed-in user chooses is marked as theirs, and is not read for anyone else.
+    What a signed-in user chooses is marked as theirs, and is not read for anyone else. Other
+    keywords are ``OptionsProvider``'s::
+
+        CookieProvider("UI", cookie_name="prefs", priority=1, auto_create=True)
+
+    :param prefix: The path in the options dictionary at which its values appear.
+    :param cookie_name: By default, ``options.`` and the prefix.
+    :param signed: Sign it with ``SECRET_KEY``. Scripts can write a cookie that is not signed.
+    :param max_age: How long it lasts after a change; ``None`` is until the browser closes.
     """
 
     can_save = True
@@ -66,12 +75,14 @@ class CookieProvider(OptionsProvider):
         self.max_age = max_age
 
     def init_app(self, app: Flask) -> None:
+        """Raise ``DeclarationError`` if the cookie is signed and the app has no secret key."""
         if self.signed and not app.secret_key:
             raise DeclarationError(
                 f"{self!r} signs its cookie, but the app has no secret. Set SECRET_KEY."
             )
 
     def load(self, request: Request) -> Mapping[str, Any]:
+        """Read the user's entries, then the unmarked ones. A bad cookie raises ``ValueError``."""
         entries = self._received(request)
         values: dict[str, Any] = {}
         for owner in (self._mark(request), None):
@@ -81,15 +92,17 @@ class CookieProvider(OptionsProvider):
         return values
 
     def exists(self, request: Request, loaded: Mapping[str, Any]) -> bool:
+        """Whether the browser sent the cookie."""
         return self.cookie_name in request.cookies
 
     def save(
-        self,
-        request: Request,
-        response: Response,
-        changed: Mapping[str, str | None],
-        removed: Collection[str],
+        self, request: Request, response: Response, changed: Changes, removed: Collection[str]
     ) -> None:
+        """Set the cookie on ``response``, or delete it if no entry is left.
+
+        Raises ``ValueError`` if it would be too long, and ``RuntimeError`` in a cross-site request
+        that came without it.
+        """
         if is_cross_site(request) and self.cookie_name not in request.cookies:
             raise RuntimeError(
                 f"Browsers leave the cookie {self.cookie_name!r} out of a cross-site request, so"
@@ -148,7 +161,7 @@ class CookieProvider(OptionsProvider):
 
     def _limits(self, request: Request) -> Limits:
         # The app wrote a signed cookie itself, perhaps before its limits were lowered.
-        return UNLIMITED if self.signed else state_of(request).settings._limits
+        return UNLIMITED if self.signed else state_of(request).limits
 
     def _salvaged(self, request: Request) -> list[Listed]:
         try:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from functools import partial
 from typing import TYPE_CHECKING, Any, Protocol, Unpack
 
@@ -11,7 +11,7 @@ from flask import Flask, Request, Response
 from ...errors import DeclarationError, import_extra
 from ..paths import full_key, relative_key
 from . import sqlite
-from .base import OptionsProvider, Settings, StandInResponse
+from .base import Changes, OptionsProvider, Settings, StandInResponse
 from .users import uses_flask_login
 
 if TYPE_CHECKING:
@@ -26,10 +26,18 @@ class HasEngine(Protocol):
 
 
 class SQLAlchemyProvider(OptionsProvider):
-    """Keeps a row for each user and key, on connections of its own.
+    """Keeps options in a database table, with a row for each signed-in user and key.
 
-    ``table`` is defined in ``metadata``, which defaults to Flask-SQLAlchemy's or to a new one.
-    ``source_prefix`` defaults to ``prefix``, so that providers can share the table.
+    It uses connections of its own, and never creates ``table``. It needs the ``sqlalchemy`` extra.
+    Other keywords are ``OptionsProvider``'s::
+
+        SQLAlchemyProvider("UI", db, priority=2, auto_create=True)
+
+    :param prefix: The path in the options dictionary at which its values appear. It is also the
+        default ``source_prefix``, so that providers can share the table.
+    :param engine: An ``Engine``, or Flask-SQLAlchemy's ``db``.
+    :param table_name: The name of ``table``.
+    :param metadata: Where ``table`` is defined: by default Flask-SQLAlchemy's, or a new one.
     """
 
     can_save = True
@@ -52,6 +60,7 @@ class SQLAlchemyProvider(OptionsProvider):
         self.table = _table(self._sql, table_name, metadata)
 
     def init_app(self, app: Flask) -> None:
+        """Set up for ``app``. Raises ``DeclarationError`` if it cannot tell who is signed in."""
         if self._user is None and not uses_flask_login():
             if type(self).user_id is OptionsProvider.user_id:
                 raise DeclarationError(
@@ -61,9 +70,11 @@ class SQLAlchemyProvider(OptionsProvider):
         sqlite.watch(app, self._database.engine)
 
     def enabled(self, request: Request) -> bool:
+        """Whether a user is signed in."""
         return self.user_id(request) is not None
 
     def load(self, request: Request) -> Mapping[str, Any]:
+        """Read the user's rows beneath ``source_prefix``, with one query."""
         engine, user = self._database.engine, self.user_id(request)
         if (writer := sqlite.pending_writer(engine)) is not None:
             rows = self._rows(writer, user)
@@ -73,14 +84,16 @@ class SQLAlchemyProvider(OptionsProvider):
         return {path: value for _, path, value in rows}
 
     def save(
-        self,
-        request: Request,
-        response: Response,
-        changed: Mapping[str, str | None],
-        removed: Collection[str],
+        self, request: Request, response: Response, changed: Changes, removed: Collection[str]
     ) -> None:
+        """Write the changed rows and delete the removed ones, in one transaction.
+
+        If the app has uncommitted writes on SQLite, this is put off until teardown. With
+        ``now=True`` it raises ``RuntimeError`` instead.
+        """
         engine = self._database.engine
-        write = partial(self._write, engine, self.user_id(request), changed, removed)
+        apply = partial(self._apply, self.user_id(request), changed, removed)
+        write = partial(self._write, engine, apply, retries=len(changed))
         sqlite.when_free(engine, self, write, may_wait=not isinstance(response, StandInResponse))
 
     def _rows(self, connection: Connection, user: str | None) -> list[tuple[str, str, str | None]]:
@@ -93,29 +106,19 @@ class SQLAlchemyProvider(OptionsProvider):
             if (path := relative_key(key, self.source_prefix)) is not None
         ]
 
-    def _write(
-        self,
-        engine: Engine,
-        user: str | None,
-        changed: Mapping[str, str | None],
-        removed: Collection[str],
-    ) -> None:
+    def _write(self, engine: Engine, apply: Callable[[Connection], None], retries: int) -> None:
         # A parallel request may insert a row first. It is then there to update, so each key can
         # cost one more attempt.
-        for attempts_left in range(len(changed), -1, -1):
+        for attempts_left in range(retries, -1, -1):
             try:
                 with engine.begin() as connection:
-                    return self._apply(connection, user, changed, removed)
+                    return apply(connection)
             except self._sql.exc.IntegrityError:
                 if not attempts_left:
                     raise
 
     def _apply(
-        self,
-        connection: Connection,
-        user: str | None,
-        changed: Mapping[str, str | None],
-        removed: Collection[str],
+        self, user: str | None, changed: Changes, removed: Collection[str], connection: Connection
     ) -> None:
         table = self.table
         paths = {key: path for key, path, _ in self._rows(connection, user)}

@@ -1,4 +1,4 @@
-"""The JSON array of ``{"Key": ..., "Value": ...}`` that a field or a cookie holds."""
+"""Reads and writes the JSON array of ``{"Key": ..., "Value": ...}`` in a field or a cookie."""
 
 from __future__ import annotations
 
@@ -13,6 +13,8 @@ from ..paths import folded
 
 
 class Listed(NamedTuple):
+    """One item of the array."""
+
     key: str
     value: Any
     #: In a cookie, the mark of the user whose choice it is.
@@ -20,7 +22,7 @@ class Listed(NamedTuple):
 
 
 def parse_entries(text: str, limits: Limits) -> list[Listed]:
-    """Raises a ``ValueError`` that says what is wrong with the text."""
+    """Parse the array. Raises a ``ValueError`` that names the fault, or ``LimitExceeded``."""
     data = parse_json(text, limits, exact=True)
     if not isinstance(data, list):
         raise ValueError("it is not an array")
@@ -48,6 +50,7 @@ def without_members(entry: Listed, paths: Collection[Path]) -> Listed:
 
 
 def dump_entries(entries: Iterable[Listed]) -> str:
+    """Write the array as compact JSON."""
     data = [
         {"Key": key, "Value": value, **({"User": user} if user else {})}
         for key, value, user in entries

@@ -10,31 +10,40 @@ from werkzeug.datastructures import MultiDict
 
 from ...errors import InvalidValues
 from ...integration.extension import current_values
-from ...providers.form import INVARIANT_FIELD
+from ...providers.form import FormValue, invariant_test
 from ...providers.result import ValueProviderResult
 from ...providers.sources import FORM, QUERY
 from ...providers.state import state_of
 from ...wire.keys import named_segments
-from ..form_locale import FormValue
-from ..paths import folded, relative_key
+from ...wire.names import fold_spelling
+from ..paths import relative_key
 from .base import OptionsProvider, Settings
 from .entry_list import parse_entries
 
 
-class RequestProvider(OptionsProvider):
-    """Reads the keys of the form and of the query string; the form wins."""
+class _SentOptions(OptionsProvider):
+    """A provider of what the client sent with this request."""
 
     per_user = False
     client_controlled = True
     from_request = True
 
+
+class RequestProvider(_SentOptions):
+    """Reads options from the keys of the form and of the query string; the form wins.
+
+    An invalid value is a 422. The arguments are ``OptionsProvider``'s::
+
+        RequestProvider("UI.Welcome", source_prefix="welcome")  # reads ?welcome.page_size=50
+    """
+
     def load(self, request: Request) -> Mapping[str, Any]:
+        """Read the keys beneath ``source_prefix``. Unreadable ones raise a ``BindingError``."""
         form, query = _form_and_query(request)
-        invariant = {folded(named_segments(key)) for key in form.getlist(INVARIANT_FIELD)}
+        is_invariant = invariant_test(form.items(multi=True), fold_spelling)
         values: dict[str, Any] = {}
         for key, path, sent in self._mounted(form):
-            is_invariant = folded(named_segments(key)) in invariant
-            values.setdefault(path, FormValue(sent, is_invariant=is_invariant))
+            values.setdefault(path, FormValue(sent, is_invariant=is_invariant(named_segments(key))))
         for _, path, sent in self._mounted(query):
             values.setdefault(path, sent if isinstance(sent, str) else ValueProviderResult(sent))
         return values
@@ -45,23 +54,28 @@ class RequestProvider(OptionsProvider):
                 yield key, path, texts[0] if len(texts) == 1 else texts
 
 
-class RequestJsonProvider(OptionsProvider):
-    """Reads the form or query ``field``, which holds ``[{"Key": "a.b", "Value": "x"}]``."""
+class RequestJsonProvider(_SentOptions):
+    """Reads options from one form or query field that holds ``[{"Key": "a.b", "Value": "x"}]``.
 
-    per_user = False
-    client_controlled = True
-    from_request = True
+    An invalid value is a 422. Other keywords are ``OptionsProvider``'s::
+
+        RequestJsonProvider("UI", field="prefs", priority=10)
+
+    :param prefix: The path in the options dictionary at which its values appear.
+    :param field: The name of the field. The form's outranks the query string's.
+    """
 
     def __init__(self, prefix: str = "", *, field: str, **settings: Unpack[Settings]) -> None:
         super().__init__(prefix, **settings)
         self.field = field
 
     def load(self, request: Request) -> Mapping[str, Any]:
+        """Read the field's entries. Raises ``InvalidValues`` if it holds no such array."""
         text = self._text(request)
         if not text.strip():
             return {}
         try:
-            entries = parse_entries(text, state_of(request).settings._limits)
+            entries = parse_entries(text, state_of(request).limits)
         except ValueError as error:
             message = f'Expected JSON such as [{{"Key": "a.b", "Value": "x"}}]: {error}.'
             raise InvalidValues(errors={self.field: [message]}) from None
@@ -82,6 +96,7 @@ class RequestJsonProvider(OptionsProvider):
         return ""
 
     def request_keys(self, paths: Iterable[str]) -> Iterable[str]:
+        """The field's name, which is the one key that it reads."""
         return [self.field]
 
 

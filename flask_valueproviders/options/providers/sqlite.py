@@ -23,6 +23,7 @@ _WAITING = "_valueproviders_options_writes"
 
 
 def watch(app: Flask, engine: Engine) -> None:
+    """Track the app's transactions on ``engine``, if that is SQLite."""
     from sqlalchemy import event
 
     if engine.dialect.name == "sqlite":
@@ -51,6 +52,10 @@ def pending_writer(engine: Engine) -> Connection | None:
 def when_free(
     engine: Engine, provider: OptionsProvider, write: Callable[[], None], *, may_wait: bool
 ) -> None:
+    """Call ``write`` now, or at teardown if the app has uncommitted writes.
+
+    Without ``may_wait``, it raises ``RuntimeError`` rather than wait.
+    """
     if pending_writer(engine) is None:
         write()
     elif may_wait:

@@ -8,6 +8,7 @@ _ATTRIBUTE = "_valueproviders_options_user"
 
 
 def uses_flask_login() -> bool:
+    """Whether Flask-Login is set up on the current app."""
     return hasattr(current_app, "login_manager")
 
 

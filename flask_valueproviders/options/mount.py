@@ -1,4 +1,4 @@
-"""One provider during one request: what it loaded, and what is to be stored in it."""
+"""Holds what one provider loaded in one request, and what is to be stored in it."""
 
 from __future__ import annotations
 
@@ -13,12 +13,12 @@ from marshmallow import ValidationError, missing
 from werkzeug.exceptions import HTTPException
 
 from ..errors import LimitExceeded
+from ..providers.form import FormValue
 from ..providers.result import ValueProviderResult
-from ..shapes.kinds import CONTAINERS, Shape
+from ..shapes.kinds import Shape
 from ..wire.json_text import InvalidJson, parse_json
 from ..wire.keys import Path, join_path, named_segments, parse_key
 from ..wire.limits import Limits
-from .form_locale import FormValue
 from .layout import Slot
 from .paths import is_within
 from .providers.base import CorruptData, OptionsProvider
@@ -28,10 +28,10 @@ from .values import ROOT, Raw, canonical_text, reads_locale
 
 @dataclass(eq=False)
 class Offer:
-    """A value for an entry. It has no ``source`` if it was given to ``options.save``."""
+    """A value that competes for an entry. It has no ``mount`` if ``options.save`` gave it."""
 
     slot: Slot
-    source: Source | None
+    mount: Mount | None
     shape: Shape
     raw: Raw
     #: The key that its errors are filed under.
@@ -41,7 +41,8 @@ class Offer:
 
     @property
     def is_submitted(self) -> bool:
-        return self.source is not None and self.source.provider.from_request
+        """Whether the client sent it with this request."""
+        return self.mount is not None and self.mount.provider.from_request
 
     @cached_property
     def text(self) -> Any:
@@ -53,7 +54,9 @@ class Offer:
         return missing if text is None else text
 
 
-class Source:
+class Mount:
+    """One provider, mounted at its prefix for one request. One that can save is a store."""
+
     def __init__(self, provider: OptionsProvider, limits: Limits) -> None:
         self.provider = provider
         self.prefix = named_segments(provider.prefix)
@@ -78,7 +81,7 @@ class Source:
         self._root = Level([], self._as_object)
 
     def load(self, request: Request) -> None:
-        """A provider that fails counts as empty, so that the page is still served."""
+        """Read the provider. If that fails it counts as empty, so that the page is still served."""
         provider = self.provider
         try:
             self.user = provider.user_id(request)
@@ -129,6 +132,7 @@ class Source:
         return value if isinstance(value, Mapping) else None
 
     def levels(self, path: Path) -> list[Level]:
+        """What it holds at ``path``: one level for each spelling, exact ones first."""
         return self._root.find(path)
 
     def key_of(self, path: Path) -> str:
@@ -136,25 +140,27 @@ class Source:
         return join_path(self.provider.source_prefix, path[len(self.prefix) :])
 
     def shape_for(self, slot: Slot) -> Shape | None:
-        """How it is read from here, or ``None`` if it must not be."""
+        """The shape that reads the slot from this provider, or ``None`` if it may not set it."""
         is_client = self.provider.client_controlled or self.provider.from_request
         return slot.client_shape if is_client else slot.shape
 
     def covers(self, slot: Slot) -> bool:
+        """Whether the slot lies beneath its prefix, and it may set it."""
         return is_within(slot.path, self.prefix) and self.shape_for(slot) is not None
 
     def can_store(self, slot: Slot) -> bool:
+        """Whether the slot can be saved here in this request."""
         may_be_enabled = self.is_enabled or self.is_unread
         return may_be_enabled and self.provider.can_save and self.covers(slot)
 
     def offer(self, slot: Slot) -> Offer | None:
-        """Raises a ``ValidationError``, by this source's keys, if its value is invalid."""
+        """Its value for the entry, if any. An invalid one raises a ``ValidationError``."""
         shape = self.shape_for(slot)
         levels = self.levels(slot.path)
         if shape is None or not levels:
             return None
         levels = [each for each in levels if _in_form(each.items)] or levels
-        levels = levels if isinstance(shape, CONTAINERS) else levels[:1]
+        levels = levels if shape.is_container else levels[:1]
         items = [item for level in levels for item in level.items]
         key = self.key_of(levels[0].spelling)
         try:
@@ -167,7 +173,7 @@ class Source:
                 raise
             raise ValidationError({key: [error.description]}) from None
         except ValidationError as error:
-            if slot.after_hook and not isinstance(shape, CONTAINERS):
+            if slot.after_hook and not shape.is_container:
                 return Offer(slot, self, shape, raw, key)
             raise ValidationError(rekeyed(error, key)) from None
 
@@ -187,6 +193,7 @@ class Source:
         return Raw(pairs, locale=locales.pop() if len(locales) == 1 else None)
 
     def want(self, slot: Slot, text: Any) -> None:
+        """Note that it should hold ``text`` for the entry, or nothing if that is ``missing``."""
         self.wanted[slot.identity] = slot, text
 
     def follow(self, slot: Slot, text: str | None) -> None:
@@ -277,4 +284,5 @@ def _in_form(items: list[Item]) -> list[Item]:
 
 
 def rekeyed(error: ValidationError, key: str) -> dict[str, list[str]]:
+    """The error's messages, filed under ``key`` in place of ``ROOT``."""
     return {key + where.removeprefix(ROOT): texts for where, texts in error.messages_dict.items()}
