@@ -1,4 +1,4 @@
-"""What goes wrong: a client's mistakes (``BindingError``) and a programmer's."""
+"""The exceptions: ``BindingError`` for a client's mistakes, ``DeclarationError`` for yours."""
 
 from __future__ import annotations
 
@@ -18,11 +18,11 @@ PROBLEM_JSON = "application/problem+json"
 
 
 class BindingError(exceptions.HTTPException):
-    """The request could not be bound.
+    """The request could not be bound. It answers with problem JSON, or with HTML to a browser.
 
-    ``errors`` maps each key at fault to its messages; it is empty when the fault is the whole
-    request's. Each raised error is also Werkzeug's exception for its status. One that a view
-    raises is a 422::
+    ``description`` says what is wrong with the request. ``errors`` maps each key at fault to its
+    messages; it is empty when the fault is the whole request's. Each raised error is also
+    Werkzeug's exception for its status. One that a view raises is a 422::
 
         raise BindingError(errors={"title": ["It is taken."]})
 
@@ -51,6 +51,7 @@ class BindingError(exceptions.HTTPException):
         return _ErrorData(message=self.description, errors=self.errors)
 
     def get_description(self, environ: Any = None, scope: Any = None) -> str:
+        """The description and a list of the errors, as escaped HTML."""
         items = "".join(
             f"<li><code>{escape(key)}</code> {escape(message)}</li>"
             for key, messages in self.errors.items()
@@ -59,12 +60,14 @@ class BindingError(exceptions.HTTPException):
         return super().get_description(environ, scope) + (f"\n<ul>{items}</ul>" if items else "")
 
     def get_body(self, environ: Any = None, scope: Any = None) -> str:
+        """An RFC 9457 problem as JSON, or an HTML page if the client prefers that."""
         if _prefers_html(environ):
             return super().get_body(environ, scope).encode(errors="replace").decode()
         problem = {"title": self.name, "status": self.code, "detail": self.description}
         return json.dumps({**problem, "errors": self.errors}, default=str)
 
     def get_headers(self, environ: Any = None, scope: Any = None) -> list[tuple[str, str]]:
+        """The body's ``Content-Type``, and ``Vary: Accept``."""
         content_type = "text/html; charset=utf-8" if _prefers_html(environ) else PROBLEM_JSON
         return [("Content-Type", content_type), ("Vary", "Accept")]
 
@@ -88,11 +91,11 @@ class InvalidValues(BindingError, exceptions.UnprocessableEntity):
 
 
 class DeclarationError(TypeError):
-    """Something is declared in a way that cannot be applied. The message names it and the fix."""
+    """A view, model or setting is declared in a way that cannot work. The message names the fix."""
 
 
 class _ErrorData(dict[str, Any]):
-    """Also answers to ``"messages"``, where a handler written for webargs looks for the errors."""
+    """An error's body, which also has its errors under ``"messages"``, for webargs' handlers."""
 
     def __missing__(self, key: str) -> Any:
         if key != "messages":
@@ -112,6 +115,7 @@ def _with_status(cls: type) -> Any:
 
 
 def _flattened(messages: Any, key: str) -> Iterator[tuple[str, str]]:
+    """Each message in nested ``messages``, with its full key, such as ``lines[2].qty``."""
     if isinstance(messages, Mapping):
         for name, inner in messages.items():
             if isinstance(name, int):

@@ -18,9 +18,9 @@ from .conventions import (
 )
 from .guards.authorization import allow_anonymous, authorize
 from .guards.cors import disable_cors, enable_cors
+from .host import current_action
 from .model import ActionModel, ApplicationModel, ControllerModel, ParameterModel
 from .model_providers import ModelProvider
-from .table import current_action
 
 __all__ = [
     "ActionConvention",

@@ -43,6 +43,8 @@ def outside_event_loop(call: Callable[[], T]) -> T:
 
 
 def wait_for(awaitable: Awaitable[Any]) -> Any:
+    """Wait for ``awaitable`` from synchronous code, and return its result."""
+
     async def wait() -> Any:
         return await awaitable
 
@@ -57,13 +59,14 @@ def call_view(view: View, /, *args: Any, **kwargs: Any) -> Any:
 
 
 def callable_from_sync(view: View) -> View:
-    """As ``call_view``, but a plain view is recognised once rather than at each request."""
+    """``view`` as a function that synchronous code can call. A plain view is left as it is."""
     return functools.partial(call_view, view) if inspect.iscoroutinefunction(view) else view
 
 
 def apply_filter(decorator: Filter, view: View) -> View:
-    """The filter sees a view of the kind that its own wrapper is, so one filter suits all views.
+    """Wrap ``view`` in the filter ``decorator``, whether either is sync or async.
 
+    The filter sees a view of the kind that its own wrapper is, so one filter suits all views.
     That view is also new, so what the filter sets on it stays within one app.
     """
     is_async = False

@@ -10,135 +10,194 @@ from typing import Any, TypeVar
 from flask import Flask
 
 from ..errors import DeclarationError
-from .marks import add_mark, is_container, items_of
-from .model import ActionModel, ApplicationModel, ControllerModel, Node, ParameterModel, Scope
+from .marks import is_container, items_of, marked
+from .model import (
+    ActionModel,
+    ApplicationModel,
+    ControllerModel,
+    FilteredNode,
+    ModelNode,
+    ParameterModel,
+    facts,
+    lineage,
+    walk,
+)
 from .model_providers import run_step
 
 T = TypeVar("T")
 
 
 class Convention(ABC):
-    #: What it sets is inherited, so only the outermost node within its reach needs it.
-    _is_inherited = False
+    """Changes the model once, while it is built. Subclass one of the four levels below."""
 
     @abstractmethod
-    def apply(self, model: Any) -> None: ...
+    def apply(self, model: Any) -> None:
+        """Change ``model``, one node of this convention's level."""
 
     def __call__(self, target: T) -> T:
-        """Apply to ``target`` alone: a view, a class, a blueprint or an app."""
+        """Decorate ``target``, a view, a class, a blueprint or an app, to apply only there.
+
+        Raises ``DeclarationError`` if ``target`` is below this convention's level.
+        """
         level = 0 if isinstance(target, Flask) else 1 if is_container(target) else 2
         if not _reaches(self, level):
             raise DeclarationError(
                 _misplaced(self, f"on {getattr(target, '__qualname__', target)!r}")
             )
-        add_mark(target, self)
-        return target
+        return marked(target, self)
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}()"
 
 
 class ApplicationConvention(Convention):
-    """Changes the root of the model, and through it anything."""
+    """Changes the root of the model, and through it anything. Override ``apply``.
+
+    Add an instance to ``ext.conventions``, or call it on the app.
+    """
 
     @abstractmethod
-    def apply(self, model: ApplicationModel) -> None: ...
+    def apply(self, model: ApplicationModel) -> None:
+        """Change ``model``, the root. It is called once."""
 
 
 class ControllerConvention(Convention):
-    """Changes each controller within its reach."""
+    """Changes controllers. Override ``apply``.
+
+    An instance in ``ext.conventions`` reaches every controller. As a decorator, it reaches one
+    class or blueprint.
+    """
 
     @abstractmethod
-    def apply(self, model: ControllerModel) -> None: ...
+    def apply(self, model: ControllerModel) -> None:
+        """Change ``model``. It is called once for each controller within reach."""
 
 
 class ActionConvention(Convention):
-    """Changes each action within its reach."""
+    """Changes actions. Override ``apply``.
+
+    An instance in ``ext.conventions`` reaches every action. As a decorator, it reaches one view,
+    or those of a class or a blueprint::
+
+        class Hidden(ActionConvention):
+            def apply(self, model):
+                model.visible = False
+
+        @app.get("/health")
+        @Hidden()
+        def health(): ...
+    """
 
     @abstractmethod
-    def apply(self, model: ActionModel) -> None: ...
+    def apply(self, model: ActionModel) -> None:
+        """Change ``model``. It is called once for each action within reach."""
 
 
 class ParameterConvention(Convention):
-    """Changes each parameter within its reach."""
+    """Changes parameters, such as their ``source`` or ``wire_name``. Override ``apply``.
+
+    An instance in ``ext.conventions`` reaches every parameter, and as a decorator those beneath.
+    In ``Annotated[int, MyConvention()]`` it reaches that parameter alone.
+    """
 
     @abstractmethod
-    def apply(self, model: ParameterModel) -> None: ...
+    def apply(self, model: ParameterModel) -> None:
+        """Change ``model``. It is called once for each parameter within reach."""
 
 
 _NODES = (ApplicationModel, ControllerModel, ActionModel, ParameterModel)
 _KINDS = (ApplicationConvention, ControllerConvention, ActionConvention, ParameterConvention)
 
 
-class Description(ApplicationConvention, ControllerConvention, ActionConvention):
-    """Sets ``properties["description"]`` at the level where it stands."""
+class InheritedConvention(ApplicationConvention, ControllerConvention, ActionConvention):
+    """Sets something that lower nodes inherit, so it is applied only where it stands."""
 
-    _is_inherited = True
+    @abstractmethod
+    def apply(self, model: ApplicationModel | ControllerModel | ActionModel) -> None:
+        """Change ``model``, the node that this convention stands on."""
+
+
+class Description(InheritedConvention):
+    """Describes an app, a controller or an action with ``text``, which the OpenAPI document shows.
+
+    It sets ``properties["description"]`` where it stands::
+
+        @app.get("/orders")
+        @Description("Lists the open orders.")
+        def orders(): ...
+    """
 
     def __init__(self, text: str) -> None:
         self.text = text
 
     def apply(self, model: ApplicationModel | ControllerModel | ActionModel) -> None:
+        """Set the ``"description"`` property of ``model``."""
         model.properties["description"] = self.text
 
 
 class NamespaceRouting(ControllerConvention):
     """Leads each ``Controller``'s URLs with its package's path, less the package ``root``.
 
-    A controller whose route was given by hand keeps it.
+    With ``NamespaceRouting("shop")``, an ``OrdersController`` in ``shop/admin/orders.py`` answers
+    beneath ``/admin/orders``. A controller whose route was given by hand keeps it.
     """
 
     def __init__(self, root: str = "") -> None:
         self.root = root
 
     def apply(self, model: ControllerModel) -> None:
+        """Put the package's path into the route of ``model``, if it has the default route."""
         cls = model.controller_class
-        if cls is None or model.routes != [f"{model._area}/[controller]"]:
+        if cls is None or model.routes != [f"{facts(model).area}/[controller]"]:
             return
         package = getattr(sys.modules.get(cls.__module__), "__package__", None)
         package = package or cls.__module__.rpartition(".")[0]
         if path := f"{package}.".removeprefix(f"{self.root}.").rstrip("."):
-            model.routes = [f"{model._area}/{path.replace('.', '/')}/[controller]"]
+            model.routes = [f"{facts(model).area}/{path.replace('.', '/')}/[controller]"]
 
 
 def apply_conventions(model: ApplicationModel, conventions: Sequence[Convention]) -> None:
+    """Apply the app's global ``conventions``, and then the local ones from the root down."""
     for convention in conventions:
         if isinstance(convention, _KINDS):
             _apply(convention, model, model)
         else:
-            model._problems.append(
+            facts(model).problems.append(
                 f"{convention!r} is in conventions, but is not one. Add an instance of a subclass"
                 " of ApplicationConvention, ControllerConvention, ActionConvention or"
                 " ParameterConvention."
             )
-    for node in model._walk():
-        if isinstance(node, Scope):
-            node._global_filters = list(node.filters)
-    for node in sorted(model._walk(), key=lambda node: (_level(node), len(node._lineage()))):
-        for convention in items_of(node._marks, Convention):
+    for node in walk(model):
+        if isinstance(node, FilteredNode):
+            facts(node).global_filters = list(node.filters)
+    for node in sorted(walk(model), key=lambda node: (_level(node), len(lineage(node)))):
+        for convention in items_of(facts(node).marks, Convention):
             if _reaches(convention, _level(node)):
                 _apply(convention, node, model)
             else:
-                model._problems.append(f"{node._label}: {_misplaced(convention, 'there')}")
+                facts(model).problems.append(
+                    f"{facts(node).label}: {_misplaced(convention, 'there')}"
+                )
 
 
-def _apply(convention: Convention, place: Node, model: ApplicationModel) -> None:
-    for node in [place] if convention._is_inherited else _within(place, model):
+def _apply(convention: Convention, place: ModelNode, model: ApplicationModel) -> None:
+    for node in [place] if isinstance(convention, InheritedConvention) else _within(place, model):
         if isinstance(convention, _KINDS[_level(node)]):
             run_step(convention.apply, node, model)
 
 
-def _within(place: Node, model: ApplicationModel) -> Iterator[Node]:
-    yield from place._walk()
+def _within(place: ModelNode, model: ApplicationModel) -> Iterator[ModelNode]:
+    """The nodes that a convention on ``place`` reaches."""
+    yield from walk(place)
     if isinstance(place, ControllerModel):
         # A nested blueprint inherits what is done to its parent, but its actions are its own.
         for nested in list(model.controllers):
-            if nested is not place and place in nested._lineage():
+            if nested is not place and place in lineage(nested):
                 for action in list(nested.actions):
-                    yield from action._walk()
+                    yield from walk(action)
 
 
-def _level(node: Node) -> int:
+def _level(node: ModelNode) -> int:
     return _NODES.index(type(node))
 
 

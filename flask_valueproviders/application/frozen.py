@@ -14,14 +14,10 @@ class TooLate(DeclarationError, RuntimeError):
     """Something was changed after the application model was built."""
 
     def __init__(self, what: str, fix: str) -> None:
-        super().__init__(too_late(what, fix))
-
-
-def too_late(what: str, fix: str) -> str:
-    return (
-        f"{what} after the application model was built, which is too late: it is built once, by"
-        f" map_controllers(), application_model() or the first request, and then frozen. {fix}"
-    )
+        super().__init__(
+            f"{what} after the application model was built, which is too late: it is built once, by"
+            f" map_controllers(), application_model() or the first request, and then frozen. {fix}"
+        )
 
 
 def _checked(name: str) -> Any:
@@ -63,7 +59,7 @@ for _name in (
 
 
 class FrozenProperties(dict[Any, Any]):
-    """A real dict, so that a view can return it as JSON."""
+    """A node's properties, which refuse changes. A real dict, so a view can return it as JSON."""
 
     def _refuse(self, *args: Any, **kwargs: Any) -> NoReturn:
         raise TooLate("A property was changed", "Set it in a convention.")

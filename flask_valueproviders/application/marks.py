@@ -1,4 +1,4 @@
-"""How a decorator leaves word on a function, a class, a blueprint or an app, for discovery."""
+"""Marks: what a decorator leaves on a function, class, blueprint or app for discovery to read."""
 
 from __future__ import annotations
 
@@ -8,13 +8,15 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from types import FunctionType, MethodType
-from typing import Any
+from typing import Any, TypeVar
 
 from flask.sansio.scaffold import Scaffold
 
 from ..binding.views import layers
 from ..errors import DeclarationError
 from .frozen import TooLate
+
+T = TypeVar("T")
 
 _MARKS = "_valueproviders_marks"
 # A decorator above @route is given a wrapper that Flask never calls. So a mark is also left, as a
@@ -38,11 +40,12 @@ class Mark:
 
 
 def is_container(target: object) -> bool:
-    """Whether it holds views, rather than being one."""
+    """Whether ``target`` holds views, as a class, a blueprint or an app does."""
     return isinstance(target, type | Scaffold)
 
 
 def add_mark(target: Any, item: Any, *, opens: bool = False) -> Mark:
+    """Leave ``item`` on ``target``. Raises ``TooLate`` if a built model has read that target."""
     target = target.__func__ if inspect.ismethod(target) else target
     if not hasattr(target, "__dict__") or not (is_container(target) or callable(target)):
         raise DeclarationError(
@@ -68,6 +71,12 @@ def add_mark(target: Any, item: Any, *, opens: bool = False) -> Mark:
     return mark
 
 
+def marked(target: T, item: Any) -> T:
+    """Leave ``item`` on ``target`` and return ``target``, as a decorator does."""
+    add_mark(target, item)
+    return target
+
+
 def decorator_line(function: Any) -> int | None:
     """While the decorators above ``function`` are being applied, the line reached; the top is 0."""
     if type(function) is not FunctionType:
@@ -83,21 +92,25 @@ def decorator_line(function: Any) -> int | None:
 
 
 def is_per_app(function: Any) -> bool:
+    """Whether ``function`` is, or wraps, a wrapper that one app's model made."""
     return any(PER_APP in getattr(layer, "__dict__", ()) for layer in closure_of(function))
 
 
 def attach(target: Any, mark: Mark) -> None:
+    """Put ``mark`` ahead of the marks that ``target`` has."""
     # A new tuple, since functools.wraps shares the old one between layers.
     with suppress(AttributeError):  # a bound method takes no attributes
         setattr(target, _MARKS, (mark, *_own(target)))
 
 
 def add_strays(functions: Iterable[Any], mark: Mark) -> None:
+    """Leave ``mark`` on ``functions``, to count there unless its own target is in use."""
     for function in filter(inspect.isfunction, functions):
         setattr(function, _STRAYS, ((function, mark), *vars(function).get(_STRAYS, ())))
 
 
 def note_in_use(view: Any) -> None:
+    """Note that Flask calls ``view``, so that the strays of its marks do not count."""
     for layer in closure_of(view):
         for mark in _own(layer):
             mark.is_in_use = mark.is_in_use or mark.target is layer
@@ -129,10 +142,12 @@ def owners_of(view: Any) -> list[type]:
 
 
 def items_of(groups: Iterable[Iterable[Mark]], kind: Any) -> list[Any]:
+    """The items of these marks that are instances of ``kind``."""
     return [mark.item for group in groups for mark in group if isinstance(mark.item, kind)]
 
 
 def note_read(targets: Iterable[Any]) -> None:
+    """Note that a built model has read ``targets``, so that a later mark on one is refused."""
     for target in targets:
         with suppress(TypeError):  # it cannot be hashed or weakly referenced
             _read.add(target)

@@ -1,42 +1,112 @@
-"""The tree that describes an app: application, controllers, actions, parameters."""
+"""The tree that describes an app: application, controllers, actions, parameters.
+
+A node's attributes are for users' conventions. What only this package needs to know of a node is
+kept apart, in ``facts(node)``.
+"""
 
 from __future__ import annotations
 
+import copy
 from collections import ChainMap
 from collections.abc import Callable, Collection, Iterator, MutableMapping, Sequence
-from typing import TYPE_CHECKING, Any
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any, Protocol, Self, TypeVar
 
 from flask import Flask
 from werkzeug.routing import Rule
 
 from ..binding.plan import Declaration
 from ..binding.views import BoundView
+from ..errors import DeclarationError
 from ..providers.sources import BindingSource
 from .frozen import FrozenProperties, GuardedList, TooLate
 from .marks import Mark
 
-if TYPE_CHECKING:
-    from .controllers.classes import Controller
-
 View = Callable[..., Any]
 Filter = Callable[[Any], Any]
+#: What decorators have left on a node, in groups from the outside in.
+MarkGroups = Sequence[Sequence[Mark]]
+F_co = TypeVar("F_co", covariant=True)
 
 
-class Node:
-    """``properties`` shows the node's own and those it inherits; writing changes only its own."""
+@dataclass
+class Facts:
+    """What this package knows of any node. ``label`` names the node in error messages."""
+
+    label: str
+    parent: ModelNode | None
+    marks: MarkGroups
+    #: The filters that it had before any local convention ran.
+    global_filters: Sequence[Filter] = field(default=(), kw_only=True)
+
+
+@dataclass
+class ApplicationFacts(Facts):
+    """What the model is built from, and what has been found so far."""
+
+    app: Flask
+    classes: Sequence[type[Any]]
+    bind: Callable[..., View]
+    #: The objects whose marks discovery read.
+    sources: list[Any]
+    #: The mistakes found so far; they are raised together.
+    problems: list[str] = field(default_factory=list)
+    #: The nodes that discovery made, each with what must not change of it.
+    discovered: dict[ModelNode, dict[str, Any]] = field(default_factory=dict)
+
+
+@dataclass
+class ControllerFacts(Facts):
+    """The ``area`` that leads a controller's URLs, and whether its actions may share one."""
+
+    area: str = ""
+    overloads: bool = False
+
+
+@dataclass
+class ActionFacts(Facts):
+    """How Flask reaches an action, and how it binds."""
+
+    as_written: View
+    #: What Flask calls for it, before any filter.
+    view_function: View
+    endpoint: Any = None
+    rules: Sequence[Rule] = ()
+    #: What binds its parameters, in the order that they run.
+    views: list[BoundView] = field(default_factory=list)
+    #: The names of its parameters that are its controller's attributes.
+    attributes: Collection[str] = ()
+    #: Each template as it was declared, with the methods that go with it.
+    stated_methods: list[tuple[str, Sequence[str]]] = field(default_factory=list)
+    #: Where GET was only assumed: the method's name, the list ``methods``, and a copy of it.
+    assumed: tuple[str, list[str], list[str]] | None = None
+
+
+@dataclass
+class ParameterFacts(Facts):
+    """A parameter's declaration, with its source and wire name ``as_written``."""
+
+    view: BoundView
+    declaration: Declaration
+    as_written: tuple[BindingSource | None, str]
+    #: Its source is the route where the matched rule has its variable, and else the query.
+    follows_url: bool = False
+
+
+class ModelNode:
+    """Any node of the tree. Once the model is built, a change raises ``DeclarationError``."""
 
     _is_frozen = False
-    _label: str
 
-    def __init__(self, parent: Node | None, marks: Sequence[Sequence[Mark]]) -> None:
-        self._parent = parent
-        #: What decorators have left on it, in groups from the outside in.
-        self._marks = marks
-        inherited: Any = () if parent is None else parent._properties.maps
+    def __init__(self, known: Facts) -> None:
+        self._facts = known
+        inherited: Any = () if known.parent is None else known.parent._properties.maps
         self._properties: Any = ChainMap({}, *inherited)
 
     @property
     def properties(self) -> MutableMapping[Any, Any]:
+        """Your own data: this node's and what it inherits. Writing changes only this node's."""
         properties: MutableMapping[Any, Any] = self._properties
         return properties
 
@@ -53,42 +123,28 @@ class Node:
             self._refuse()
         super().__setattr__(name, value)
 
-    def __repr__(self) -> str:
-        return f"<{type(self).__name__} {getattr(self, 'name', self._label)!r}>"
+    def __copy__(self) -> Self:
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self), _facts=copy.copy(self._facts))
+        return twin
 
-    def _children(self) -> Sequence[Node]:
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {getattr(self, 'name', self._facts.label)!r}>"
+
+    def _children(self) -> Sequence[ModelNode]:
         return ()
 
-    def _walk(self) -> Iterator[Node]:
-        yield self
-        for child in list(self._children()):
-            yield from child._walk()
-
-    def _lineage(self) -> list[Any]:
-        """The nodes from the root down to this one."""
-        return [self] if self._parent is None else [*self._parent._lineage(), self]
-
-    def _freeze(self) -> None:
-        for name, value in list(vars(self).items()):
-            if not name.startswith("_") and isinstance(value, list | set):
-                setattr(self, name, GuardedList(value, self._refuse))
-        self._properties = FrozenProperties(self._properties)
-        self._is_frozen = True
-
     def _refuse(self) -> None:
-        raise TooLate(f"{self._label} was changed", "Make the change in a convention.")
+        raise TooLate(f"{self._facts.label} was changed", "Make the change in a convention.")
 
 
-class Scope(Node):
-    """A node that requests pass through."""
+class FilteredNode(ModelNode):
+    """A node that requests pass through. Its ``filters`` are view decorators, outermost first."""
 
-    def __init__(self, parent: Scope | None, marks: Sequence[Sequence[Mark]]) -> None:
-        super().__init__(parent, marks)
-        #: View decorators, the outermost first.
+    def __init__(self, known: Facts) -> None:
+        super().__init__(known)
         self.filters: list[Filter] = []
         self._visible: bool | None = None
-        #: The filters that it had before any local convention ran.
-        self._global_filters: Sequence[Filter] = ()
 
     def __setattr__(self, name: str, value: Any) -> None:
         # An iterator would be empty from its second reading on.
@@ -98,7 +154,7 @@ class Scope(Node):
     @property
     def visible(self) -> bool:
         """Whether the API description shows it. Setting ``None`` goes back to inheriting."""
-        settings = (node._visible for node in reversed(self._lineage()))
+        settings = (node._visible for node in reversed(lineage(self)))
         return next((setting for setting in settings if setting is not None), True)
 
     @visible.setter
@@ -106,134 +162,160 @@ class Scope(Node):
         self._visible = visible
 
 
-class ApplicationModel(Scope):
-    """The root of the tree."""
+class ApplicationModel(FilteredNode):
+    """The root of the tree that describes an app. Its ``controllers`` hold the actions.
 
-    def __init__(
-        self,
-        app: Flask,
-        marks: Sequence[Sequence[Mark]],
-        classes: Sequence[type[Controller]],
-        bind: Callable[..., View],
-    ) -> None:
-        super().__init__(None, marks)
-        self.controllers: list[ControllerModel] = []
-        self._label = "The application"
-        self._app = app
-        self._classes = classes
-        self._bind = bind
-        #: The mistakes found so far; they are raised together.
-        self._problems: list[str] = []
-        #: The nodes that discovery made, each with what must not change of it.
-        self._discovered: dict[Node, dict[str, Any]] = {}
-        #: The objects whose marks it read.
-        self._sources: list[Any] = [app]
-
-    def _children(self) -> Sequence[Node]:
-        return self.controllers
-
-    def _actions(self) -> list[ActionModel]:
-        return [action for controller in self.controllers for action in controller.actions]
-
-
-class ControllerModel(Scope):
-    """A blueprint, a class-based view, the app's own views, or a ``Controller`` class.
-
-    ``controller_class`` is that class, and ``None`` for the rest, whose names and routes are fixed.
+    Conventions and model providers are given it, and ``ext.application_model(app)`` returns it.
+    Its ``filters`` wrap every view, and every node inherits its ``properties``.
     """
 
+    _facts: ApplicationFacts
+
+    def __init__(
+        self, app: Flask, marks: MarkGroups, classes: Sequence[type[Any]], bind: Callable[..., View]
+    ) -> None:
+        super().__init__(
+            ApplicationFacts("The application", None, marks, app, classes, bind, [app])
+        )
+        self.controllers: list[ControllerModel] = []
+
+    def _children(self) -> Sequence[ModelNode]:
+        return self.controllers
+
+
+class ControllerModel(FilteredNode):
+    """A group of ``actions``: a blueprint, a class-based view, the app's views or a ``Controller``.
+
+    ``controller_class`` is the ``Controller`` class, and ``None`` for the rest, whose ``name`` and
+    ``routes`` are fixed. ``routes`` are the templates that lead its actions' own.
+    """
+
+    _facts: ControllerFacts
+
     def __init__(
         self,
-        parent: Scope,
-        marks: Sequence[Sequence[Mark]],
+        parent: FilteredNode,
+        marks: MarkGroups,
         name: str,
-        controller_class: type[Controller] | None = None,
+        controller_class: type[Any] | None = None,
     ) -> None:
-        super().__init__(parent, marks)
+        label = f"Controller {controller_class.__name__ if controller_class else name!r}"
+        super().__init__(ControllerFacts(label, parent, marks))
         self.name = name
         self.controller_class = controller_class
-        #: The templates that lead its actions' own.
         self.routes: list[str] = []
         self.actions: list[ActionModel] = []
-        self._label = f"Controller {controller_class.__name__ if controller_class else name!r}"
-        self._area = ""
-        self._overloads = False
 
-    def _children(self) -> Sequence[Node]:
+    def _children(self) -> Sequence[ModelNode]:
         return self.actions
 
 
-class ActionModel(Scope):
-    """A view, one verb of a ``MethodView``, or a method of a ``Controller``."""
+class ActionModel(FilteredNode):
+    """A view, one verb of a ``MethodView``, or a method of a ``Controller``.
 
-    #: What Flask calls for it, before any filter.
-    _view_function: View
+    ``function`` is the function as it was written, with its decorators. ``parameters`` are those
+    that bind. A convention may change ``name``, ``routes`` and ``methods`` only in a
+    ``Controller``. With ``allows_anonymous``, the guards that global conventions add let everyone
+    through.
+    """
+
+    _facts: ActionFacts
 
     def __init__(
-        self,
-        controller: ControllerModel,
-        marks: Sequence[Sequence[Mark]],
-        name: str,
-        function: View,
+        self, controller: ControllerModel, marks: MarkGroups, name: str, function: View
     ) -> None:
-        super().__init__(controller, marks)
+        super().__init__(ActionFacts(f"Action {name!r}", controller, marks, function, function))
         self.controller = controller
         self.name = name
-        #: The function as it was written, with its decorators.
         self.function = function
-        self._as_written = function
         self.routes: list[str] = []
         self.methods: list[str] = []
         self.parameters: Sequence[ParameterModel] = ()
-        #: Whether the guards that global conventions add let everyone through.
         self.allows_anonymous = False
-        self._label = f"Action {name!r}"
-        self._endpoint: Any = None
-        self._rules: list[Rule] = []
-        #: What binds its parameters, in the order that they run.
-        self._views: list[BoundView] = []
-        #: The names of its parameters that are its controller's attributes.
-        self._attributes: Collection[str] = ()
-        #: Each template as it was declared, with the methods that go with it.
-        self._stated_methods: list[tuple[str, Sequence[str]]] = []
-        #: Where GET was only assumed: the method's name, the list ``methods``, and a copy of it.
-        self._assumed: tuple[str, list[str], list[str]] | None = None
 
     @property
     def endpoint(self) -> str:
-        if self.controller.controller_class is None:
-            endpoint: str = self._endpoint
-            return endpoint
-        return f"{self.controller.name}.{self.name}"
+        """The name that ``url_for`` and ``render_action`` know it by."""
+        return f"{self.controller.name}.{self.name}" if is_method(self) else self._facts.endpoint
 
-    def _children(self) -> Sequence[Node]:
+    def _children(self) -> Sequence[ModelNode]:
         return self.parameters
 
 
-class ParameterModel(Node):
-    """A parameter that binds, or an attribute of a ``Controller`` that does.
+class ParameterModel(ModelNode):
+    """A parameter of an ``action`` that binds, or an attribute of a ``Controller`` that does.
 
-    ``source`` is ``None`` where any source will do.
+    A convention may set ``wire_name``, the name that clients send it under, and ``source``, which
+    is ``None`` where any source will do. ``name`` and ``annotation`` are as they were written.
     """
+
+    _facts: ParameterFacts
 
     def __init__(
         self,
         action: ActionModel,
-        marks: Sequence[Sequence[Mark]],
+        marks: MarkGroups,
         view: BoundView,
         declaration: Declaration,
         source: BindingSource | None,
         wire_name: str,
     ) -> None:
-        super().__init__(action, marks)
+        label = f"{action._facts.label}, parameter {declaration.name!r}"
+        super().__init__(
+            ParameterFacts(label, action, marks, view, declaration, (source, wire_name))
+        )
         self.action = action
         self.name = declaration.name
         self.annotation = declaration.annotation
         self.source = source
         self.wire_name = wire_name
-        self._label = f"{action._label}, parameter {self.name!r}"
-        self._view = view
-        self._declaration = declaration
-        self._as_written = source, wire_name
-        #: Its source is the route where the matched rule has its variable, and else the query.
-        self._follows_url = False
+
+
+class _HasFacts(Protocol[F_co]):
+    @property
+    def _facts(self) -> F_co: ...
+
+
+def facts(node: _HasFacts[F_co]) -> F_co:
+    """What this package knows of ``node`` and does not show to users."""
+    return node._facts
+
+
+def walk(node: ModelNode) -> Iterator[ModelNode]:
+    """``node`` and everything beneath it, parents first."""
+    yield node
+    for child in list(node._children()):
+        yield from walk(child)
+
+
+def lineage(node: ModelNode | None) -> list[Any]:
+    """The nodes from the root down to ``node``."""
+    return [] if node is None else [*lineage(node._facts.parent), node]
+
+
+def actions_of(model: ApplicationModel) -> list[ActionModel]:
+    """The actions of all the controllers."""
+    return [action for controller in model.controllers for action in controller.actions]
+
+
+def is_method(action: ActionModel) -> bool:
+    """Whether the action is a method of a ``Controller``, rather than one of Flask's views."""
+    return action.controller.controller_class is not None
+
+
+def freeze(node: ModelNode) -> None:
+    """Make ``node`` refuse every later change."""
+    for name, value in list(vars(node).items()):
+        if not name.startswith("_") and isinstance(value, list | set):
+            setattr(node, name, GuardedList(value, node._refuse))
+    node._properties = FrozenProperties(node._properties)
+    node._is_frozen = True
+
+
+@contextmanager
+def noting_problems(model: ApplicationModel) -> Iterator[None]:
+    """Add a ``DeclarationError`` to the model's problems, so that all are raised together."""
+    try:
+        yield
+    except DeclarationError as error:
+        model._facts.problems.append(str(error))

@@ -14,7 +14,7 @@ from ..providers.sources import QUERY, ROUTE
 from ..providers.state import RequestState
 from ..shapes.kinds import FileShape, ModelShape
 from ..wire.names import NameTable, fold
-from .model import ActionModel
+from .model import ActionModel, facts
 
 # The client picks the combination of keys, and n keys have 2**n of them.
 _MAX_REMEMBERED = 256
@@ -30,16 +30,19 @@ class Need(NamedTuple):
 
 
 class Candidate:
+    """One overload on one rule, with the values that it ``needs``."""
+
     def __init__(self, action: ActionModel, rule: Rule, plan: Plan) -> None:
         self.action = action
         self.rule = rule
         variables = set(map(fold, rule.arguments))
         # Attributes are the same for every candidate, so they tell none apart.
-        parameters = [each for each in plan.parameters if each.name not in action._attributes]
+        parameters = [each for each in plan.parameters if each.name not in facts(action).attributes]
         self.needs = [need for each in parameters for need in _needs(each, variables)]
 
     @property
     def signature(self) -> frozenset[str]:
+        """The names that it needs. Two candidates with the same cannot be told apart."""
         return frozenset(fold(need.name) for need in self.needs)
 
     def __str__(self) -> str:
@@ -62,6 +65,8 @@ def _needs(parameter: Parameter, variables: set[str]) -> Iterator[Need]:
 
 
 class Overloads:
+    """The actions that share a URL and a method."""
+
     def __init__(self, candidates: Sequence[Candidate]) -> None:
         self.candidates = candidates
         needs = [need for each in candidates for need in each.needs if not need.is_in_url]
@@ -72,7 +77,7 @@ class Overloads:
     def choose(self, state: RequestState) -> Candidate:
         """The candidate that needs the most, of those that have all they need."""
         sent: Matches = {}
-        for feed in state.settings._current_feeds():
+        for feed in state.app_state.feeds():
             if feed.source == QUERY and (origin := state.origin(feed)) is not None:
                 origin.root(exact=False).match(self._names, sent, [])
         keys = frozenset(sent)

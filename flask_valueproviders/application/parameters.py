@@ -1,4 +1,4 @@
-"""From a view's declarations to the model's parameters, and back to a plan."""
+"""Turns a view's declarations into the model's parameters, and those back into a plan."""
 
 from __future__ import annotations
 
@@ -8,24 +8,23 @@ from dataclasses import replace
 
 from werkzeug.routing import Rule
 
-from ..binding.plan import Declaration, Plan
+from ..binding.plan import Declaration, Plan, declared_origin
 from ..binding.views import BoundView
-from ..engine.annotations import FieldMaker
 from ..errors import DeclarationError
 from ..providers.sources import QUERY
 from ..shapes.binders import Binders
 from ..shapes.hints import unwrap
-from ..shapes.markers import combine, markers_in
 from ..wire.names import fold
 from .conventions import Convention
 from .marks import Mark
-from .model import ActionModel, ParameterModel
+from .model import ActionModel, ParameterModel, facts
 
 
 def add_parameters(
     action: ActionModel, view: BoundView, declarations: Iterable[Declaration]
 ) -> None:
-    action._views.append(view)
+    """Add to ``action`` the parameters that ``view`` binds."""
+    facts(action).views.append(view)
     added = [_parameter(action, view, declaration) for declaration in declarations]
     action.parameters = (*action.parameters, *added)
 
@@ -33,9 +32,7 @@ def add_parameters(
 def _parameter(action: ActionModel, view: BoundView, declaration: Declaration) -> ParameterModel:
     source, wire_name = None, declaration.name
     with suppress(DeclarationError):  # its plan will say what is wrong
-        field = FieldMaker(view.namespace).target(declaration.annotation, declaration.default)
-        marks = combine(markers_in(field.metadata))
-        source, wire_name = marks.source, marks.name or field.data_key or wire_name
+        source, wire_name = declared_origin(declaration, view.namespace)
     conventions = []
     for extra in unwrap(declaration.annotation).extras:
         if isinstance(extra, type) and issubclass(extra, Convention):
@@ -46,7 +43,8 @@ def _parameter(action: ActionModel, view: BoundView, declaration: Declaration) -
 
 
 def url_names_of(action: ActionModel) -> set[str]:
-    return {name for rule in action._rules for name in rule.arguments}
+    """The variables of all the action's rules."""
+    return {name for rule in facts(action).rules for name in rule.arguments}
 
 
 def binds_alike(actions: Sequence[ActionModel]) -> bool:
@@ -54,7 +52,7 @@ def binds_alike(actions: Sequence[ActionModel]) -> bool:
     ways = {
         tuple((each.source, each.wire_name) for each in _declarations(action, rule, None))
         for action in actions
-        for rule in action._rules
+        for rule in facts(action).rules
     }
     return len(ways) < 2
 
@@ -62,9 +60,11 @@ def binds_alike(actions: Sequence[ActionModel]) -> bool:
 def plan_of(
     action: ActionModel, binders: Binders, rule: Rule | None = None, view: BoundView | None = None
 ) -> Plan:
-    """How ``view`` binds when ``rule`` has matched; with no view, how the whole action does."""
+    """The plan of ``view`` when ``rule`` has matched; with no view, that of the whole action."""
     declarations = _declarations(action, rule, view)
-    return (view or action._views[-1]).plan(binders, url_names_of(action), declarations)
+    plan = (view or facts(action).views[-1]).plan(binders, url_names_of(action), declarations)
+    plan.is_dispatched = True
+    return plan
 
 
 def _declarations(
@@ -74,16 +74,16 @@ def _declarations(
     return [
         _declaration(parameter, variables)
         for parameter in action.parameters
-        if view is None or parameter._view is view
+        if view is None or facts(parameter).view is view
     ]
 
 
 def _declaration(parameter: ParameterModel, variables: Collection[str] | None) -> Declaration:
     source, wire_name = parameter.source, parameter.wire_name
-    if parameter._follows_url and variables is not None and fold(wire_name) not in variables:
+    if facts(parameter).follows_url and variables is not None and fold(wire_name) not in variables:
         source = QUERY
     # Only a changed name is passed on, since a given name is always a model's prefix.
-    is_renamed = wire_name != parameter._as_written[1]
+    is_renamed = wire_name != facts(parameter).as_written[1]
     return replace(
-        parameter._declaration, source=source, wire_name=wire_name if is_renamed else None
+        facts(parameter).declaration, source=source, wire_name=wire_name if is_renamed else None
     )

@@ -1,17 +1,16 @@
-"""Which action a request has reached."""
+"""Finds the action that a request has reached."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from flask import Request, current_app, request
-from werkzeug.local import LocalProxy
+from flask import Request, request
 from werkzeug.routing import Rule
 
 from ..errors import BindingError
-from ..providers.state import settings_of, state_of
-from .model import ActionModel
+from ..providers.state import state_of
+from .model import ActionModel, facts, is_method
 from .overloads import Overloads
 
 #: The request's attribute that says how choosing an overload went: ``None``, or a ``Refusal``.
@@ -19,11 +18,15 @@ CHOICE = "_valueproviders_overload"
 
 
 class Refusal(NamedTuple):
+    """The error of a request that fits none of these overloads, or several."""
+
     overloads: Overloads
     error: BindingError
 
 
 class ActionTable:
+    """An app's actions, by endpoint, rule and method."""
+
     def __init__(
         self, actions: Iterable[ActionModel], overloads: dict[tuple[int, str], Overloads]
     ) -> None:
@@ -34,10 +37,11 @@ class ActionTable:
         self._by_rule: dict[int, ActionModel] = {}
         for action in actions:
             self.by_endpoint.setdefault(action.endpoint, []).append(action)
-            if action.controller.controller_class is not None:
-                self._by_rule.update(dict.fromkeys(map(id, action._rules), action))
+            if is_method(action):
+                self._by_rule.update(dict.fromkeys(map(id, facts(action).rules), action))
 
     def action_at(self, endpoint: Any, rule: Rule | None, method: str) -> ActionModel | None:
+        """The action of ``endpoint`` that ``rule`` and ``method`` lead to."""
         actions = self.by_endpoint.get(endpoint, ())
         if len(actions) < 2:
             return actions[0] if actions else None
@@ -69,6 +73,7 @@ class ActionTable:
                 vars(current)[CHOICE] = Refusal(overloads, error)
 
     def current(self) -> ActionModel | None:
+        """The current request's action, or ``None`` if it matched no view."""
         current: Request = request._get_current_object()  # type: ignore[attr-defined]
         self.choose_overload(current)
         rule = current.url_rule
@@ -82,16 +87,9 @@ class ActionTable:
         return action
 
 
-def _current_action() -> ActionModel:
-    built = settings_of(current_app, "current_action")._application(current_app)
-    action: ActionModel | None = built.table.current()
-    if action is None:
-        raise RuntimeError(
-            "There is no current_action, since the request matched no view."
-            " Where that can happen, test `if current_action:` first."
-        )
-    return action
-
-
-#: The action that the current request, or the ``render_action`` call in progress, has reached.
-current_action: ActionModel = LocalProxy(_current_action)  # type: ignore[assignment]
+def stated_methods(rule: Rule) -> set[str]:
+    """The rule's methods, without those that Flask and Werkzeug add by themselves."""
+    methods = set(rule.methods or ())
+    if getattr(rule, "provide_automatic_options", False):
+        methods.discard("OPTIONS")
+    return methods - {"HEAD"} if "GET" in methods else methods

@@ -1,4 +1,4 @@
-"""``render_action``: another view, rendered in place."""
+"""``render_action``, which runs another view and returns its body for the current page."""
 
 from __future__ import annotations
 
@@ -13,11 +13,12 @@ from werkzeug.exceptions import HTTPException
 from werkzeug.routing import BuildError, Rule
 
 from ..application.calls import outside_event_loop
-from ..application.model import ActionModel
+from ..application.model import ActionModel, facts
 from ..application.table import CHOICE
 from ..binding.views import handlers, layers
 from ..providers.sources import QUERY
 from ..providers.state import RequestState, state_of
+from .app_state import AppState
 from .child_url import at_child_url
 
 MAX_NESTING = 16
@@ -26,8 +27,13 @@ MAX_NESTING = 16
 def render_action(endpoint: str, /, **values: Any) -> str:
     """Run the view at ``endpoint`` within this request, and return its body.
 
-    ``values`` outrank the request's own. HTML comes back as ``Markup``, anything else as text for
-    Jinja to escape. A redirect or an error response ends the whole request.
+    ``values`` bind to its parameters, and outrank the request's own. Templates can call it::
+
+        {{ render_action("cart.summary", compact=True) }}
+
+    HTML comes back as ``Markup``, anything else as text for Jinja to escape. A redirect or an error
+    response ends the whole request. Raises ``BuildError`` for an unknown endpoint, and
+    ``RuntimeError`` if calls nest too deep or the view takes neither GET nor the current method.
     """
     state = state_of(request, "render_action()")
     current: Request = state.request()
@@ -38,9 +44,8 @@ def render_action(endpoint: str, /, **values: Any) -> str:
         )
     if endpoint.startswith("."):
         endpoint = f"{current.blueprint or ''}{endpoint}".lstrip(".")
-    settings: Any = state.settings
     # Building the model puts the guards in place, if no request has been dispatched yet.
-    built = settings._application(current_app)
+    built = AppState.of(current_app, "render_action()").application()
     built.table.choose_overload(current)
     inherited = {**(state.url_values or {}), **(current.view_args or {})}
     rule = _rule(endpoint, current.method, values, inherited)
@@ -95,8 +100,8 @@ def _inputs(
 
 def _read_query(state: RequestState, actions: Sequence[ActionModel]) -> None:
     """Have the providers read the query string as it was sent, before the child's replaces it."""
-    for own in (None, state.view_feeds, *(view.feeds for x in actions for view in x._views)):
-        for feed in state.settings._current_feeds(own):
+    for own in (None, state.view_feeds, *(view.feeds for x in actions for view in facts(x).views)):
+        for feed in state.app_state.feeds(own):
             if feed.source == QUERY:
                 with suppress(HTTPException):  # raised again for whoever binds from it
                     state.origin(feed)
@@ -132,6 +137,7 @@ def _as_child(
 
 @contextmanager
 def _replaced(holder: object, **attributes: Any) -> Iterator[None]:
+    """Give ``holder`` these attributes for the length of the block."""
     previous = {name: getattr(holder, name) for name in attributes}
     vars(holder).update(attributes)
     try:
@@ -142,7 +148,7 @@ def _replaced(holder: object, **attributes: Any) -> Iterator[None]:
 
 @contextmanager
 def _fresh_route_providers(state: RequestState) -> Iterator[None]:
-    """The route's and the action's providers belong to one view; all others to the request."""
+    """Give the child its own route and action providers. All others belong to the request."""
 
     def remove() -> dict[int, Any]:
         return {key: state.origins.pop(key) for key in list(state.origins) if key < 0}
@@ -156,6 +162,7 @@ def _fresh_route_providers(state: RequestState) -> Iterator[None]:
 
 
 def _dispatch(current: Request, endpoint: str, originals: Mapping[str, Any]) -> Any:
+    """Run the hooks of the child's blueprints, and then its view, as Flask would."""
     blueprints = list(reversed(current.blueprints))
     for name in blueprints:
         for preprocess in current_app.url_value_preprocessors.get(name, ()):

@@ -69,7 +69,10 @@ def _path(request: Request, rule: Rule) -> str:
 
 
 def _digest(values: Mapping[str, Any]) -> str:
-    """Keyed, since a child may put its URL into a link, and the values are not the client's."""
+    """A short hash that stands for ``values`` in the child's URL.
+
+    It is keyed, since a child may put its URL into a link, and the values are not the client's.
+    """
     key = current_app.secret_key or _PROCESS_KEY
     text = _describe(dict(sorted(values.items())), _MAX_DEPTH).encode()
     return hmac.digest(key.encode() if isinstance(key, str) else key, text, "sha256")[:16].hex()

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import Any
 
-from flask import current_app, has_app_context
 from marshmallow import ValidationError
 
 from ..binding.standalone import cached_shape, load_from
@@ -12,8 +11,8 @@ from ..providers.base import ValueProvider
 from ..providers.document import DocumentValueProvider
 from ..providers.flat import KeyValueProvider
 from ..providers.result import converts_results
-from ..providers.state import EXTENSION_NAME
 from ..shapes.binders import NO_BINDERS
+from .app_state import current_app_state
 
 _KEY = "value"
 
@@ -23,8 +22,8 @@ def _convert(raw_value: Any, annotation: Any, locale: str | None) -> Any:
     provider: ValueProvider = KeyValueProvider({_KEY: raw_value}, locale)
     if isinstance(raw_value, list) and not all(isinstance(each, str) for each in raw_value):
         provider = DocumentValueProvider({_KEY: raw_value}, locale)
-    settings = current_app.extensions.get(EXTENSION_NAME) if has_app_context() else None
-    binders = settings._binders() if settings else NO_BINDERS
+    app_state = current_app_state()
+    binders = app_state.binders() if app_state else NO_BINDERS
     try:
         return load_from(cached_shape(annotation, binders.without_running()), provider, _KEY)
     except ValidationError as error:

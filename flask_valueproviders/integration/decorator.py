@@ -9,7 +9,6 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any, TypeVar, overload
 
-from flask import current_app
 from marshmallow import missing
 from werkzeug.exceptions import HTTPException
 
@@ -21,7 +20,7 @@ from ..providers.sources import ROUTE
 from ..providers.state import state_of
 from ..shapes.hints import Namespace, local_names
 from ..wire.names import fold
-from .app_state import BOUND_LATER, current_request
+from .app_state import BOUND_LATER, AppState, current_request
 from .diagnostics import log_near_misses
 
 View = TypeVar("View", bound=Callable[..., Any])
@@ -36,10 +35,20 @@ def bind(
 def bind(
     view: Any = None, /, *, strict: bool = False, factories: Sequence[Factory] | None = None
 ) -> Any:
-    """Fill the view's parameters from the request.
+    """Fill the view's parameters from the request, converted to their annotated types.
+
+    Put it below the route decorator::
+
+        @app.get("/orders")
+        @bind
+        def orders(status: str, page: int = 1): ...
 
     ``strict`` makes errors of unknown keys and of several values for one scalar. ``factories``
-    replaces the app's list for this view.
+    replaces the app's list of value provider factories for this view.
+
+    A request that does not bind raises ``BindingError``, and the view does not run; to handle
+    invalid values in the view, give it a ``ModelState`` parameter. A parameter that cannot be
+    bound raises ``DeclarationError``, at the app's first request at the latest.
     """
     namespace = local_names(sys._getframe(1))
     decorate = functools.partial(bind_view, namespace=namespace, strict=strict, factories=factories)
@@ -53,6 +62,7 @@ def bind_view(
     strict: bool = False,
     factories: Sequence[Factory] | None = None,
 ) -> Callable[..., Any]:
+    """Wrap ``function`` as ``@bind`` does. ``namespace`` has its annotations' local names."""
     view = BoundView(function, namespace, strict=strict, factories=factories)
 
     def call(*args: Any, **kwargs: Any) -> Any:
@@ -70,23 +80,21 @@ def bind_view(
 
 
 def _arguments(view: BoundView, args: tuple[Any, ...], kwargs: dict[str, Any]) -> dict[str, Any]:
+    """The keyword arguments to call the view with: the caller's own, and those that bind."""
     try:
         request = current_request()
     except RuntimeError:  # called as a plain function, as a unit test does
         return kwargs
     state = state_of(request, view.label)
-    settings: Any = state.settings
+    app_state: AppState = state.app_state  # type: ignore[assignment]
     rule = request.url_rule
     endpoint = None if rule is None else rule.endpoint
-    plan = settings._plans.get((endpoint, view)) or settings._plan(current_app, endpoint, view)
-    feeds = settings._current_feeds(view.feeds)
+    plan = app_state.plans.get((endpoint, view)) or app_state.plan(endpoint, view)
+    feeds = app_state.feeds(view.feeds)
     state.view_feeds = view.feeds
     forwarded: tuple[str, ...] = ()
     if kwargs and (url_values := request.view_args):
         names = [name for name in url_values if kwargs.get(name, missing) is url_values[name]]
-        if plan.is_dispatched is None:
-            actions = settings._application(current_app).table.by_endpoint.get(endpoint, ())
-            plan.is_dispatched = any(view in action._views for action in actions)
         if not plan.is_dispatched:
             forwarded = tuple(name for name in names if _reads_url(plan, feeds, name))
             names = [
@@ -95,12 +103,14 @@ def _arguments(view: BoundView, args: tuple[Any, ...], kwargs: dict[str, Any]) -
         for name in names:
             del kwargs[name]  # route input, to be bound like any other
     supplied = {*kwargs, *view.positional_names[: len(args)]} if args else kwargs
-    binding = Binding(request_plan_for(plan, state, feeds, forwarded), state, supplied, view.function)
+    binding = Binding(
+        request_plan_for(plan, state, feeds, forwarded), state, supplied, view.function
+    )
     state.last_binding = binding.request_plan, supplied, binding.asked
     try:
         arguments = binding.arguments()
     finally:
-        if settings._config["DEBUG"]:
+        if app_state.app.config["DEBUG"]:
             # Looking reads sources that binding did not need; their faults are not this view's.
             with suppress(HTTPException):
                 log_near_misses(view.label)

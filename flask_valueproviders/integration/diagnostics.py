@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from flask import current_app
 
+from ..application.model import facts
 from ..application.parameters import plan_of
 from ..binding.explanation import Explanation, explain_binding
 from ..binding.run import request_plan_for
 from ..providers.state import state_of
-from .app_state import current_request
+from .app_state import AppState, current_request
 
 
 def explain() -> Explanation:
-    """Who won each key of the current request, and which submitted keys nothing took.
+    """Report which provider gave each value of the current request, and which keys nothing took.
 
-    The result has ``bound`` and ``unused``, and reads well as text. A request that fits no
-    overload raises the ``BindingError`` that would answer it.
+    The result has ``bound`` and ``unused``, and reads well as text::
+
+        app.logger.debug("%s", explain())
+
+    A request that fits no overload raises the ``BindingError`` that would answer it.
     """
     return _explain(everywhere=True)
 
@@ -28,17 +30,19 @@ def _explain(*, everywhere: bool) -> Explanation:
     if state.last_binding is not None:
         route, supplied, asked = state.last_binding
         return explain_binding(route, state, supplied, asked, everywhere=everywhere)
-    settings: Any = state.settings
-    action = settings._application(current_app).table.current_or_refusal()
-    if action is None or not action._views:
+    app_state = AppState.of(current_app, "explain()")
+    action = app_state.table().current_or_refusal()
+    if action is None or not facts(action).views:
         return Explanation([], [])
-    view = action._views[-1]
-    plan = plan_of(action, settings._binders(), request.url_rule)
-    feeds = settings._current_feeds(view.feeds)
-    return explain_binding(request_plan_for(plan, state, feeds), state, (), None, everywhere=everywhere)
+    plan = plan_of(action, app_state.binders(), request.url_rule)
+    feeds = app_state.feeds(facts(action).views[-1].feeds)
+    return explain_binding(
+        request_plan_for(plan, state, feeds), state, (), None, everywhere=everywhere
+    )
 
 
 def log_near_misses(label: str) -> None:
+    """Log a warning for each unused key that resembles one that the view ``label`` takes."""
     # The view has yet to run, and may want the stream for itself.
     for key, provider, nearest in _explain(everywhere=False).unused:
         if nearest is not None:

@@ -1,4 +1,4 @@
-"""The model as a flat list, for whatever describes the API. Not public."""
+"""Lists an app's operations, for the OpenAPI document and ``flask bindings``."""
 
 from __future__ import annotations
 
@@ -9,15 +9,14 @@ from typing import Any
 from flask import Flask
 from werkzeug.routing import Rule
 
-from ..application.assembly.build import Application
-from ..application.assembly.discovery import stated_methods
-from ..application.model import ActionModel
+from ..application.model import ActionModel, actions_of, facts
 from ..application.parameters import plan_of
+from ..application.table import stated_methods
 from ..binding.plan import Plan
 from ..binding.readings import RequestPlan
 from ..errors import DeclarationError
-from ..providers.state import settings_of
-from ..shapes.hints import UNANNOTATED, annotations_of, resolve
+from ..shapes.hints import UNANNOTATED, Namespace, annotations_of, resolve
+from .app_state import AppState
 
 
 @dataclass(frozen=True)
@@ -39,33 +38,38 @@ class Operation:
     overloads: tuple[ActionModel, ...]
 
     @property
+    def namespace(self) -> Namespace:
+        """The local names that its annotations may refer to."""
+        views = facts(self.action).views
+        return views[-1].namespace if views else {}
+
+    @property
     def returns(self) -> Any:
         """The function's return annotation, or ``UNANNOTATED`` if it has none that resolves."""
-        function, views = inspect.unwrap(self.action.function), self.action._views
+        function = inspect.unwrap(self.action.function)
         annotation = annotations_of(function).get("return", UNANNOTATED)
-        namespace = views[-1].namespace if views else {}
         try:
-            return resolve(annotation, getattr(function, "__globals__", {}), namespace)
+            return resolve(annotation, getattr(function, "__globals__", {}), self.namespace)
         except DeclarationError:
             return UNANNOTATED
 
 
 def operations(app: Flask) -> list[Operation]:
     """Every operation, whether or not its action is ``visible``. This builds the model."""
-    settings = settings_of(app, "Describing the API")
-    built: Application = settings._published(app)
+    app_state = AppState.of(app, "Describing the API")
+    built = app_state.published()
     found = []
-    for action in built.model._actions():
+    for action in actions_of(built.model):
         requirements = built.access[action].requirements
         has_policy = any(each.policy is not None for each in requirements)
-        for rule in action._rules:
-            plan = plan_of(action, settings._binders(), rule) if action._views else None
+        for rule in facts(action).rules:
+            plan = plan_of(action, app_state.binders(), rule) if facts(action).views else None
             for method in _methods(action, rule):
                 group = built.table.overloads.get((id(rule), method))
                 others = tuple(each.action for each in group.candidates) if group else ()
                 route = None
                 if plan is not None:
-                    feeds = settings._current_feeds(action._views[-1].feeds)
+                    feeds = app_state.feeds(facts(action).views[-1].feeds)
                     route = RequestPlan(
                         plan, feeds, rule.arguments, bodiless=method in ("GET", "HEAD")
                     )

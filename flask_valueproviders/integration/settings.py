@@ -1,14 +1,23 @@
-"""An app's settings, which follow the extension's until the app changes them."""
+"""Users' settings: the extension's, and each app's, which follow those until they are changed."""
 
 from __future__ import annotations
 
 import gc
 import warnings
+import weakref
 from collections.abc import Callable, Iterable, Iterator, MutableMapping, MutableSequence
 from functools import partial
-from typing import TYPE_CHECKING, Any, Generic, TypeVar, overload
+from operator import attrgetter
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
+from ..application.assembly.build import default_model_providers
+from ..application.conventions import Convention
 from ..application.frozen import GuardedList, TooLate
+from ..application.host import Policy
+from ..application.model_providers import ModelProvider
+from ..providers.factories import default_factories
+from ..providers.feeds import Factory
+from ..shapes.binders import Binder, BinderProvider
 
 T = TypeVar("T")
 K = TypeVar("K")
@@ -18,7 +27,7 @@ C = TypeVar("C", list[Any], dict[Any, Any])
 class _Follower(Generic[C]):
     """Reads the extension's collection, and takes a copy of it at the first change."""
 
-    def __init__(self, extension: object, name: str, check: Callable[[], None]) -> None:
+    def __init__(self, extension: SharedSettings, name: str, check: Callable[[], None]) -> None:
         self._extension = extension
         self._name = name
         self._check = check
@@ -52,7 +61,7 @@ class _Follower(Generic[C]):
         return iter(self._current)
 
     def __eq__(self, other: object) -> bool:
-        return self._current == (other._current if isinstance(other, _Follower) else other)
+        return self._current == other
 
     def __repr__(self) -> str:
         return repr(self._current)
@@ -65,6 +74,8 @@ class _Follower(Generic[C]):
 
 
 class FollowingList(_Follower[list[Any]], MutableSequence[T]):
+    """An app's list, which shows the extension's until it is changed."""
+
     def insert(self, index: int, value: T) -> None:
         self._owned.insert(index, value)
 
@@ -79,10 +90,21 @@ class FollowingList(_Follower[list[Any]], MutableSequence[T]):
 
 
 class FollowingDict(_Follower[dict[Any, Any]], MutableMapping[K, T]):
-    pass
+    """An app's dict, which shows the extension's until it is changed."""
 
 
-class Followed(Generic[T]):
+#: The list that a ``FollowingList`` shows at the moment.
+current_items: Callable[[MutableSequence[Factory]], list[Factory]] = attrgetter("_current")
+
+
+class _Setting(Generic[T]):
+    """A descriptor that knows the name of its attribute."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+
+class Followed(_Setting[T]):
     """Declares a list or a dict of an app's settings that follows the extension's of that name.
 
     One that ``shapes_model`` refuses changes once the application model is built.
@@ -92,68 +114,55 @@ class Followed(Generic[T]):
         self._follower = follower
         self._shapes_model = shapes_model
 
-    def __set_name__(self, owner: type, name: str) -> None:
-        self._name = name
-
-    @overload
-    def __get__(self, settings: None, owner: type) -> Followed[T]: ...
-    @overload
-    def __get__(self, settings: object, owner: type) -> T: ...
-    def __get__(self, settings: Any, owner: type) -> Any:
+    def __get__(self, settings: AppSettings | None, owner: type) -> T:
         if settings is None:
-            return self
-        attributes = settings.__dict__
+            return self  # type: ignore[return-value]
+        attributes: dict[str, T] = vars(settings)
         if self._name not in attributes:
-            check = partial(self._check, settings)
-            attributes.setdefault(
-                self._name, self._follower(settings._extension, self._name, check)
+            follower = self._follower(
+                settings._extension, self._name, partial(self._check, settings)
             )
+            attributes.setdefault(self._name, follower)
         return attributes[self._name]
 
-    def _check(self, settings: Any) -> None:
-        if self._shapes_model and settings._has_model:
+    def _check(self, settings: AppSettings) -> None:
+        if self._shapes_model and settings._has_model():
             raise TooLate(f"The app's {self._name} were changed", "Change them before that.")
 
-    def __set__(self, settings: Any, value: Iterable[Any]) -> None:
+    def __set__(self, settings: AppSettings, value: Iterable[Any]) -> None:
         follower: Any = self.__get__(settings, type(settings))
         self._check(settings)
         follower._own = dict(value) if isinstance(follower, FollowingDict) else list(value)
 
 
-class FollowedValue(Generic[T]):
+class FollowedValue(_Setting[T]):
     """Declares a single setting of an app, which is the extension's until it is assigned."""
 
-    def __set_name__(self, owner: type, name: str) -> None:
-        self._name = name
-
     # With no __set__, a value assigned to the instance hides this descriptor.
-    def __get__(self, settings: Any, owner: type) -> T:
+    def __get__(self, settings: AppSettings | None, owner: type) -> T:
         value: T = self if settings is None else getattr(settings._extension, self._name)  # type: ignore[assignment]
         return value
 
     if TYPE_CHECKING:
 
-        def __set__(self, settings: Any, value: T) -> None: ...
+        def __set__(self, settings: AppSettings, value: T) -> None: ...
 
 
-class SharedList(Generic[T]):
+class SharedList(_Setting[T]):
     """Declares a list of the extension's that shapes the models of the apps that follow it."""
 
-    def __set_name__(self, owner: type, name: str) -> None:
-        self._name = name
-
-    def __get__(self, extension: Any, owner: type) -> list[T]:
+    def __get__(self, extension: SharedSettings | None, owner: type) -> list[T]:
         items: list[T] = self if extension is None else vars(extension)[self._name]  # type: ignore[assignment]
         return items
 
-    def __set__(self, extension: Any, value: Iterable[T]) -> None:
+    def __set__(self, extension: SharedSettings, value: Iterable[T]) -> None:
         self._check(extension)
         before = vars(extension).get(self._name, [])
         check, report = partial(self._check, extension), partial(self._warn_if_unseen, extension)
         items = vars(extension)[self._name] = GuardedList(value, check, report)
         report([each for each in items if each not in before])
 
-    def _warn_if_unseen(self, extension: Any, added: list[T]) -> None:
+    def _warn_if_unseen(self, extension: SharedSettings, added: list[T]) -> None:
         if self._apps_without(extension, added):
             gc.collect()
             for name in self._apps_without(extension, added):
@@ -164,7 +173,7 @@ class SharedList(Generic[T]):
                     stacklevel=3,
                 )
 
-    def _apps_without(self, extension: Any, added: list[T]) -> list[str]:
+    def _apps_without(self, extension: SharedSettings, added: list[T]) -> list[str]:
         return [
             settings._app_name
             for settings in list(extension._apps)
@@ -172,7 +181,7 @@ class SharedList(Generic[T]):
             if (own := getattr(settings, self._name)) and any(each not in own for each in added)
         ]
 
-    def _check(self, extension: Any) -> None:
+    def _check(self, extension: SharedSettings) -> None:
         if self._is_followed_by_a_model(extension):
             gc.collect()  # an app that is no longer in use, as in a test suite, is no obstacle
             if self._is_followed_by_a_model(extension):
@@ -182,8 +191,51 @@ class SharedList(Generic[T]):
                     f' app.extensions["valueproviders"].{self._name}.',
                 )
 
-    def _is_followed_by_a_model(self, extension: Any) -> bool:
+    def _is_followed_by_a_model(self, extension: SharedSettings) -> bool:
         return any(
-            settings._has_model and getattr(settings, self._name)._own is None
+            settings._has_model() and getattr(settings, self._name)._own is None
             for settings in list(extension._apps)
         )
+
+
+class SharedSettings:
+    """The settings that an extension's apps share. ``ValueProviders`` describes each."""
+
+    conventions: SharedList[Convention] = SharedList()
+    model_providers: SharedList[ModelProvider] = SharedList()
+
+    def __init__(self) -> None:
+        self._apps: weakref.WeakSet[AppSettings] = weakref.WeakSet()
+        self.factories: list[Factory] = default_factories()
+        self.binders: dict[Any, Binder] = {}
+        self.binder_providers: list[BinderProvider] = []
+        self.locale_selector: Callable[[], Any] | None = None
+        self.conventions = []
+        self.model_providers = default_model_providers()
+        self.policies: dict[str, Policy] = {}
+        self.user_selector: Callable[[], Any] | None = None
+
+
+class AppSettings:
+    """One app's settings, at ``app.extensions["valueproviders"]``.
+
+    They are the same as those of ``ValueProviders``. Each follows the extension's until it is
+    changed here.
+    """
+
+    factories: Followed[MutableSequence[Factory]] = Followed(FollowingList)
+    binders: Followed[MutableMapping[Any, Binder]] = Followed(FollowingDict)
+    binder_providers: Followed[MutableSequence[BinderProvider]] = Followed(FollowingList)
+    conventions: Followed[MutableSequence[Convention]] = Followed(FollowingList, shapes_model=True)
+    model_providers: Followed[MutableSequence[ModelProvider]] = Followed(
+        FollowingList, shapes_model=True
+    )
+    policies: Followed[MutableMapping[str, Policy]] = Followed(FollowingDict)
+    locale_selector: FollowedValue[Callable[[], Any] | None] = FollowedValue()
+    user_selector: FollowedValue[Callable[[], Any] | None] = FollowedValue()
+
+    def __init__(self, extension: SharedSettings, name: str, has_model: Callable[[], bool]) -> None:
+        self._extension = extension
+        self._app_name = name
+        self._has_model = has_model
+        extension._apps.add(self)

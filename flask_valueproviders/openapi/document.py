@@ -1,4 +1,4 @@
-"""``build_spec``."""
+"""``build_spec``, which puts the OpenAPI document together."""
 
 from __future__ import annotations
 
@@ -8,10 +8,11 @@ from typing import Any
 
 from flask import Flask
 
+from ..application.model import facts
 from ..binding.views import view_class_of
 from ..errors import import_extra
+from ..integration.app_state import AppState
 from ..integration.operations import Operation, operations
-from ..providers.state import settings_of
 from .components import Components, Json
 from .paths import AUTHORIZATION, describe_paths
 from .prose import class_description, is_apps_own, own_description
@@ -29,10 +30,16 @@ def build_spec(
     version: str | None = None,
     extra: Mapping[str, Any] | None = None,
 ) -> dict[str, Any]:
-    """The app's OpenAPI 3.1 document, as plain data. Call it once set-up is over.
+    """Return the OpenAPI 3.1 document of ``app``, as plain data. Call it once set-up is over.
 
-    ``extra`` is merged over the document, for such things as ``servers`` and ``security``. What
-    is not given is taken from ``register_docs``, if that was called.
+    ``title`` and ``version`` go into its ``info``. ``extra`` is merged over the document, for such
+    things as ``servers`` and ``security``. What is not given is taken from ``register_docs``, if
+    that was called::
+
+        spec = build_spec(app, title="Shop", version="1.0")
+
+    Raises ``DeclarationError`` for a mistake in a view, and ``ImportError`` without the ``openapi``
+    extra.
     """
     apispec = import_extra("apispec", "openapi", "The OpenAPI document")
     shown = [each for each in operations(app) if _is_shown(each)]
@@ -55,7 +62,7 @@ def build_spec(
         scheme = {"type": "apiKey", "in": "header", "name": "Authorization"}
         spec.components.security_scheme(AUTHORIZATION, scheme)
     document: Json = spec.to_dict()
-    if description := own_description(settings_of(app, "build_spec()")._published(app).model):
+    if description := own_description(AppState.of(app, "build_spec()").published().model):
         document["info"].setdefault("description", description)
     return {"openapi": document["openapi"], "info": document["info"], **document}
 
@@ -71,7 +78,7 @@ def _tags(shown: list[Operation]) -> list[Json]:
     tags = {}
     for operation in shown:
         controller = operation.action.controller
-        cls = controller.controller_class or view_class_of(operation.action._view_function)
+        cls = controller.controller_class or view_class_of(facts(operation.action).view_function)
         text = own_description(controller)
         prose = {"description": text} if text else class_description(cls)
         tags[controller.name] = {"name": controller.name, **prose}

@@ -1,4 +1,4 @@
-"""One description for several: OpenAPI allows one operation for a path and a method."""
+"""Merges overloads into one operation, since OpenAPI allows only one for a path and a method."""
 
 from __future__ import annotations
 
@@ -28,12 +28,13 @@ def _content(holders: list[Json]) -> Json:
 
 
 def merged_responses(alternatives: Iterable[Json]) -> Json:
+    """One ``responses`` object that allows each of the alternatives."""
     groups = _grouped(alternatives)
     return {status: {**group[0], **_content(group)} for status, group in groups.items()}
 
 
 def merged_operations(operations: list[tuple[str, Json]]) -> Json:
-    """Each operation comes with its action's name. Only what all of them require is required."""
+    """One operation for several, each with its action's name. It requires only what all do."""
     described = [operation for _, operation in operations]
     if len(described) == 1:
         return described[0]

@@ -15,7 +15,8 @@ from ..application.conventions import ControllerConvention
 from ..application.frozen import TooLate
 from ..application.model import ControllerModel
 from ..errors import import_extra
-from ..providers.state import EXTENSION_NAME
+from ..integration.app_state import AppState
+from ..providers.state import APP_STATE_KEY
 from .document import REGISTERED, build_spec
 from .swagger import PAGE, POLICY, SCRIPT, STYLE
 
@@ -37,9 +38,15 @@ def register_docs(
     spec_url: str = "/openapi.json",
     docs_url: str = "/docs",
 ) -> None:
-    """Serve ``build_spec``'s document and a page to try it on. Call it before ``map_controllers``.
+    """Serve the app's OpenAPI document at ``spec_url``, and Swagger UI at ``docs_url``.
 
-    The document is built when it is first asked for, so views may still be added.
+    ``title``, ``version`` and ``extra`` are as in ``build_spec``. The document is built when it is
+    first asked for, so views may still be added::
+
+        register_docs(app, title="Shop", version="1.0")
+
+    Raises ``DeclarationError`` after ``map_controllers``, ``RuntimeError`` on a second call, and
+    ``ImportError`` without the ``openapi`` extra.
     """
     import_extra("apispec", "openapi", "register_docs()")
     package = import_extra("flask_swagger_ui", "openapi", "register_docs()")
@@ -80,9 +87,9 @@ def register_docs(
 def _check_in_time(app: Flask) -> None:
     if REGISTERED in app.extensions:
         raise RuntimeError(f"register_docs() was already called on the app {app.name!r}.")
-    settings = app.extensions.get(EXTENSION_NAME)
+    app_state: AppState | None = app.extensions.get(APP_STATE_KEY)
     # Pages added now would be out of the reach of the guards that conventions put on every view.
-    if settings is not None and settings._is_final:
+    if app_state is not None and app_state.is_final:
         raise TooLate(
             "register_docs() was called",
             "Call it before map_controllers(); its document will still show the controllers.",

@@ -27,6 +27,7 @@ _PLACES = {"query": IN_QUERY, "header": IN_HEADER, "cookie": IN_COOKIE}
 
 
 def describe_paths(app: Flask, operations: list[Operation], components: Components) -> Json:
+    """The document's ``paths``. The schemas that they refer to are added to ``components``."""
     names_by_outline: dict[str, list[str]] = {}
     groups: dict[tuple[str, str], list[Operation]] = {}
     names: dict[str, list[str]] = {}
@@ -48,7 +49,7 @@ def describe_paths(app: Flask, operations: list[Operation], components: Componen
 
 
 def _ids(groups: dict[tuple[str, str], list[Operation]]) -> Iterator[str]:
-    """The endpoint; where that has several operations, with the method and then a number."""
+    """Each ``operationId``: the endpoint, with the method and a number where they are needed."""
     pairs = [(str(group[0].action.endpoint), method) for (_, method), group in groups.items()]
     methods = Counter(endpoint for endpoint, _ in set(pairs))
     taken: set[str] = set()
@@ -78,7 +79,7 @@ def _describe(app: Flask, operation: Operation, names: list[str], components: Co
         **action_prose(action),
         "parameters": parameters,
         "requestBody": request_body(placement, components),
-        "responses": Responses(app, operation, components).all(route),
+        "responses": Responses(app, operation, components).all(),
         "security": security,
         "servers": servers_of(app, operation.rule),
     }

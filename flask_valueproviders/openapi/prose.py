@@ -8,26 +8,28 @@ from typing import Any
 
 from flask import Flask
 
-from ..application.model import ActionModel, ControllerModel, Node
+from ..application.model import ActionModel, ControllerModel, ModelNode, facts
 from .components import Json
 
 _FIELD = re.compile(r"^:(\w[^:\n]*):(?=\s)(.*(?:\n[ \t]+.*)*)\n?", re.MULTILINE)
 
 
-def own_description(node: Node) -> str:
-    """Its ``description`` property, unless it only inherits that."""
+def own_description(node: ModelNode) -> str:
+    """The node's ``description`` property, unless it only inherits that."""
     text = node.properties.get("description")
-    inherited = node._parent and node._parent.properties.get("description")
+    parent = facts(node).parent
+    inherited = parent and parent.properties.get("description")
     return str(text) if text and text != inherited else ""
 
 
 def is_apps_own(app: Flask, controller: ControllerModel) -> bool:
-    """The app's own views have no tag, since it would be a module's name such as ``__main__``."""
+    """Whether it holds the app's own views. They get no tag, which would read ``__main__``."""
     is_named_so = controller.name == app.name and controller.name not in app.blueprints
     return is_named_so and controller.controller_class is None
 
 
 def class_description(cls: type | None) -> Json:
+    """The class's own docstring as a ``description``, if someone wrote one."""
     text = inspect.cleandoc(vars(cls).get("__doc__") or "") if cls else ""
     # A dataclass with no docstring is given its signature as one.
     is_written = cls and text and not text.startswith(f"{cls.__name__}(")
@@ -35,7 +37,7 @@ def class_description(cls: type | None) -> Json:
 
 
 def action_prose(action: ActionModel) -> Json:
-    """The docstring's first paragraph is the summary, and the rest the description."""
+    """The action's ``summary``, which is its docstring's first paragraph, and ``description``."""
     summary, _, rest = _FIELD.sub("", _docstring(action)).strip().partition("\n\n")
     description = "\n\n".join(filter(None, [own_description(action), rest.strip()]))
     prose = {"summary": " ".join(summary.split()), "description": description}
@@ -43,7 +45,7 @@ def action_prose(action: ActionModel) -> Json:
 
 
 def parameter_descriptions(action: ActionModel) -> dict[str, str]:
-    """By Python name, from ``:param name:`` lines and from conventions."""
+    """Each parameter's description by its Python name, from ``:param`` lines and conventions."""
     fields = [(head.split(), text) for head, text in _FIELD.findall(_docstring(action))]
     found = {words[-1]: " ".join(text.split()) for words, text in fields if words[0] == "param"}
     return found | {
@@ -59,5 +61,6 @@ def _docstring(action: ActionModel) -> str:
 
 
 def with_note(described: Json, note: str) -> Json:
+    """``described``, with ``note`` added to its description."""
     text = " ".join(filter(None, [described.get("description"), note]))
     return {**described, "description": text} if text else described

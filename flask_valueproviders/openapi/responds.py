@@ -2,24 +2,40 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
-from ..application.conventions import (
-    ActionConvention,
-    ApplicationConvention,
-    ControllerConvention,
+from ..application.conventions import InheritedConvention
+from ..application.model import (
+    ActionModel,
+    ApplicationModel,
+    ControllerModel,
+    FilteredNode,
+    lineage,
 )
-from ..application.model import ActionModel, ApplicationModel, ControllerModel, Scope
 from ..errors import DeclarationError
 
 
-class Responds(ApplicationConvention, ControllerConvention, ActionConvention):
-    """Says that the views it stands over may answer with ``status``. It changes no response.
+class StatedResponse(NamedTuple):
+    """The arguments of one ``Responds``."""
 
-    ``body`` is an annotation or a schema, as a view's return annotation would be.
+    status: int
+    description: str | None
+    body: Any
+    content_type: str | None
+
+
+class Responds(InheritedConvention):
+    """Documents that the views that it stands over may answer with ``status``.
+
+    It changes no response. ``description`` replaces the status's name. ``body`` is an annotation or
+    a schema, as a view's return annotation would be, and ``content_type`` is its media type::
+
+        @app.get("/orders/<int:id>")
+        @Responds(404, "There is no such order.")
+        def order(id: int): ...
+
+    Raises ``DeclarationError`` if ``status`` is not an HTTP status.
     """
-
-    _is_inherited = True
 
     def __init__(
         self,
@@ -31,17 +47,15 @@ class Responds(ApplicationConvention, ControllerConvention, ActionConvention):
     ) -> None:
         if not (isinstance(status, int) and 100 <= status <= 599):
             raise DeclarationError(f"Responds takes an HTTP status, such as 404, not {status!r}.")
-        self._status = int(status)
-        self._description = description
-        self._body = body
-        self._content_type = content_type
+        self._stated = StatedResponse(int(status), description, body, content_type)
 
     def apply(self, model: ApplicationModel | ControllerModel | ActionModel) -> None:
+        """Record the response in the ``properties`` of ``model``."""
         # A key for each, so that a lower level adds to what it inherits.
-        model.properties[self] = self._status
+        model.properties[self] = self._stated.status
 
 
-def stated_at(node: Scope) -> list[Responds]:
-    """Those that hold at ``node``, the outermost first."""
-    found = (key for level in node._lineage() for key in level.properties)
-    return list(dict.fromkeys(key for key in found if isinstance(key, Responds)))
+def stated_at(node: FilteredNode) -> dict[Responds, StatedResponse]:
+    """Each ``Responds`` that holds at ``node``, the outermost first, with what it states."""
+    found = (key for level in lineage(node) for key in level.properties)
+    return {key: key._stated for key in found if isinstance(key, Responds)}

@@ -9,7 +9,7 @@ from flask import Flask
 from werkzeug.exceptions import HTTPException, default_exceptions
 
 from .. import errors
-from ..binding.readings import RequestPlan
+from ..application.model import facts
 from ..engine.annotations import blamed_on
 from ..integration.operations import Operation
 from ..shapes.hints import is_union, unwrap
@@ -17,7 +17,7 @@ from .bodies import JSON
 from .components import Components, Json, object_of
 from .merging import merged_responses
 from .outputs import Outputs
-from .responds import Responds, stated_at
+from .responds import StatedResponse, stated_at
 from .urls import variables_of
 
 _ANYTHING: Json = {"*/*": {}}
@@ -32,24 +32,28 @@ _BINDING_ERRORS: dict[int, tuple[type[HTTPException], str]] = {
 
 
 class Responses:
+    """Describes the responses of one operation."""
+
     def __init__(self, app: Flask, operation: Operation, components: Components) -> None:
         self._app = app
         self._operation = operation
         self._components = components
-        views = operation.action._views
-        self._outputs = Outputs(app, components, views[-1].namespace if views else {})
+        self._outputs = Outputs(app, components, operation.namespace)
 
-    def all(self, route: RequestPlan | None) -> Json:
+    def all(self) -> Json:
+        """The operation's ``responses``, by status."""
         action = self._operation.action
         stated = stated_at(action)
-        with blamed_on(f"{action._label}, its response"):
+        with blamed_on(f"{facts(action).label}, its response"):
             found = list(self._returned(self._operation.returns))
             # An action that states its own outcome has said what an opaque annotation hides.
-            if any(s._status < 400 and s not in action.controller.properties for s in stated):
+            if any(
+                stated[own].status < 400 for own in stated.keys() - action.controller.properties
+            ):
                 found = [each for each in found if each != self._unknown()]
-            found += self._refusals(route)
+            found += self._refusals()
             responses = merged_responses(found)
-            for each in stated:
+            for each in stated.values():
                 responses = self._with_stated(responses, each)
         if self._operation.method == "HEAD":
             for response in responses.values():
@@ -60,7 +64,7 @@ class Responses:
         return _response(None, _ANYTHING)
 
     def _returned(self, annotation: Any) -> Iterator[Json]:
-        """As Flask reads what a view returns: a body, or a tuple with a status or headers."""
+        """The responses of a return annotation: a body, or a tuple with a status or headers."""
         hint = unwrap(annotation)
         arguments = get_args(hint.type)
         if hint.type in (NoReturn, Never):
@@ -80,7 +84,7 @@ class Responses:
             yield _response(200, content) if content else self._unknown()
 
     def _content(self, annotation: Any) -> Json:
-        """Empty for a body that says nothing of itself, such as a ``Response``."""
+        """A body's ``content``; empty for an opaque type, such as ``Response``."""
         kind = unwrap(annotation).type
         is_literal_text = get_origin(kind) is Literal and isinstance(get_args(kind)[0], str)
         if is_literal_text or (isinstance(kind, type) and issubclass(kind, str | bytes)):
@@ -92,25 +96,26 @@ class Responses:
         mimetype = getattr(self._app.json, "mimetype", JSON)
         return {mimetype: {"schema": schema}} if is_json and not is_stream else {}
 
-    def _with_stated(self, responses: Json, stated: Responds) -> Json:
-        status, content = stated._status, {}
-        if stated._body is not None:
-            content = self._content(stated._body)
-            content = content or {JSON: {"schema": self._outputs.schema(stated._body)}}
-        if stated._content_type:
-            content = {stated._content_type: next(iter(content.values()), {})}
+    def _with_stated(self, responses: Json, stated: StatedResponse) -> Json:
+        status, content = stated.status, {}
+        if stated.body is not None:
+            content = self._content(stated.body)
+            content = content or {JSON: {"schema": self._outputs.schema(stated.body)}}
+        if stated.content_type:
+            content = {stated.content_type: next(iter(content.values()), {})}
         if not content and status >= 400:
             content = self._error_page(default_exceptions.get(status, HTTPException))
         elif not content and str(status) not in responses:
             content = _HTML if status in _REDIRECTS else _ANYTHING
         responses = merged_responses([responses, _response(status, content)])
-        if stated._description:
-            responses[str(status)]["description"] = stated._description
+        if stated.description:
+            responses[str(status)]["description"] = stated.description
         return responses
 
-    def _refusals(self, route: RequestPlan | None) -> Iterator[Json]:
+    def _refusals(self) -> Iterator[Json]:
+        """The responses that come in place of the view's: from binding, guards and routing."""
         operation, rule = self._operation, self._operation.rule
-        for status in _binding_statuses(operation, route):
+        for status in _binding_statuses(operation):
             error, description = _BINDING_ERRORS[status]
             problem = self._components.refer("problem", "Problem", "Details", _problem)
             example = {"title": error().name, "status": status, "detail": description}
@@ -135,19 +140,15 @@ class Responses:
         return content
 
 
-def _binding_statuses(operation: Operation, route: RequestPlan | None) -> list[int]:
+def _binding_statuses(operation: Operation) -> list[int]:
+    route = operation.route
     if route is None or not (route.readings or route.plan.strict):
         return [400] if operation.overloads else []
     # User options are refused whether or not the view takes a ModelState.
     has_options = any(each.is_injected for each in route.plan.parameters)
     reads_body = any(feed.in_body for each in route.readings for feed in each.reachable)
-    possible = {
-        400: True,
-        413: True,
-        415: reads_body,
-        422: has_options or not route.plan.state_names,
-    }
-    return [status for status in possible if possible[status]]
+    possible = {415: reads_body, 422: has_options or not route.plan.state_names}
+    return [400, 413, *(status for status in possible if possible[status])]
 
 
 def _alternatives(annotation: Any) -> list[Any]:

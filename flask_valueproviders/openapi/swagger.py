@@ -1,4 +1,4 @@
-"""The page around Swagger UI."""
+"""The HTML, styles and script of the page that shows Swagger UI."""
 
 #: "Try it out" may go to whichever server the document names; nothing else leaves the app.
 POLICY = (

@@ -19,8 +19,7 @@ from flask import (
 from marshmallow import Schema
 
 from ..errors import DeclarationError
-from ..integration.app_state import current_request
-from ..providers.state import settings_of
+from ..integration.app_state import AppState, current_request
 from ..shapes.binders import BindingContext, Injector
 from ..shapes.hints import Namespace, is_typed_dict, local_names
 from ..wire.keys import Path, join_path, named_segments
@@ -40,10 +39,18 @@ _DISPATCHED = "_valueproviders_options_dispatched"
 
 
 class UserOptions:
-    """Holds the options classes and the ``providers`` that fill them.
+    """The extension that fills options classes, such as a user's preferences, from ``providers``.
 
+    ``app`` must have ``ValueProviders`` already; leave it out to call ``init_app`` later.
     ``trusted_origins`` lists the other sites, such as ``"https://app.example"``, whose requests
-    may save options.
+    may save options. A view gets an instance by naming its class::
+
+        options = UserOptions(app)
+        options.add(Paging, "paging")
+
+        @app.get("/orders")
+        @bind
+        def orders(paging: Paging): ...
     """
 
     def __init__(self, app: Flask | None = None, *, trusted_origins: Iterable[str] = ()) -> None:
@@ -54,7 +61,11 @@ class UserOptions:
             self.init_app(app)
 
     def add(self, cls: type, path: str) -> None:
-        """Read the dataclass or schema ``cls`` from the entries beneath ``path``."""
+        """Make ``cls`` an options class, read from the entries beneath ``path``.
+
+        Raises ``DeclarationError`` unless ``cls`` is a dataclass, a ``TypedDict`` or a schema
+        class, or if it was added with another path.
+        """
         if not isinstance(cls, type) or not (
             dataclasses.is_dataclass(cls) or is_typed_dict(cls) or issubclass(cls, Schema)
         ):
@@ -66,7 +77,11 @@ class UserOptions:
             )
 
     def init_app(self, app: Flask) -> None:
-        settings = settings_of(app, "UserOptions")
+        """Register on ``app``. A second call for the same app does nothing.
+
+        Raises ``RuntimeError`` if the app lacks ``ValueProviders`` or has another ``UserOptions``.
+        """
+        app_state = AppState.of(app, "UserOptions")
         if EXTENSION_NAME in app.extensions:
             if app.extensions[EXTENSION_NAME].options is self:
                 return
@@ -74,9 +89,9 @@ class UserOptions:
                 f"Another UserOptions is already registered on the app {app.name!r}."
                 " Import and use that one instead."
             )
-        app_options = app.extensions[EXTENSION_NAME] = _AppOptions(self, settings)
-        settings._key_readers.append(app_options.request_keys)
-        settings._injectors.append(self._injector)
+        app_options = app.extensions[EXTENSION_NAME] = _AppOptions(self, app_state)
+        app_state.key_readers.append(app_options.request_keys)
+        app_state.injectors.append(self._injector)
         request_started.connect(_start, app)
         request_tearing_down.connect(_tear_down, app)
         # These hooks run in reverse, and this one must see what all the others did.
@@ -87,10 +102,11 @@ class UserOptions:
     @overload
     def get(self, cls: type[T]) -> T: ...
     def get(self, cls: type) -> Any:
-        """This request's instance of ``cls``.
+        """Return this request's instance of the options class ``cls``.
 
         The first call raises a ``BindingError`` if the request's own values are invalid. Later
         calls, and calls from error handlers and ``after_request`` hooks, go without those values.
+        Raises ``LookupError`` if ``cls`` was not added.
         """
         state, layout = self._find(cls)
         return state.get(layout)
@@ -111,7 +127,10 @@ class UserOptions:
         choices.reset(*self._find(cls), now=now)
 
     def explain(self, cls: type) -> dict[str, reports.Entry]:
-        """By field, its ``path``, its ``value``, the winning ``provider`` and the ``shadowed``."""
+        """Tell where each field of ``cls`` got its value in this request.
+
+        Each entry has a ``path``, a ``value``, the winning ``provider`` and the ``shadowed``.
+        """
         state, layout = self._find(cls)
         return reports.explain(state.resolve(layout))
 
@@ -155,11 +174,11 @@ class UserOptions:
 
 
 class _AppOptions:
-    """What is kept on each app."""
+    """What ``UserOptions`` keeps on each app: its classes' layouts and its checked providers."""
 
-    def __init__(self, options: UserOptions, settings: Any) -> None:
+    def __init__(self, options: UserOptions, app_state: AppState) -> None:
         self.options = options
-        self._settings = settings
+        self._app_state = app_state
         self._layouts: dict[type, Layout] = {}
         self._prepared: list[OptionsProvider] = []
         self._listed_origins: list[str] = []
@@ -180,13 +199,13 @@ class _AppOptions:
             for provider in options.providers:
                 if provider not in self._prepared:
                     _check(provider)
-                    provider.init_app(current_app._get_current_object())  # type: ignore[attr-defined]
+                    provider.init_app(self._app_state.app)
             self._prepared = list(options.providers)
 
     def layout(self, cls: type) -> Layout:
         if cls not in self._layouts:
             path, namespace = self.options._classes[cls]
-            self._layouts.setdefault(cls, Layout(cls, path, self._settings._binders(), namespace))
+            self._layouts.setdefault(cls, Layout(cls, path, self._app_state.binders(), namespace))
         return self._layouts[cls]
 
     def request_keys(self) -> Iterator[str]:
@@ -201,13 +220,15 @@ class _AppOptions:
         if _STATE not in vars(request):
             self.prepare()
             vars(request)[_STATE] = RequestOptions(
-                request, self._prepared, self._settings._limits, self._trusted_origins
+                request, self._prepared, self._app_state.limits, self._trusted_origins
             )
         state: RequestOptions = vars(request)[_STATE]
         return state
 
 
 class _OptionsInjector(Injector):
+    """Gives a view's parameter the request's instance of an options class."""
+
     def __init__(self, options: UserOptions, cls: type) -> None:
         self._options = options
         self._cls = cls

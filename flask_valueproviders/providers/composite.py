@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from .base import ValueProvider
@@ -13,34 +12,45 @@ from .state import RequestState
 
 
 class CompositeValueProvider(ValueProvider):
-    """A request's providers in order of precedence. Each is made when first needed.
+    """A request's providers, read as one in order of precedence. Each is made when first needed.
 
-    Unfiltered, it reads what an unmarked target reads.
+    ``current_values`` is one. Unfiltered, it reads what a parameter without a marker reads::
+
+        page = current_values.get_value("page")
+        token = current_values.filter(BindingSource.HEADER).get_value("X-Token")
+
+    Reading raises ``BindingError`` if a source is malformed or past a limit.
     """
+
+    _asked: set[str] | None = None
 
     def __init__(self, state: RequestState) -> None:
         self._state = state
 
-    @abstractmethod
     def _nameable(self) -> Sequence[Feed]:
         """The feeds that ``filter`` chooses among."""
+        return self._state.app_state.feeds(self._state.view_feeds)
 
-    @abstractmethod
-    def _readable(self) -> Iterable[Feed]: ...
+    def _readable(self) -> Iterable[Feed]:
+        bodiless = self._state.reads_no_body()
+        return (feed for feed in self._nameable() if feed.serves(None, bodiless=bodiless))
 
     def _providers(self) -> Iterator[ValueProvider]:
         return (origin.provider for origin in map(self._state.origin, self._readable()) if origin)
 
     def contains_prefix(self, prefix: str) -> bool:
+        """Whether any provider has the key ``prefix``, or a key beneath it."""
         return any(provider.contains_prefix(prefix) for provider in self._providers())
 
     def get_value(self, key: str) -> ValueProviderResult | None:
+        """The value of ``key`` in the first provider that has it, or ``None``."""
         for provider in self._providers():
             if (result := provider.get_value(key)) is not None:
                 return result
         return None
 
     def get_keys_from_prefix(self, prefix: str) -> Mapping[str, str]:
+        """The names directly beneath ``prefix`` in all the providers, each with its full key."""
         keys: dict[str, str] = {}
         for provider in self._providers():
             for name, key in provider.get_keys_from_prefix(prefix).items():
@@ -48,23 +58,9 @@ class CompositeValueProvider(ValueProvider):
         return keys
 
     def filter(self, *sources: BindingSource) -> CompositeValueProvider:
-        """Only the providers of these sources, in the same order."""
+        """A composite of only the providers of these ``sources``, in the same order."""
         feeds = [feed for feed in self._nameable() if feed.source in sources]
-        return self._of(feeds)
-
-    def _of(self, feeds: Sequence[Feed]) -> CompositeValueProvider:
-        return ChosenValues(self._state, feeds)
-
-
-class RequestValues(CompositeValueProvider):
-    """All of a request's providers."""
-
-    def _nameable(self) -> Sequence[Feed]:
-        return self._state.settings._current_feeds(self._state.view_feeds)
-
-    def _readable(self) -> Iterable[Feed]:
-        bodiless = self._state.reads_no_body()
-        return (feed for feed in self._nameable() if feed.serves(None, bodiless=bodiless))
+        return ChosenValues(self._state, feeds, asked=self._asked)
 
 
 class ChosenValues(CompositeValueProvider):
@@ -87,9 +83,6 @@ class ChosenValues(CompositeValueProvider):
 
     def _readable(self) -> Iterable[Feed]:
         return self._feeds
-
-    def _of(self, feeds: Sequence[Feed]) -> CompositeValueProvider:
-        return ChosenValues(self._state, feeds, asked=self._asked)
 
     def get_value(self, key: str) -> ValueProviderResult | None:
         if self._asked is not None:

@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 from werkzeug.routing import Rule
 
 from ...binding.plan import Declaration
 from ...binding.views import bound_view_of, handlers, view_class_of
-from ...errors import DeclarationError
 from ..changes import fixed_parts
 from ..controllers.activation import activate, bound_attributes, check_constructor
 from ..controllers.attributes import marks_with_attributes
@@ -28,37 +26,42 @@ from ..controllers.templates import DEFAULT_API_TEMPLATE, DEFAULT_TEMPLATE
 from ..controllers.webapi import AREA, Api, verb_of
 from ..guards.authorization import Requirement
 from ..marks import Mark, items_of, marks_by_class, marks_on, note_in_use, owners_of
-from ..model import ActionModel, ApplicationModel, ControllerModel, Scope
+from ..model import (
+    ActionModel,
+    ApplicationModel,
+    ControllerModel,
+    FilteredNode,
+    facts,
+    noting_problems,
+    walk,
+)
 from ..model_providers import ModelProvider
 from ..parameters import add_parameters
+from ..table import stated_methods
 
 
 class DiscoveryProvider(ModelProvider):
+    """Adds a node for each of the app's blueprints, views and controllers."""
+
     order = -1000
 
     def on_executing(self, model: ApplicationModel) -> None:
-        views = model._app.view_functions.values()
+        views = facts(model).app.view_functions.values()
         verbs = [function for view in views for function in handlers(view).values()]
-        methods = [method for cls in model._classes for method in action_methods(cls).values()]
+        methods = [
+            method for cls in facts(model).classes for method in action_methods(cls).values()
+        ]
         for function in (*views, *verbs, *methods):
             note_in_use(function)
         _add_endpoints(model)
-        for cls in model._classes:
-            with _noting_problems(model):
+        for cls in facts(model).classes:
+            with noting_problems(model):
                 _add_class(model, cls)
-        model._discovered = {node: fixed_parts(node) for node in model._walk()}
-
-
-@contextmanager
-def _noting_problems(model: ApplicationModel) -> Iterator[None]:
-    try:
-        yield
-    except DeclarationError as error:
-        model._problems.append(str(error))
+        facts(model).discovered = {node: fixed_parts(node) for node in walk(model)}
 
 
 def _add_endpoints(model: ApplicationModel) -> None:
-    app = model._app
+    app = facts(model).app
     own = ControllerModel(model, [], app.name)
     model.controllers.append(own)
     blueprints: dict[str, ControllerModel] = {}
@@ -67,7 +70,7 @@ def _add_endpoints(model: ApplicationModel) -> None:
         marks = [*marks_by_class(type(blueprint)), marks_on(blueprint)]
         blueprints[name] = ControllerModel(parent, marks, name)
     model.controllers += blueprints.values()
-    model._sources += app.blueprints.values()
+    facts(model).sources += app.blueprints.values()
     rules = defaultdict(list)
     for rule in app.url_map.iter_rules():
         rules[rule.endpoint].append(rule)
@@ -85,19 +88,11 @@ def _add_endpoints(model: ApplicationModel) -> None:
 
 
 def _enclosing(name: str, blueprints: dict[str, ControllerModel]) -> ControllerModel | None:
-    """As Flask has it, the name up to a dot says which blueprint something is in."""
+    """The blueprint that ``name`` is in. As in Flask, the name up to a dot says which."""
     while name := name.rpartition(".")[0]:
         if name in blueprints:
             return blueprints[name]
     return None
-
-
-def stated_methods(rule: Rule) -> set[str]:
-    """The rule's methods, without those that Flask and Werkzeug add by themselves."""
-    methods = set(rule.methods or ())
-    if getattr(rule, "provide_automatic_options", False):
-        methods.discard("OPTIONS")
-    return methods - {"HEAD"} if "GET" in methods else methods
 
 
 def _methods_of(rules: Sequence[Rule]) -> list[str]:
@@ -105,14 +100,15 @@ def _methods_of(rules: Sequence[Rule]) -> list[str]:
 
 
 def _class_based(
-    model: ApplicationModel, parent: Scope, endpoint: str, view: Any, rules: Sequence[Rule]
+    model: ApplicationModel, parent: FilteredNode, endpoint: str, view: Any, rules: Sequence[Rule]
 ) -> list[ActionModel]:
+    """Add a class-based view as a controller, and return an action for each of its verbs."""
     cls = view_class_of(view)
     *inherited, marks = marks_by_class(cls)
     marks = [*marks_on(view), *marks]
     controller = ControllerModel(parent, [*inherited, marks], endpoint)
     model.controllers.append(controller)
-    model._sources += cls.__mro__
+    facts(model).sources += cls.__mro__
     routed = _methods_of(rules)
     takes_any = any(rule.methods is None for rule in rules)
     if "GET" in routed and hasattr(cls, "head"):
@@ -135,7 +131,7 @@ def _class_based(
 
 
 def _method_marks(cls: type, name: str) -> list[list[Mark]]:
-    """Overriding a guarded method does not take its guard off."""
+    """A method's marks, after the guards of the methods that it overrides, which still hold."""
     own, *overridden = map(marks_on, definitions(cls, name))
     return [_guards(overridden), own]
 
@@ -147,21 +143,22 @@ def _guards(groups: Iterable[Iterable[Mark]]) -> list[Mark]:
 def _complete(
     model: ApplicationModel, action: ActionModel, endpoint: Any, view: Any, rules: list[Rule]
 ) -> None:
+    """Add a view's action to its controller, with its rules and its parameters."""
     action.controller.actions.append(action)
-    action._endpoint, action._view_function = endpoint, view
-    action._rules = [rule for rule in rules if _leads_to(rule, action.methods)]
-    action.routes = [rule.rule for rule in action._rules]
+    facts(action).endpoint, facts(action).view_function = endpoint, view
+    facts(action).rules = [rule for rule in rules if _leads_to(rule, action.methods)]
+    action.routes = [rule.rule for rule in facts(action).rules]
     verb = "" if action.function is view else f" ({action.name})"
-    action._label = f"View {endpoint!r}{verb}"
-    model._sources += [view, action.function]
-    marks = [*action.controller._marks, *action._marks]
+    facts(action).label = f"View {endpoint!r}{verb}"
+    facts(model).sources += [view, action.function]
+    marks = [*facts(action.controller).marks, *facts(action).marks]
     if items_of(marks, RouteMark | ActionName | NonAction):
-        model._problems.append(
-            f"{action._label}: @route, @action_name and @non_action work only in a Controller,"
-            " since Flask cannot remove a rule. Use Flask's own route decorator here."
+        facts(model).problems.append(
+            f"{facts(action).label}: @route, @action_name and @non_action work only in a"
+            " Controller, since Flask cannot remove a rule. Use Flask's own route decorator here."
         )
     if (bound := bound_view_of(action.function)) is not None:
-        with _noting_problems(model):
+        with noting_problems(model):
             add_parameters(action, bound, bound.declarations())
 
 
@@ -173,22 +170,22 @@ def _add_class(model: ApplicationModel, cls: type[Controller]) -> None:
     marks = marks_with_attributes(cls)
     api = items_of(marks, Api)
     controller = ControllerModel(model, marks, controller_name(cls), cls)
-    controller._area = AREA if Api.ROUTES in api else ""
-    controller._overloads = Api.OVERLOADING in api
+    facts(controller).area = AREA if Api.ROUTES in api else ""
+    facts(controller).overloads = Api.OVERLOADING in api
     given = next(filter(None, (items_of([group], RouteMark) for group in reversed(marks))), [])
     templates = [each.template for each in given] or ["[controller]"]
-    controller.routes = [_in_area(controller._area, template) for template in templates]
+    controller.routes = [_in_area(facts(controller).area, template) for template in templates]
     model.controllers.append(controller)
-    model._sources += cls.__mro__
+    facts(model).sources += cls.__mro__
     attributes: Sequence[Declaration] = ()
-    with _noting_problems(model):
+    with noting_problems(model):
         attributes = bound_attributes(cls)
         check_constructor(cls)
     for name, method in action_methods(cls).items():
         action = _action(controller, cls, name, method, is_api=Api.ACTIONS in api)
-        model._sources.append(method)
-        with _noting_problems(model):
-            activate(action, cls, attributes, model._bind)
+        facts(model).sources.append(method)
+        with noting_problems(model):
+            activate(action, cls, attributes, facts(model).bind)
             controller.actions.append(action)
 
 
@@ -204,15 +201,17 @@ def _action(
     marks = _method_marks(cls, name)
     given_names = [each.name for each in items_of(marks, ActionName)]
     action = ActionModel(controller, marks, next(iter(given_names), name), method)
-    action._label = f"Action '{cls.__name__}.{name}'"
+    facts(action).label = f"Action '{cls.__name__}.{name}'"
     default = DEFAULT_API_TEMPLATE if is_api else DEFAULT_TEMPLATE
     verb = verb_of(name) if is_api else "GET"
     routes = items_of(marks, RouteMark) or [RouteMark(None, None)]
     for each in routes:
         template = default if each.template is None else each.template
-        action._stated_methods.append((template, each.methods or [verb]))
-    action.routes = list(dict.fromkeys(template for template, _ in action._stated_methods))
-    action.methods = list(dict.fromkeys(v for _, verbs in action._stated_methods for v in verbs))
+        facts(action).stated_methods.append((template, each.methods or [verb]))
+    action.routes = list(dict.fromkeys(template for template, _ in facts(action).stated_methods))
+    action.methods = list(
+        dict.fromkeys(v for _, verbs in facts(action).stated_methods for v in verbs)
+    )
     if not is_api and not all(each.methods for each in routes):
-        action._assumed = name, action.methods, list(action.methods)
+        facts(action).assumed = name, action.methods, list(action.methods)
     return action

@@ -16,7 +16,7 @@ from ..conventions import Convention, Description
 from ..guards.authorization import Requirement, is_access_filter
 from ..guards.cors import CorsPolicy
 from ..marks import Mark, closure_of, items_of, marks_by_class, marks_on, owners_of, wrapped_chain
-from ..model import ApplicationModel, ControllerModel, Scope
+from ..model import ApplicationModel, ControllerModel, FilteredNode, facts, lineage, walk
 
 # What other frameworks call around each action of a class.
 _HOOK_NAMES = {
@@ -27,8 +27,11 @@ _LIST_NAMES = ("filters", "decorators", "method_decorators")
 
 
 def unapplied(model: ApplicationModel) -> Iterator[str]:
-    """The errors. What cannot open a door, or may be meant as it is, gets a warning instead."""
-    app, applied = model._app, _marks_in(model)
+    """An error for each guard or convention that nothing would apply.
+
+    What cannot open a door, or may be meant as it is, gets a warning instead.
+    """
+    app, applied = facts(model).app, _marks_in(model)
     yield from unapplied_on_hooks(model)
     yield from _node_problems(model)
     for controller in model.controllers:
@@ -52,15 +55,16 @@ def unapplied(model: ApplicationModel) -> Iterator[str]:
 
 
 def unapplied_on_hooks(model: ApplicationModel) -> Iterator[str]:
+    """An error for each guard or convention on a hook, where it would have no effect."""
     applied = _marks_in(model)
-    for kind, hook in _hooks(model._app):
+    for kind, hook in _hooks(facts(model).app):
         label = f"The {kind} function {getattr(hook, '__name__', hook)!r}"
         for mark in marks_on(hook):
             is_called = _runs(hook, mark.target)
             if mark in applied and (is_called or mark.is_in_use):
                 continue  # the function is a view too
             is_wrapped = any(_runs(hook, layer) for layer in wrapped_chain(mark.target))
-            if not is_wrapped and _is_registered(mark.target, model._app):
+            if not is_wrapped and _is_registered(mark.target, facts(model).app):
                 continue  # a guarded hook only calls this one
             if not isinstance(mark.item, Requirement):
                 yield from _misplaced(mark, label)
@@ -91,7 +95,9 @@ def _hooks(app: Flask) -> Iterator[tuple[str, Any]]:
 
 
 def _marks_in(model: ApplicationModel) -> set[Mark]:
-    return {mark for node in model._discovered for marks in node._marks for mark in marks}
+    return {
+        mark for node in facts(model).discovered for marks in facts(node).marks for mark in marks
+    }
 
 
 def _misplaced(mark: Mark, label: str) -> Iterator[str]:
@@ -106,7 +112,7 @@ def _misplaced(mark: Mark, label: str) -> Iterator[str]:
 
 
 def _controller_problems(controller: ControllerModel, cls: type) -> Iterator[str]:
-    """The habits of Flask's ``View`` and of Flask-RESTful, unless a convention has served them."""
+    """Errors for attributes that Flask's ``View`` or Flask-RESTful would read, and we do not."""
     methods = getattr(cls, "methods", None)
     is_list = isinstance(methods, list | tuple | set | frozenset)
     stated = {each.upper() for each in methods or () if isinstance(each, str)} if is_list else set()
@@ -115,18 +121,20 @@ def _controller_problems(controller: ControllerModel, cls: type) -> Iterator[str
     for action in controller.actions:
         if limits_verbs and (others := sorted(set(action.methods) - stated - {"HEAD", "OPTIONS"})):
             yield (
-                f"{action._label}: It would answer {others[0]}, since a Controller does not read"
-                " its methods attribute. State them on each action: @route(methods=[...])."
+                f"{facts(action).label}: It would answer {others[0]}, since a Controller does"
+                " not read its methods attribute. State them on each action: @route(methods=[...])."
             )
-        present = [each for node in action._lineage() for each in node.filters]
+        present = [each for node in lineage(action) for each in node.filters]
         if any(x not in present for x in wanted) and not reads_attribute(cls, "method_decorators"):
-            yield f"{controller._label}: Nothing applies method_decorators. Name it decorators."
+            label = facts(controller).label
+            yield f"{label}: Nothing applies method_decorators. Name it decorators."
         name = getattr(action.function, "__name__", "")
         guarded = name.removeprefix("before_")
         if guarded != name and hasattr(cls, guarded) and not _is_routed_by_hand(action.function):
             _warn(
-                f"{action._label} is an action of its own, and does not run before {guarded}()."
-                " Decorate that method instead, or give this one a @route if it is meant as it is."
+                f"{facts(action).label} is an action of its own, and does not run before"
+                f" {guarded}(). Decorate that method instead, or give this one a @route if it is"
+                " meant as it is."
             )
 
 
@@ -196,14 +204,15 @@ def _is_routed_by_hand(method: Any) -> bool:
 
 def _node_problems(model: ApplicationModel) -> Iterator[str]:
     """The guards that a convention put somewhere other than in a node's ``filters``."""
-    for node in model._walk():
+    for node in walk(model):
         for name, value in vars(node).items():
-            is_read = name == "function" or (name == "filters" and isinstance(node, Scope))
+            is_read = name == "function" or (name == "filters" and isinstance(node, FilteredNode))
             if not (is_read or name.startswith("_")):
                 if any(map(is_access_filter, callables_in(value))):
                     yield (
-                        f"{node._label}: Nothing applies the guard that a convention put in its"
-                        f" {name}. Add it to the filters of an action, or of a level above."
+                        f"{facts(node).label}: Nothing applies the guard that a convention"
+                        f" put in its {name}. Add it to the filters of an action, or of a level"
+                        " above."
                     )
 
 

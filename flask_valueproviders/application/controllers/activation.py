@@ -16,9 +16,9 @@ from ...engine.annotations import blamed_on
 from ...errors import DeclarationError
 from ...shapes.hints import annotations_of, resolve_attribute, signature_of
 from ...shapes.markers import combine
-from ..model import ActionModel, View
+from ..model import ActionModel, View, facts
 from ..parameters import add_parameters
-from .classes import Controller
+from .classes import Controller, namespace_of
 
 _VARIADIC = (inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD)
 
@@ -34,7 +34,7 @@ def bound_attributes(cls: type[Controller]) -> list[Declaration]:
     for name, annotation in written.items():
         with blamed_on(f"Controller {cls.__name__!r}, attribute {name!r}"):
             try:
-                resolved = resolve_attribute(cls, name, cls._valueproviders_namespace)
+                resolved = resolve_attribute(cls, name, namespace_of(cls))
             except DeclarationError:
                 if "Annotated" in str(annotation):
                     raise
@@ -47,6 +47,7 @@ def bound_attributes(cls: type[Controller]) -> list[Declaration]:
 
 
 def check_constructor(cls: type[Controller]) -> None:
+    """Raise ``DeclarationError`` unless the class can be called with no arguments."""
     try:
         signature_of(cls).bind()
     except TypeError as error:
@@ -63,13 +64,13 @@ def activate(
     bind: Callable[..., View],
 ) -> None:
     """Give ``action`` its view function and its parameters."""
-    names = action._attributes = [attribute.name for attribute in attributes]
+    names = facts(action).attributes = [attribute.name for attribute in attributes]
     method, own = action.function, bound_view_of(action.function)
     if own is not None and own.wrapper is not method:
         _activate_in_two_steps(action, cls, attributes, bind, own)
         return
     # A @bind on top of the method only sets options. One binding reports all errors together.
-    namespace = cls._valueproviders_namespace if own is None else own.namespace
+    namespace = namespace_of(cls) if own is None else own.namespace
     method = method if own is None else own.function
     written = BoundView(MethodType(_as_written(method), cls), namespace)
     declarations = written.declarations()
@@ -82,8 +83,10 @@ def activate(
 
     factories = None if own is None or own.feeds is None else [feed.factory for feed in own.feeds]
     strict = own is not None and own.strict
-    action._view_function = bind(run, namespace=namespace, strict=strict, factories=factories)
-    add_parameters(action, _view_of(action, action._view_function), [*attributes, *declarations])
+    facts(action).view_function = bind(run, namespace=namespace, strict=strict, factories=factories)
+    add_parameters(
+        action, _view_of(action, facts(action).view_function), [*attributes, *declarations]
+    )
 
 
 def _activate_in_two_steps(
@@ -93,16 +96,16 @@ def _activate_in_two_steps(
     bind: Callable[..., View],
     own: BoundView,
 ) -> None:
-    """The method has decorators above its own ``@bind``, and they must run before it binds."""
+    """Activate a method whose decorators stand above its own ``@bind``, and so must run first."""
     declarations = own.declarations()
     _check_names(action, attributes, declarations)
     read_attributes: View = dict
     if attributes:
-        read_attributes = bind(lambda **values: values, namespace=cls._valueproviders_namespace)
+        read_attributes = bind(lambda **values: values, namespace=namespace_of(cls))
         add_parameters(action, _view_of(action, read_attributes), attributes)
     add_parameters(action, own, declarations)
     call = _caller(cls, action.function)
-    action._view_function = lambda **arguments: call(read_attributes(), arguments)
+    facts(action).view_function = lambda **arguments: call(read_attributes(), arguments)
 
 
 def _caller(cls: type, method: Any) -> Callable[[dict[str, Any], dict[str, Any]], Any]:
@@ -121,7 +124,7 @@ def _caller(cls: type, method: Any) -> Callable[[dict[str, Any], dict[str, Any]]
 
 def _view_of(action: ActionModel, wrapper: View) -> BoundView:
     view: BoundView = getattr(wrapper, BOUND)
-    view.label = action._label
+    view.label = facts(action).label
     return view
 
 
@@ -141,6 +144,6 @@ def _check_names(
 ) -> None:
     for name in {each.name for each in attributes} & {each.name for each in parameters}:
         raise DeclarationError(
-            f"{action._label}, parameter {name!r}: Its controller binds an attribute of that name."
-            f" Read self.{name}, or rename one of them."
+            f"{facts(action).label}, parameter {name!r}: Its controller binds an attribute of"
+            f" that name. Read self.{name}, or rename one of them."
         )

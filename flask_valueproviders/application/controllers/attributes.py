@@ -20,7 +20,7 @@ _COLLECTIONS = (list, tuple, set, frozenset)
 
 
 def marks_with_attributes(cls: type) -> list[list[Mark]]:
-    """As ``marks_by_class``, but a guard that a class lists counts as written above that class."""
+    """The marks of a class and its bases. A guard that one lists counts as written above it."""
     groups = []
     owner = next((base for base in cls.__mro__ if "decorators" in vars(base)), None)
     for base in reversed(cls.__mro__):
@@ -32,7 +32,10 @@ def marks_with_attributes(cls: type) -> list[list[Mark]]:
 
 
 def add_listed_filters(model: ApplicationModel) -> None:
-    """Runs after the conventions, so that a listed cache cannot get in front of their guards."""
+    """Add the view decorators that each ``Controller`` lists to the model's filters.
+
+    It runs after the conventions, so that a listed cache cannot get in front of their guards.
+    """
     for controller in model.controllers:
         if (cls := controller.controller_class) is None:
             continue

@@ -15,15 +15,23 @@ from typing import Any, ClassVar, TypeVar
 
 from ...errors import DeclarationError
 from ...shapes.hints import Namespace, local_names
-from ..marks import add_mark, items_of, marks_on
+from ..marks import items_of, marked, marks_on
 
 T = TypeVar("T")
 
 
 class Controller:
-    """Its subclasses' public methods are actions, run on a new instance for each request."""
+    """A class whose public methods are views, called actions. Each request gets a new instance.
 
-    #: The local names that its postponed annotations may refer to.
+    Actions bind their parameters without ``@bind``. By default one answers GET at
+    ``/<controller>/<action>``, and also with ``/<id>`` if it takes an ``id``::
+
+        class OrdersController(Controller):
+            def details(self, id: int): ...  # GET /orders/details/7
+
+        ext.map_controllers(app, OrdersController)
+    """
+
     _valueproviders_namespace: ClassVar[Namespace] = {}
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
@@ -36,23 +44,34 @@ class Controller:
 
 @dataclass(frozen=True)
 class RouteMark:
+    """What ``@route`` leaves on its target."""
+
     template: str | None
     methods: tuple[str, ...] | None
 
 
 @dataclass(frozen=True)
 class ActionName:
+    """What ``@action_name`` leaves on a method."""
+
     name: str
 
 
 class NonAction:
-    pass
+    """What ``@non_action`` leaves on a method."""
 
 
 def route(template: str | None = None, *, methods: Iterable[str] | None = None) -> Callable[[T], T]:
-    """Give an action its URL beneath the controller's, its methods, or both.
+    """Give a ``Controller``'s action its URL beneath the controller's, its HTTP methods, or both.
 
-    A template that starts with ``/`` is the whole URL. On a class, it leads the actions' own.
+    ``template`` is a Flask rule, which may hold ``[controller]``, ``[action]`` and a last
+    ``<optional?>`` variable. One that starts with ``/`` is the whole URL. On a class, it leads the
+    actions' own::
+
+        @route("<int:id>/cancel", methods=["POST"])
+        def cancel(self, id: int): ...
+
+    Raises ``DeclarationError`` if ``methods`` is a string, or is given for a class.
     """
     if not isinstance(template, str | None):
         raise DeclarationError('@route needs arguments. Write @route("path") with the path.')
@@ -66,37 +85,42 @@ def route(template: str | None = None, *, methods: Iterable[str] | None = None) 
                 f"@route on the class {target.__name__!r} takes a template and no methods."
                 " State the methods on each action."
             )
-        add_mark(target, RouteMark(template, verbs))
-        return target
+        return marked(target, RouteMark(template, verbs))
 
     return decorate
 
 
 def action_name(name: str) -> Callable[[T], T]:
-    """Name an action, in its URL and its endpoint, otherwise than its method."""
+    """Give an action ``name`` in its URL and its endpoint, in place of its method's name::
+
+        @action_name("list")
+        def list_orders(self): ...
+
+    Raises ``DeclarationError`` if it is used without a name.
+    """
     if not isinstance(name, str):
         raise DeclarationError('@action_name needs a name. Write @action_name("name").')
-
-    def decorate(method: T) -> T:
-        add_mark(method, ActionName(name))
-        return method
-
-    return decorate
+    return lambda method: marked(method, ActionName(name))
 
 
 def non_action(method: T) -> T:
-    """Keep a public method, and those that override it, from being an action."""
-    add_mark(method, NonAction())
-    return method
+    """Keep a ``Controller``'s public ``method``, and its overrides, from being an action."""
+    return marked(method, NonAction())
+
+
+def namespace_of(cls: type[Controller]) -> Namespace:
+    """The local names that the class's postponed annotations may refer to."""
+    return cls._valueproviders_namespace
 
 
 def words(name: str) -> list[str]:
-    """``OrderItems``, ``orderItems`` and ``order_items`` all have the same two."""
+    """The lower-case words of a name: ``OrderItems`` and ``order_items`` have the same two."""
     spaced = re.sub(r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", "_", name)
     return [word for word in spaced.lower().split("_") if word]
 
 
 def controller_name(cls: type) -> str:
+    """The name in a controller's URLs: ``order_items`` for ``OrderItemsController``."""
     return "_".join(words(cls.__name__.removesuffix("Controller") or cls.__name__))
 
 
@@ -106,6 +130,7 @@ def definitions(cls: type, name: str) -> list[Any]:
 
 
 def action_methods(cls: type[Controller]) -> dict[str, Any]:
+    """The class's methods that are actions, by name."""
     owners = {name: base for base in reversed(cls.__mro__) for name in vars(base)}
     return {
         name: vars(owner)[name]

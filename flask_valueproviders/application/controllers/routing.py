@@ -1,21 +1,22 @@
-"""The rules of ``Controller`` classes: worked out and checked first, then given to Flask."""
+"""Works out and checks the rules of ``Controller`` classes, and then gives them to Flask."""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import combinations
 
-from flask import Blueprint, Flask
+from flask import Blueprint
 from werkzeug.routing import Map, Rule
 
+from ...engine.annotations import blamed_on
 from ...errors import DeclarationError
 from ...shapes.binders import Binders
-from ..assembly.discovery import stated_methods
 from ..marks import items_of
-from ..model import ActionModel, ApplicationModel, ControllerModel
+from ..model import ActionModel, ApplicationModel, ControllerModel, facts, noting_problems
 from ..overloads import Candidate, Overloads
 from ..parameters import plan_of, url_names_of
+from ..table import stated_methods
 from .templates import paths_of, shape_of
 from .webapi import Api, infer_sources
 
@@ -23,11 +24,11 @@ _UNSAFE_NAMES = ("create", "update", "delete")
 
 
 class Routing:
-    """Until ``register``, the actions' rules belong to a scratch map, and the app is untouched."""
+    """Drafts the controllers' rules on a scratch map. The app is untouched until ``register``."""
 
     def __init__(self, model: ApplicationModel, binders: Binders) -> None:
-        self._app: Flask = model._app
-        self._problems = model._problems
+        self._app = facts(model).app
+        self._problems = facts(model).problems
         self._binders = binders
         self._controllers = [each for each in model.controllers if each.controller_class]
         self._scratch = Map(converters=self._app.url_map.converters)
@@ -39,10 +40,8 @@ class Routing:
         self._check_names()
         for controller in self._controllers:
             for action in controller.actions:
-                try:
+                with noting_problems(model):
                     self._draft(action)
-                except DeclarationError as error:
-                    self._problems.append(str(error))
         self._check_slots()
 
     def _check_names(self) -> None:
@@ -52,7 +51,7 @@ class Routing:
             assert cls is not None
             if name in taken:
                 self._problems.append(
-                    f"{controller._label} of {cls.__module__!r} is named {name!r}, and so is"
+                    f"{facts(controller).label} of {cls.__module__!r} is named {name!r}, and so is"
                     f" {taken[name]}. Each controller is a blueprint and needs a name of its own."
                     " Rename the class, or set its name in a convention."
                 )
@@ -61,32 +60,33 @@ class Routing:
             for node in nodes:
                 if not (isinstance(node.name, str) and node.name and "." not in node.name):
                     self._problems.append(
-                        f"{node._label}: {node.name!r} cannot be part of an endpoint."
+                        f"{facts(node).label}: {node.name!r} cannot be part of an endpoint."
                         " Give it a name that is not empty and has no dot."
                     )
             for action in controller.actions:
                 if action.endpoint in self._app.view_functions and taken[name] != "a blueprint":
                     self._problems.append(
-                        f"{action._label}: Another view has the endpoint {action.endpoint!r}."
+                        f"{facts(action).label}: Another view has the endpoint {action.endpoint!r}."
                         " Rename one of them."
                     )
 
     def _draft(self, action: ActionModel) -> None:
         self._problems += _method_problems(action)
-        try:
+        with blamed_on(facts(action).label):
             paths = paths_of(action)
-            action._rules = [rule for each in paths.items() for rule in self._rules(*each)]
-        except DeclarationError as error:
-            raise DeclarationError(f"{action._label}: {error}") from None
-        if Api.PARAMETERS in items_of(action.controller._marks, Api):
+            facts(action).rules = [rule for each in paths.items() for rule in self._rules(*each)]
+        if Api.PARAMETERS in items_of(facts(action.controller).marks, Api):
             infer_sources(action, plan_of(action, self._binders), url_names_of(action))
-        for rule in action._rules:
+        for rule in facts(action).rules:
             candidate = Candidate(action, rule, plan_of(action, self._binders, rule))
             for method in sorted(self._methods[id(rule)]):
                 self._slots[shape_of(rule.rule), method].append(candidate)
 
     def _rules(self, path: str, methods: set[str]) -> Iterator[Rule]:
-        """Werkzeug lets one rule match a path and a method, so later overloads only build URLs."""
+        """Draft the rules for a path. Those of a later overload only build URLs.
+
+        Werkzeug lets only one rule match a path and a method.
+        """
         taken = methods & self._matched[path]
         self._matched[path] |= methods
         if methods - taken:
@@ -116,15 +116,15 @@ class Routing:
         for (_, method), candidates in self._slots.items():
             for one, other in combinations(candidates, 2):
                 controller = one.action.controller
-                may_share = controller._overloads and controller is other.action.controller
+                may_share = facts(controller).overloads and controller is other.action.controller
                 if not may_share or one.rule.rule != other.rule.rule:
-                    self._problems.append(_clash(one, other.action._label, method))
+                    self._problems.append(_clash(one, facts(other.action).label, method))
                 elif one.signature == other.signature:
                     self._problems.append(
-                        f"{one.action._label} and {other.action._label} are ambiguous overloads of"
-                        f" {method} {one.rule.rule}: they require the same route and query"
-                        f" parameters ({', '.join(sorted(one.signature)) or 'none'}). Give one"
-                        " another required parameter, or its own @route."
+                        f"{facts(one.action).label} and {facts(other.action).label} are ambiguous"
+                        f" overloads of {method} {one.rule.rule}: they require the same route and"
+                        f" query parameters ({', '.join(sorted(one.signature)) or 'none'}). Give"
+                        " one another required parameter, or its own @route."
                     )
 
     def register(self) -> dict[tuple[int, str], Overloads]:
@@ -133,10 +133,9 @@ class Routing:
         for controller in self._controllers:
             real.update(self._register(controller))
         overloads = {}
-        for candidates in self._slots.values():
+        for (shape, method), candidates in self._slots.items():
             for candidate in candidates:
                 candidate.rule = real.get(id(candidate.rule), candidate.rule)
-        for (shape, method), candidates in self._slots.items():
             if len(candidates) > 1:
                 group = Overloads(candidates)
                 serves_head = method == "GET" and (shape, "HEAD") not in self._slots
@@ -149,7 +148,7 @@ class Routing:
         module = controller.controller_class.__module__
         blueprint = Blueprint(controller.name, module, root_path=self._app.root_path)
         self._app.register_blueprint(blueprint)
-        drafts = [(action, rule) for action in controller.actions for rule in action._rules]
+        drafts = [(action, rule) for action in controller.actions for rule in facts(action).rules]
         # Every rule answers OPTIONS, and HEAD with GET, so an action for those has to come first.
         drafts.sort(
             key=lambda each: [v not in self._methods[id(each[1])] for v in ("OPTIONS", "HEAD")]
@@ -168,32 +167,29 @@ class Routing:
             # The map has left it out of matching. To everyone else it is a rule that is served.
             real[id(draft)].build_only = False
         for action in controller.actions:
-            action._rules = [real[id(draft)] for draft in action._rules]
+            facts(action).rules = [real[id(draft)] for draft in facts(action).rules]
         return real
 
 
 def _method_problems(action: ActionModel) -> Iterator[str]:
-    if isinstance(action.methods, str) or not action.methods or not _is_list(action.routes):
+    if any(isinstance(each, str) or not each for each in (action.methods, action.routes)):
         yield (
-            f"{action._label}: Its routes and its methods must be lists that are not empty."
+            f"{facts(action).label}: Its routes and its methods must be lists that are not empty."
             " To drop the action, remove it from its controller's actions."
         )
-    if action._assumed is not None:
-        written, methods, copy = action._assumed
+    if assumed := facts(action).assumed:
+        written, methods, copy = assumed
         is_unsafe = written.startswith(_UNSAFE_NAMES) or str(action.name).startswith(_UNSAFE_NAMES)
         if is_unsafe and action.methods is methods and methods == copy:
             yield (
-                f"{action._label}: Its name says that it changes something, but it would answer"
-                ' GET, which any link can send. State its methods: @route(methods=["POST"]).'
+                f"{facts(action).label}: Its name says that it changes something, but it would"
+                ' answer GET, which any link can send. State its methods: @route(methods=["POST"]).'
             )
-
-
-def _is_list(routes: Sequence[str]) -> bool:
-    return bool(routes) and not isinstance(routes, str)
 
 
 def _clash(candidate: Candidate, other: str, method: str) -> str:
     return (
-        f"{candidate.action._label} and {other} clash: both answer {method} {candidate.rule.rule},"
-        " so one could never run. Give one of them another route or other methods."
+        f"{facts(candidate.action).label} and {other} clash: both answer {method}"
+        f" {candidate.rule.rule}, so one could never run. Give one of them another route or other"
+        " methods."
     )

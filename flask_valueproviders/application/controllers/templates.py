@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterator
 from ...errors import DeclarationError
 from ...providers.sources import ROUTE
 from ...wire.names import fold
-from ..model import ActionModel
+from ..model import ActionModel, facts
 
 DEFAULT_TEMPLATE = "[action]/<id?>"
 DEFAULT_API_TEMPLATE = "<id?>"
@@ -45,10 +45,10 @@ def shape_of(path: str) -> str:
 
 
 def _methods_for(action: ActionModel, position: int) -> set[str]:
-    """Stacked route decorators keep their own methods, unless a convention has set others."""
+    """One route's methods. Each ``@route`` keeps its own, unless a convention has set others."""
     methods = {method.upper() for method in action.methods}
     declared: dict[str, set[str]] = {}
-    for template, verbs in action._stated_methods:
+    for template, verbs in facts(action).stated_methods:
         declared.setdefault(template, set()).update(verbs)
     if methods != set().union(*declared.values()):
         return methods
@@ -76,7 +76,7 @@ def _fill(template: str, action: ActionModel) -> str:
 
 
 def _expand(template: str, names: Collection[str]) -> Iterator[str]:
-    """An optional variable gives a rule without it, and one with it if the action takes it."""
+    """The template's paths: without each optional variable, and with it if the action takes it."""
     optional: list[tuple[str, str]] = []
     path, slash = template, "/" if template.endswith("?>/") else ""
     while last := _OPTIONAL_END.search(path):

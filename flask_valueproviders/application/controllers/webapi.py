@@ -1,4 +1,4 @@
-"""The four Web API conventions."""
+"""``ApiController`` and its four conventions, after ASP.NET Web API."""
 
 from __future__ import annotations
 
@@ -11,8 +11,8 @@ from ...errors import DeclarationError
 from ...providers.sources import BODY, FORM, QUERY, ROUTE, BindingSource
 from ...shapes.kinds import CustomShape, DictShape, FileShape, ModelShape, Shape
 from ...wire.names import fold
-from ..marks import add_mark
-from ..model import ActionModel
+from ..marks import marked
+from ..model import ActionModel, facts
 from .classes import Controller, words
 
 C = TypeVar("C", bound=type[Controller])
@@ -22,6 +22,8 @@ _VERBS = ("get", "post", "put", "patch", "delete", "head", "options")
 
 
 class Api(Enum):
+    """The mark that each of the four decorators leaves on a class."""
+
     ACTIONS = "use_api_actions"
     OVERLOADING = "use_api_overloading"
     PARAMETERS = "use_api_parameters"
@@ -34,27 +36,42 @@ def _use(cls: C, convention: Api) -> C:
             f"@{convention.value} is on {cls!r}, whose routes are Flask's own."
             " Put it on a subclass of Controller."
         )
-    add_mark(cls, convention)
-    return cls
+    return marked(cls, convention)
 
 
 def use_api_actions(cls: C) -> C:
-    """The verb is the method name's first word, else POST; the action's name leaves the URL."""
+    """Take each action's HTTP method from its name, and leave that name out of its URL.
+
+    ``get_all`` answers GET and ``delete`` DELETE. A name that starts with no HTTP method is POST.
+
+    Raises ``DeclarationError`` unless ``cls`` is a subclass of ``Controller``.
+    """
     return _use(cls, Api.ACTIONS)
 
 
 def use_api_overloading(cls: C) -> C:
-    """Actions may share a URL and a verb; the route and query parameters choose among them."""
+    """Let actions share a URL and a method. The route and query parameters choose among them.
+
+    With ``get_all(self)`` and ``get_named(self, name: str)``, ``?name=x`` runs the second.
+
+    Raises ``DeclarationError`` unless ``cls`` is a subclass of ``Controller``.
+    """
     return _use(cls, Api.OVERLOADING)
 
 
 def use_api_parameters(cls: C) -> C:
-    """Unmarked simple types bind from the route and the query, and models from the body."""
+    """Bind unmarked simple types from the route or the query, and models from the body.
+
+    Raises ``DeclarationError`` unless ``cls`` is a subclass of ``Controller``.
+    """
     return _use(cls, Api.PARAMETERS)
 
 
 def use_api_routes(cls: C) -> C:
-    """The area ``api`` leads the URL."""
+    """Lead the controller's URLs with ``/api``.
+
+    Raises ``DeclarationError`` unless ``cls`` is a subclass of ``Controller``.
+    """
     return _use(cls, Api.ROUTES)
 
 
@@ -63,10 +80,16 @@ def use_api_routes(cls: C) -> C:
 @use_api_parameters
 @use_api_routes
 class ApiController(Controller):
-    """A controller with all four Web API conventions."""
+    """A ``Controller`` for a JSON API, with all four ``use_api_...`` conventions::
+
+    class OrdersController(ApiController):
+        def get(self, id: int): ...  # GET /api/orders/7
+        def post(self, order: Order): ...  # POST /api/orders
+    """
 
 
 def verb_of(method_name: str) -> str:
+    """The HTTP method that a method's name starts with, or else POST."""
     first = words(method_name)[0]
     return first.upper() if first in _VERBS else "POST"
 
@@ -79,7 +102,7 @@ def infer_sources(action: ActionModel, draft: Plan, url_names: Collection[str]) 
         if parameter.source is None and parameter.name in shapes:
             source = _source_for(shapes[parameter.name])
             if source is not None and fold(parameter.wire_name) in folded:
-                source, parameter._follows_url = ROUTE, True
+                source, facts(parameter).follows_url = ROUTE, True
             parameter.source = source
 
 

@@ -19,8 +19,8 @@ from flask.views import View as ClassBasedView
 from werkzeug.wrappers import Response
 
 from ...errors import DeclarationError
-from ...providers.state import settings_of
 from ..calls import call_view
+from ..host import ModelHost, Policy
 from ..marks import (
     Mark,
     add_mark,
@@ -32,13 +32,12 @@ from ..marks import (
     is_per_app,
     wrapped_chain,
 )
-from ..model import ActionModel, ApplicationModel, Filter, View
+from ..model import ActionModel, ApplicationModel, Filter, View, actions_of, facts, lineage
 from ..model_providers import ModelProvider
 from .verdicts import admits, signed_in_user
 
 T = TypeVar("T")
 S = TypeVar("S", bound=Scaffold)
-Policy = Callable[[Any], Any]
 
 _AS_POLICY = "_valueproviders_as_policy"
 _SETTLED = "_valueproviders_settled"
@@ -78,7 +77,14 @@ def authorize(policy: Any = None) -> Any:
     """Answer 401 unless a user is signed in, and 403 unless ``policy`` accepts that user.
 
     ``policy`` is a function of the user, or the name of one in ``ext.policies``. The result
-    decorates a view, a class, a blueprint or an app, or stands in a node's ``filters``.
+    decorates a view, a class, a blueprint or an app, or stands in a node's ``filters``::
+
+        @app.get("/reports")
+        @authorize(policy=lambda user: user.is_admin)
+        def reports(): ...
+
+    The user comes from ``ext.user_selector``, or else from Flask-Login. Raises
+    ``DeclarationError`` if ``policy`` is neither a name nor callable.
     """
     if policy is None or isinstance(policy, str):
         return Requirement(policy)
@@ -96,7 +102,14 @@ def authorize(policy: Any = None) -> Any:
 
 
 def allow_anonymous(target: T) -> T:
-    """Lift the guards of the levels above ``target``, and those that global conventions add."""
+    """Let everyone reach ``target``, a view, a class or a blueprint.
+
+    It lifts the guards of the levels above it, and those that global conventions add::
+
+        @app.get("/sign-in")
+        @allow_anonymous
+        def sign_in(): ...
+    """
     marked: Any = target
     if not is_container(target):
         # The mark goes on a wrapper, since the function may also be routed where it is guarded.
@@ -117,7 +130,7 @@ def _guard_container(target: Any, requirement: Requirement) -> Any:
 
 
 def _require_extension() -> None:
-    settings_of(current_app, "@authorize")
+    ModelHost.of(current_app, "@authorize")
 
 
 def _guard_function(
@@ -164,10 +177,12 @@ def _can_be_decorated(target: Any) -> bool:
 
 
 class AuthorizationProvider(ModelProvider):
+    """Sets ``allows_anonymous`` on each action that ``@allow_anonymous`` reaches."""
+
     order = -990
 
     def on_executing(self, model: ApplicationModel) -> None:
-        for action in model._actions():
+        for action in actions_of(model):
             marks = _all_marks(action)
             action.allows_anonymous = any(isinstance(mark.item, _Anonymous) for mark in marks)
 
@@ -180,23 +195,25 @@ class Access(NamedTuple):
     settled: frozenset[Mark]
 
     def enforce(self) -> None:
+        """Check the requirements, and note on the request that these marks are dealt with."""
         check(self.requirements)
         setattr(request, _SETTLED, (request.view_args, self.settled))
 
 
 def access_of(action: ActionModel) -> Access:
+    """Work out what the action asks of the user, from the guards of all its levels."""
     blanket: list[Requirement] = []
     held: list[Requirement] = []
     is_open = action.allows_anonymous
-    for node in action._lineage():
-        for marks in node._marks:
+    for node in lineage(action):
+        for marks in facts(node).marks:
             if any(isinstance(mark.item, _Anonymous) for mark in marks):
                 held.clear()
             held += [mark.item for mark in marks if isinstance(mark.item, Requirement)]
         for each in node.filters:
             is_open = is_open or each is allow_anonymous
             if requirement := _requirement_in(each):
-                is_global = any(each is other for other in node._global_filters)
+                is_global = any(each is other for other in facts(node).global_filters)
                 (blanket if is_global else held).append(requirement)
     requirements: list[Requirement] = []
     for requirement in held if is_open else [*blanket, *held]:
@@ -207,6 +224,7 @@ def access_of(action: ActionModel) -> Access:
 
 
 def is_access_filter(each: Filter) -> bool:
+    """Whether a filter is a guard, or lifts one."""
     return each is allow_anonymous or _requirement_in(each) is not None
 
 
@@ -228,11 +246,12 @@ def _requirement_in(each: Any) -> Requirement | None:
 
 
 def _all_marks(action: ActionModel) -> list[Mark]:
-    return [mark for node in action._lineage() for marks in node._marks for mark in marks]
+    return [mark for node in lineage(action) for marks in facts(node).marks for mark in marks]
 
 
 def check(requirements: Iterable[Requirement]) -> None:
-    settings, user = settings_of(current_app, "@authorize"), None
+    """Abort with 401 or 403 unless the current user meets every requirement."""
+    settings, user = ModelHost.of(current_app, "@authorize").settings, None
     for requirement in requirements:
         if user is None and (user := signed_in_user(settings.user_selector)) is None:
             abort(401)
@@ -247,6 +266,7 @@ def check(requirements: Iterable[Requirement]) -> None:
 
 
 def unknown_policy(name: str) -> str:
+    """The error for a policy name that is not defined."""
     return (
         f"It is guarded by the policy {name!r}, which is not defined."
         f" Set ext.policies[{name!r}] to a function of the user."

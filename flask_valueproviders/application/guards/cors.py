@@ -13,13 +13,13 @@ from flask.sansio.scaffold import Scaffold
 from werkzeug.exceptions import HTTPException
 
 from ...errors import DeclarationError, import_extra
-from ..marks import add_mark, is_container, items_of
-from ..model import ActionModel, ApplicationModel, Filter
+from ..marks import is_container, items_of, marked
+from ..model import ActionModel, ApplicationModel, Filter, actions_of, facts, lineage
 from ..model_providers import ModelProvider
 from ..table import ActionTable
 
 T = TypeVar("T")
-Target = TypeVar("Target", bound=Callable[..., Any] | Scaffold)
+Decorated = TypeVar("Decorated", bound=Callable[..., Any] | Scaffold)
 
 # Flask-CORS leaves alone a response that has this attribute.
 _EVALUATED = "_FLASK_CORS_EVALUATED"
@@ -28,14 +28,13 @@ _TAKES_CONTEXT = "ctx" in inspect.signature(Flask.make_default_options_response)
 
 
 class CorsPolicy:
-    """A decorator, which may also stand in ``filters``. With no options it disables CORS."""
+    """What ``enable_cors(...)`` returns: a decorator or a filter. ``None`` disables CORS."""
 
     def __init__(self, options: Mapping[str, Any] | None) -> None:
         self.options = options
 
     def __call__(self, target: T) -> T:
-        add_mark(target, self)
-        return target
+        return marked(target, self)
 
     def __repr__(self) -> str:
         return "disable_cors" if self.options is None else "enable_cors()"
@@ -49,11 +48,19 @@ def enable_cors(
     origins: str | Pattern[str] | Iterable[str | Pattern[str]] | None = None, **options: Any
 ) -> CorsPolicy: ...
 @overload
-def enable_cors(origins: Target, /) -> Target: ...
+def enable_cors(origins: Decorated, /) -> Decorated: ...
 def enable_cors(origins: Any = None, **options: Any) -> Any:
-    """Allow cross-origin requests, with the options of Flask-CORS's ``cross_origin``.
+    """Allow cross-origin requests from ``origins``: by default, from everywhere.
 
-    The result decorates a view, a class, a blueprint or an app, or stands in a node's ``filters``.
+    ``options`` are those of Flask-CORS's ``cross_origin``. The result decorates a view, a class, a
+    blueprint or an app, or stands in a node's ``filters``::
+
+        @app.get("/prices")
+        @enable_cors("https://shop.example", max_age=600)
+        def prices(): ...
+
+    Raises ``DeclarationError`` for an unknown option, and ``ImportError`` without the ``cors``
+    extra.
     """
     if is_container(origins) or callable(origins):
         return enable_cors(**options)(origins)
@@ -68,48 +75,53 @@ def enable_cors(origins: Any = None, **options: Any) -> Any:
 
 
 def disable_cors(target: T) -> T:
-    """Send no CORS headers for ``target``, whatever the levels above it say."""
+    """Send no CORS headers for a view, a class or a blueprint, whatever the levels above it say."""
     return _DISABLED(target)
 
 
 class CorsProvider(ModelProvider):
+    """Adds the policy of each CORS decorator to its node's ``filters``."""
+
     order = -990
 
     def on_executing(self, model: ApplicationModel) -> None:
-        for node in (model, *model.controllers, *model._actions()):
+        for node in (model, *model.controllers, *actions_of(model)):
             # Of stacked decorators the top one counts, and of classes the nearest.
-            for marks in node._marks:
+            for marks in facts(node).marks:
                 node.filters += items_of([marks], CorsPolicy)[:1]
 
 
 def is_cors_filter(each: Filter) -> bool:
+    """Whether a filter enables or disables CORS."""
     return each is enable_cors or each is disable_cors or isinstance(each, CorsPolicy)
 
 
 def cors_policy_in(each: Filter) -> CorsPolicy | None:
+    """The policy that a filter stands for, if it is a CORS filter."""
     if each is enable_cors:
         return enable_cors()
     return _DISABLED if each is disable_cors else each if isinstance(each, CorsPolicy) else None
 
 
 def policy_of(action: ActionModel) -> CorsPolicy | None:
-    """The nearest level's; there, a decorator outranks what a global convention added."""
-    for node in reversed(action._lineage()):
+    """The policy of the action's nearest level. There, a decorator outranks a convention."""
+    for node in reversed(lineage(action)):
         found = list(filter(is_cors_filter, node.filters))
-        written = items_of(node._marks, CorsPolicy)
+        written = items_of(facts(node).marks, CorsPolicy)
         for each in reversed([each for each in found if each in written] or found):
             return cors_policy_in(each)
     return None
 
 
 class Cors:
-    """Hooks, not filters: they must also see the preflights and the error responses."""
+    """Sends each action's CORS headers, from hooks, which also see preflights and errors."""
 
     def __init__(self, table: ActionTable, policies: Mapping[ActionModel, CorsPolicy]) -> None:
         self._table = table
         self._senders = {action: _sender(policy) for action, policy in policies.items()}
 
     def install(self, app: Flask) -> None:
+        """Add the hooks to ``app``."""
         # Not by app.before_request, which refuses once the first request has begun.
         app.before_request_funcs.setdefault(None, []).append(self._answer_preflight)
         app.after_request_funcs.setdefault(None, []).append(self._send_headers)
@@ -127,7 +139,7 @@ class Cors:
         return response if send is None else send(response)
 
     def _action(self) -> Any:
-        """A preflight asks about the action that its method would reach."""
+        """The request's action; for a preflight, the one that its method would reach."""
         method = _asked_method()
         if not method:
             return self._table.current()
@@ -161,7 +173,7 @@ def _withhold(response: Response) -> Response:
 
 
 def _cleared(response: Response) -> Response:
-    """An app-wide ``CORS(app)`` has already been at an error response."""
+    """Remove the CORS headers, which an app-wide ``CORS(app)`` puts on an error response."""
     for name in {name for name, _ in response.headers}:
         if name.lower().startswith("access-control-"):
             del response.headers[name]

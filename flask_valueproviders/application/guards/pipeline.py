@@ -1,4 +1,4 @@
-"""What stands between Flask and an action: authorization, then the filters."""
+"""Wraps each action in what runs before it: authorization, then the filters."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from ...errors import DeclarationError
 from ..calls import apply_filter, callable_from_sync
 from ..conventions import Description
 from ..marks import is_per_app, marks_on
-from ..model import ActionModel, ControllerModel, Filter, View
+from ..model import ActionModel, ControllerModel, Filter, View, facts, is_method, lineage
 from ..table import CHOICE, ActionTable, Refusal
 from .authorization import Access, Requirement, check, is_access_filter
 from .cors import is_cors_filter
@@ -24,7 +24,7 @@ def filters_of(action: ActionModel) -> list[Filter]:
     """The view decorators of all its levels, outermost first."""
     filters: list[Filter] = []
     enclosing: list[Filter] = []
-    for node in action._lineage():
+    for node in lineage(action):
         own = node.filters
         if isinstance(node, ControllerModel):
             # A convention for all controllers reaches both a nested blueprint and its parent.
@@ -35,11 +35,12 @@ def filters_of(action: ActionModel) -> list[Filter]:
 
 
 def filtered(action: ActionModel) -> View:
-    view = action._view_function
+    """The action's view function, wrapped in its filters."""
+    view = facts(action).view_function
     filters = filters_of(action)
-    if filters and action.controller.controller_class is not None:
+    if filters and is_method(action):
         view = _named_like(action, functools.partial(view))
-    with blamed_on(action._label):
+    with blamed_on(facts(action).label):
         for each in reversed(filters):
             beneath, view = view, apply_filter(each, view)
             _refuse_late_marks(each, beneath, view)
@@ -47,7 +48,7 @@ def filtered(action: ActionModel) -> View:
 
 
 def _refuse_late_marks(decorator: Filter, beneath: View, view: View) -> None:
-    """Filters are applied last, when nothing reads the marks of conventions or routes any more."""
+    """Refuse a filter that applies a convention or a route, since nothing reads those any more."""
     known = marks_on(beneath)
     for mark in marks_on(view):
         is_late = mark not in known and is_per_app(mark.target)
@@ -66,7 +67,7 @@ def dispatcher(
 ) -> View:
     """The view function of the endpoint that ``actions`` share."""
     first, endpoint = actions[0], actions[0].endpoint
-    is_alone, overloads = len(actions) == 1, first.controller._overloads
+    is_alone, overloads = len(actions) == 1, facts(first.controller).overloads
     calls = {action: callable_from_sync(views[action]) for action in actions}
 
     def dispatch(**url_values: Any) -> Any:
@@ -95,15 +96,16 @@ def _shared_attributes(views: Sequence[View]) -> dict[str, Any]:
 
 
 def _named_like(action: ActionModel, wrapper: View) -> View:
-    """Extensions know a view by its name and attributes, as Flask-WTF's ``exempt`` does."""
-    is_method = action.controller.controller_class is not None
-    return functools.update_wrapper(
-        wrapper, action.function if is_method else action._view_function
-    )
+    """Give ``wrapper`` the view's name and attributes, by which other extensions know it."""
+    original = action.function if is_method(action) else facts(action).view_function
+    return functools.update_wrapper(wrapper, original)
 
 
 def _refuse(refusal: Refusal, access: Mapping[ActionModel, Access]) -> NoReturn:
-    """The error names the candidates, so it is only for a user who may call one of them."""
+    """Raise the error of a request that fits no overload.
+
+    It names the candidates, so a user who may call none of them gets a 401 or a 403 instead.
+    """
     denials: list[Exception] = []
     for candidate in refusal.overloads.candidates:
         try:

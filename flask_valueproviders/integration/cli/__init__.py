@@ -13,7 +13,7 @@ from flask import current_app
 from flask.cli import AppGroup, with_appcontext
 
 from ...errors import DeclarationError
-from ...providers.state import settings_of
+from ..app_state import AppState
 from .listing import listing
 from .samples import request_options
 from .trial import trial
@@ -23,7 +23,7 @@ from .trial import trial
 def _checked() -> Iterator[None]:
     """Check the views as the first request does. The errors name their fix, so need no trace."""
     try:
-        settings_of(current_app, "flask bindings")._get_ready(current_app, None)
+        AppState.of(current_app, "flask bindings").get_ready(None)
         yield
     except (DeclarationError, ImportError) as error:
         raise click.ClickException(str(error)) from None
@@ -64,5 +64,5 @@ def openapi_command() -> None:
     """Print the OpenAPI document."""
     with _checked():
         # By name, since the core does not depend on what is built on it.
-        document = import_module("..openapi", __package__).build_spec(current_app)
+        document = import_module("...openapi", __package__).build_spec(current_app)
     click.echo(json.dumps(document, indent=2))

@@ -1,4 +1,4 @@
-"""Each endpoint's parameters, as a table."""
+"""The table that ``flask bindings`` prints: each endpoint's parameters."""
 
 from __future__ import annotations
 
@@ -15,7 +15,9 @@ from ...shapes.kinds import DictShape, FileShape, ListShape, Model, ModelShape, 
 from ..operations import operations
 
 
-class Row(NamedTuple):
+class Line(NamedTuple):
+    """One line of the table: a parameter, or a field that is read from elsewhere."""
+
     name: str
     wire_name: str
     type: str
@@ -23,10 +25,11 @@ class Row(NamedTuple):
 
 
 def listing(app: Flask) -> Iterator[str]:
+    """The lines to print for ``app``."""
     bound = [(each, each.route) for each in operations(app) if each.route is not None]
     if not bound:
         yield "No view binds anything. Put @bind below a route decorator."
-    tables: dict[tuple[str, str, tuple[Row, ...]], list[str]] = {}
+    tables: dict[tuple[str, str, tuple[Line, ...]], list[str]] = {}
     for operation, route in sorted(bound, key=lambda pair: pair[0].rule.rule):
         rows = tuple(_rows(route))
         key = operation.rule.rule, str(operation.action.endpoint), rows
@@ -37,26 +40,26 @@ def listing(app: Flask) -> Iterator[str]:
         yield from _aligned(rows) if rows else ["  (no parameters)"]
 
 
-def _aligned(rows: Sequence[Row]) -> Iterator[str]:
-    rows = [Row("Parameter", "Wire name", "Type", "Sources"), *rows]
+def _aligned(rows: Sequence[Line]) -> Iterator[str]:
+    rows = [Line("Parameter", "Wire name", "Type", "Sources"), *rows]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         yield "  " + "  ".join(map(str.ljust, row, widths)).rstrip()
 
 
-def _rows(route: RequestPlan) -> Iterator[Row]:
+def _rows(route: RequestPlan) -> Iterator[Line]:
     for reading in route.readings:
         parameter = reading.parameter
         kind = _spelled(parameter.annotation)
         if parameter.is_injected:
-            yield Row(parameter.name, "-", kind, "(injected)")
+            yield Line(parameter.name, "-", kind, "(injected)")
             continue
         wire_name = "-" if parameter.whole_body or parameter.is_unprefixed else parameter.wire_name
-        yield Row(parameter.name, wire_name, kind, _sources(reading.feeds, parameter.shape))
+        yield Line(parameter.name, wire_name, kind, _sources(reading.feeds, parameter.shape))
         yield from _exceptions(reading, parameter.shape, parameter.name, set())
 
 
-def _exceptions(reading: Reading, shape: Shape, path: str, seen: set[Model]) -> Iterator[Row]:
+def _exceptions(reading: Reading, shape: Shape, path: str, seen: set[Model]) -> Iterator[Line]:
     """The fields that are not read from where their parameter is."""
     if isinstance(shape, ListShape | DictShape):
         for part in shape.parts():
@@ -71,21 +74,19 @@ def _exceptions(reading: Reading, shape: Shape, path: str, seen: set[Model]) -> 
             feeds = [f for f in reading.reachable if f.serves(member.source, bodiless=False)]
             sources = _sources(feeds, member.shape) if member.source else "route"
             kind = _spelled(next(iter(field.metadata.get(TYPES, ())), field.declared))
-            yield Row(name, member.wire_name, kind, sources)
+            yield Line(name, member.wire_name, kind, sources)
         yield from _exceptions(reading, member.shape, name, seen)
 
 
 def _sources(feeds: Iterable[Feed], shape: Shape) -> str:
-    """Without those that no request could fill for this shape."""
+    """The names of the feeds, without those that no request could fill for this shape."""
     if shape.is_upload:
-        feeds = [feed for feed in feeds if feed.is_upload or not _is_text(feed)]
+        feeds = [
+            feed for feed in feeds if feed.is_upload or not (feed.is_submitted or feed.is_route)
+        ]
     elif not shape.reaches(FileShape):
         feeds = [feed for feed in feeds if not feed.is_upload]
     return ", ".join(dict.fromkeys(feed.name for feed in feeds if not feed.is_action)) or "(none)"
-
-
-def _is_text(feed: Feed) -> bool:
-    return feed.is_submitted or feed.is_route
 
 
 def _spelled(annotation: Any) -> str:

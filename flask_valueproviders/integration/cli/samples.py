@@ -1,4 +1,4 @@
-"""A request from options that are spelled as curl's are."""
+"""Makes the request for ``flask bindings explain``, from options spelled as curl's are."""
 
 from __future__ import annotations
 

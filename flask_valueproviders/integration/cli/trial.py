@@ -1,20 +1,20 @@
-"""Binding the current request, with no hook and no view, to report how it went."""
+"""Binds the current request without running a hook or the view, and reports how it went."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
 
 import click
 from flask import current_app, request
 from werkzeug.exceptions import HTTPException, MethodNotAllowed, NotFound
 from werkzeug.routing import RequestRedirect
 
-from ...application.model import ActionModel
+from ...application.model import ActionModel, facts
 from ...application.parameters import plan_of
 from ...binding.run import Binding, request_plan_for
 from ...errors import BindingError, InvalidValues
 from ...providers.state import state_of
+from ..app_state import AppState
 from ..diagnostics import explain
 
 _WIDEST_VALUE = 200
@@ -31,23 +31,23 @@ def trial() -> Iterator[str]:
 def _report() -> Iterator[str]:
     if request.routing_exception is not None:
         raise request.routing_exception
-    settings: Any = state_of(request).settings
-    action = settings._published(current_app).table.current_or_refusal()
+    app_state = AppState.of(current_app, "flask bindings")
+    action = app_state.published().table.current_or_refusal()
     yield f"{request.method} {request.url_rule}  {request.endpoint}"
     is_automatic = getattr(request.url_rule, "provide_automatic_options", False)
     if request.method == "OPTIONS" and is_automatic:
         yield "Flask answers this by itself, so nothing is bound."
-    elif action is None or not action._views:
+    elif action is None or not facts(action).views:
         yield "This view has no @bind, so nothing is bound."
     else:
-        yield from _binding(action, settings)
+        yield from _binding(action, app_state)
 
 
-def _binding(action: ActionModel, settings: Any) -> Iterator[str]:
-    state, view = state_of(request), action._views[-1]
-    plan = plan_of(action, settings._binders(), request.url_rule)
+def _binding(action: ActionModel, app_state: AppState) -> Iterator[str]:
+    state, view = state_of(request), facts(action).views[-1]
+    plan = plan_of(action, app_state.binders(), request.url_rule)
     state.view_feeds = view.feeds
-    route = request_plan_for(plan, state, settings._current_feeds(view.feeds))
+    route = request_plan_for(plan, state, app_state.feeds(view.feeds))
     # These come from decorators and hooks, which do not run here.
     supplied = {*plan.unbindable, *(each.name for each in plan.parameters if each.is_injected)}
     binding = Binding(route, state, supplied)
