@@ -60,24 +60,19 @@ def operations(app: Flask) -> list[Operation]:
     built = app_state.published()
     found = []
     for action in actions_of(built.model):
-        requirements = built.access[action].requirements
-        has_policy = any(each.policy is not None for each in requirements)
+        views, requirements = facts(action).views, built.access[action].requirements
+        guards = bool(requirements), any(each.policy is not None for each in requirements)
         for rule in facts(action).rules:
-            plan = plan_of(action, app_state.binders(), rule) if facts(action).views else None
+            plan = plan_of(action, app_state.binders(), rule) if views else None
             for method in _methods(action, rule):
                 group = built.table.overloads.get((id(rule), method))
                 others = tuple(each.action for each in group.candidates) if group else ()
+                bodiless = method in ("GET", "HEAD")
                 route = None
                 if plan is not None:
-                    feeds = app_state.feeds(facts(action).views[-1].feeds)
-                    route = RequestPlan(
-                        plan, feeds, rule.arguments, bodiless=method in ("GET", "HEAD")
-                    )
-                found.append(
-                    Operation(
-                        action, rule, method, plan, route, bool(requirements), has_policy, others
-                    )
-                )
+                    feeds = app_state.feeds(views[-1].feeds)
+                    route = RequestPlan(plan, feeds, rule.arguments, bodiless=bodiless)
+                found.append(Operation(action, rule, method, plan, route, *guards, others))
     return found
 
 

@@ -119,9 +119,8 @@ class Followed(_Setting[T]):
             return self  # type: ignore[return-value]
         attributes: dict[str, T] = vars(settings)
         if self._name not in attributes:
-            follower = self._follower(
-                settings._extension, self._name, partial(self._check, settings)
-            )
+            check = partial(self._check, settings)
+            follower = self._follower(settings._extension, self._name, check)
             attributes.setdefault(self._name, follower)
         return attributes[self._name]
 
