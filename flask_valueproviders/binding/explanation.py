@@ -16,7 +16,7 @@ from ..wire.limits import MAX_ERRORS
 from ..wire.names import fold
 from .finder import Finder
 from .gather.trace import Leftover, Trace
-from .readings import Route
+from .readings import RequestPlan
 
 
 class BoundKey(NamedTuple):
@@ -55,7 +55,7 @@ def _printable(key: str) -> str:
 
 
 def explain_binding(
-    route: Route,
+    request_plan: RequestPlan,
     state: RequestState,
     supplied: Collection[str],
     asked: Iterable[str] | None,
@@ -65,9 +65,11 @@ def explain_binding(
     """``asked`` are the keys that the binders read; they are run only if that is not known."""
     trace = Trace(explains=True)
     limit = state.limits[MAX_ERRORS]
-    loading = Loading(limit, exact=route.plan.exact)
-    finder = Finder(route, state, loading, set(asked or ()), trace, run_binders=asked is None)
-    for reading in route.readings:
+    loading = Loading(limit, exact=request_plan.plan.exact)
+    finder = Finder(
+        request_plan, state, loading, set(asked or ()), trace, run_binders=asked is None
+    )
+    for reading in request_plan.readings:
         if not (reading.parameter.name in supplied or reading.parameter.is_injected):
             finder.find(reading)
     try:

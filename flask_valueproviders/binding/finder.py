@@ -13,24 +13,23 @@ from marshmallow import missing
 from ..engine.loading import Loading
 from ..providers.composite import ChosenValues
 from ..providers.factories import RouteValueProviderFactory
-from ..providers.feeds import Feed, Origin
-from ..providers.nodes import Matches, Node
+from ..providers.feeds import Feed
+from ..providers.nodes import Matches, Node, Origin
 from ..providers.result import ValueProviderResult
 from ..providers.sources import QUERY, BindingSource
 from ..providers.state import RequestState
 from ..shapes.binders import BindingContext
-from ..shapes.kinds import CustomShape, DictShape, FileShape, ListShape, Model, ModelShape
+from ..shapes.kinds import CustomShape, DictShape, FileShape, Model, ModelShape
 from .content_types import check_content_type, check_nothing_is_lost
 from .gather.gatherer import Gatherer
 from .gather.misspelt import at_fault, misspelt_among
-from .gather.objects import Top, false_for, gather_model, is_unticked
+from .gather.objects import AsParameter, false_for, is_unticked
 from .gather.scope import Scope
-from .gather.steps import STEPS
 from .gather.trace import Leftover, Trace
 from .gather.values import call_binder, result_at
 from .plan import is_collection
 from .prefixes import positions
-from .readings import Reading, Route
+from .readings import Reading, RequestPlan
 
 # The URL's values pin a model's fields even where the view's factories leave the route out.
 _URL_FEED = Feed(RouteValueProviderFactory())
@@ -44,14 +43,16 @@ class Gathered(NamedTuple):
 
 
 def _watched_values(
-    route: Route,
+    request_plan: RequestPlan,
     state: RequestState,
     asked: set[str],
     feeds: Sequence[Feed],
     source: BindingSource | None,
 ) -> ChosenValues:
     # An unmarked target's binder may name an opt-in source, by filtering.
-    nameable = [feed for feed in route.feeds if feed in feeds or (source is None and feed.opt_in)]
+    nameable = [
+        feed for feed in request_plan.feeds if feed in feeds or (source is None and feed.opt_in)
+    ]
     return ChosenValues(state, feeds, nameable, asked)
 
 
@@ -64,11 +65,14 @@ def _is_for_whole_model(key: str, model: Model) -> bool:
 
 
 class Finder:
-    """``asked`` collects the keys that binders read."""
+    """Finds a parameter's data in the providers, under any prefix and spelling.
+
+    ``asked`` collects the keys that binders read.
+    """
 
     def __init__(
         self,
-        route: Route,
+        request_plan: RequestPlan,
         state: RequestState,
         loading: Loading,
         asked: set[str],
@@ -76,14 +80,14 @@ class Finder:
         *,
         run_binders: bool = True,
     ) -> None:
-        self.route = route
+        self.request_plan = request_plan
         self.state = state
         self.asked = asked
         self._loading = loading
         self._trace = trace
         limits = state.limits
-        self._run = Gatherer(STEPS, loading, limits, strict=route.plan.strict, trace=trace)
-        self._values_for = partial(_watched_values, route, state, asked)
+        self._run = Gatherer(loading, limits, strict=request_plan.plan.strict, trace=trace)
+        self._values_for = partial(_watched_values, request_plan, state, asked)
         self._run.values_for = self._values_for if run_binders else None
         self._tops: dict[Origin, tuple[Node, Matches]] = {}
         self._misspelt: Matches = {}
@@ -119,10 +123,10 @@ class Finder:
         parameter = reading.parameter
         shape, key = parameter.shape, parameter.wire_name
         if reading.expects_body or parameter.whole_body:
-            check_content_type(reading, self.route.feeds, self.state)
+            check_content_type(reading, self.request_plan.feeds, self.state)
         if isinstance(shape, CustomShape):
             return Gathered(self._custom(reading, shape), key)
-        if not isinstance(shape, ModelShape | ListShape | DictShape):
+        if not shape.is_container:
             return Gathered(self._single(reading), key)
         self._run.may_defer = shape.is_loaded_unseen and not self._trace
         reachable = self._origins(reading.reachable)
@@ -134,10 +138,10 @@ class Finder:
         read = scope.select(nodes)
         if isinstance(shape, ModelShape):
             key = key if parameter.is_named or any(node.parent for node in read) else ""
-            top = Top(reading.siblings, reading.is_alone or parameter.whole_body)
+            top = AsParameter(reading.siblings, reading.is_alone or parameter.whole_body)
             self._pin(reading, top)
             exists = shape.field.required
-            data = gather_model(self._run, shape, nodes, key, scope, exists=exists, top=top)
+            data = self._run.gather(shape, nodes, key, scope, exists=exists, top=top)
             if exists and isinstance(data, str) and not shape.field.allow_none:
                 data = {} if shape.is_blank(data) else data
             return Gathered(data, key, () if parameter.is_named else top.bare)
@@ -147,7 +151,7 @@ class Finder:
             isinstance(data, str) and shape.is_blank(data) and not shape.field.allow_none
         )
         if is_absent and shape.field.required and is_collection(shape):
-            check_nothing_is_lost(reading, self.route.feeds, self.state)
+            check_nothing_is_lost(reading, self.request_plan.feeds, self.state)
             data = {} if isinstance(shape, DictShape) else []
         return Gathered(data, key)
 
@@ -192,8 +196,8 @@ class Finder:
             found: Matches = {}
             unmatched: list[Node] = []
             if not (root.is_document and isinstance(root.data, list)):
-                root.match(self.route.plan.names, found, unmatched)
-            for name, nodes in misspelt_among(unmatched, self.route.plan.names).items():
+                root.match(self.request_plan.plan.names, found, unmatched)
+            for name, nodes in misspelt_among(unmatched, self.request_plan.plan.names).items():
                 self._misspelt.setdefault(name, []).extend(nodes)
             self._tops[origin] = root, found
         return self._tops[origin]
@@ -202,7 +206,7 @@ class Finder:
         root, found = self._top(origin)
         return positions(reading, root, found.get(reading.parameter.wire_name, ()))
 
-    def _pin(self, reading: Reading, top: Top) -> None:
+    def _pin(self, reading: Reading, top: AsParameter) -> None:
         origin = self.state.origin(_URL_FEED) if reading.pinned else None
         if origin is not None:
             root = origin.root(exact=False)
@@ -214,16 +218,16 @@ class Finder:
         self, supplied: Collection[str], *, everywhere: bool = False
     ) -> Iterator[Leftover]:
         """What was submitted and not taken; with ``everywhere``, in a body left unread too."""
-        trace, route = self._trace, self.route
+        trace, request_plan = self._trace, self.request_plan
         assert trace is not None
-        read = {feed for reading in route.readings for feed in reading.reachable}
+        read = {feed for reading in request_plan.readings for feed in reading.reachable}
         feeds = [
             f
-            for f in route.feeds
+            for f in request_plan.feeds
             if f.source == QUERY or (f.is_submitted and (everywhere or f in read))
         ]
         origins = self._origins(feeds)
-        for reading in route.readings:
+        for reading in request_plan.readings:
             parameter = reading.parameter
             if not parameter.is_injected and (reading.is_guarded or parameter.name in supplied):
                 posted = [n for o in origins for n in self._top(o)[1].get(parameter.wire_name, ())]
@@ -233,4 +237,6 @@ class Finder:
             self.asked.update(keys())
         for key in self.asked:
             trace.take_key(key)
-        return trace.leftovers([self._top(each)[0] for each in origins], route.plan.names.declared)
+        return trace.leftovers(
+            [self._top(each)[0] for each in origins], request_plan.plan.names.declared
+        )

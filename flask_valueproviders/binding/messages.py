@@ -2,13 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
+from itertools import chain
 from typing import Any
 
+from marshmallow import ValidationError, missing
 from marshmallow.exceptions import SCHEMA
 
 from ..engine.loading import BadKey, Entries, Rows
-from ..shapes.kinds import DictShape, ListShape, ModelShape, ScalarShape, Shape
+from ..shapes.jobs import LOCATE
+from ..shapes.kinds import (
+    CustomShape,
+    DictShape,
+    FileShape,
+    ListShape,
+    ModelShape,
+    ScalarShape,
+    Shape,
+    UntypedShape,
+)
 from ..wire.keys import join_name
 
 # Keys and messages can quote the client, and a response stays short whatever was sent.
@@ -16,6 +28,18 @@ _MAX_KEY = 300
 _MAX_MESSAGE = 1000
 
 Located = Iterator[tuple[str, str]]
+
+
+def load(
+    shape: Shape, data: Any, key: str, bare: Collection[str], report: Callable[[Located], None]
+) -> Any:
+    """Load gathered data. If it is invalid, ``report`` its errors and give ``missing``."""
+    try:
+        return shape.load(data)
+    except ValidationError as error:
+        located = locate(error.messages, shape, data, key, bare)
+        report(chain([next(located, (key, "Invalid value."))], located))
+        return missing
 
 
 def locate(
@@ -30,25 +54,35 @@ def locate(
     else:
         for name, inner in messages.items():
             is_whole = name == SCHEMA and not (isinstance(data, dict) and name in data)
-            if is_whole or (isinstance(shape, ScalarShape) and shape.plucked_from):
+            if is_whole:
                 yield from locate(inner, shape, data, key, bare)
-            elif isinstance(shape, DictShape):
-                yield from _in_entry(inner, shape, data, key, name)
-            elif isinstance(name, int):
-                yield from _in_item(inner, shape, data, key, name)
             else:
-                yield from _in_field(inner, shape, data, "" if name in bare else key, str(name))
+                step = _in_part if shape is None else LOCATE[type(shape)]
+                yield from step(inner, shape, data, "" if name in bare else key, name)
 
 
-def _in_field(messages: Any, shape: Shape | None, data: Any, key: str, name: str) -> Located:
-    member = None
-    if isinstance(shape, ModelShape):
-        # Hooks name a field by its attribute.
-        by_name = (each for each in shape.model.members if each.name == name)
-        sent = isinstance(data, dict) and name in data
-        member = shape.model.by_key.get(name) or (None if sent else next(by_name, None))
+@LOCATE.of(ListShape, UntypedShape, FileShape, CustomShape)
+def _in_part(messages: Any, shape: Shape | None, data: Any, key: str, name: Any) -> Located:
+    if isinstance(name, int):
+        return _in_item(messages, shape, data, key, name)
+    return locate(messages, None, None, join_name(key, str(name)))
+
+
+@LOCATE.of(ScalarShape)
+def _in_scalar(messages: Any, shape: ScalarShape, data: Any, key: str, name: Any) -> Located:
+    if shape.plucked_from:  # the name of its one field is not on the wire
+        return locate(messages, shape, data, key)
+    return _in_part(messages, shape, data, key, name)
+
+
+@LOCATE.of(ModelShape)
+def _in_field(messages: Any, shape: ModelShape, data: Any, key: str, name: Any) -> Located:
+    # Hooks name a field by its attribute.
+    by_name = (each for each in shape.model.members if each.name == name)
+    sent = isinstance(data, dict) and name in data
+    member = shape.model.by_key.get(name) or (None if sent else next(by_name, None))
     if member is None:
-        return locate(messages, None, None, join_name(key, name))
+        return _in_part(messages, shape, data, key, name)
     key = join_name("" if member.is_unprefixed else key, member.wire_name)
     inner = data.get(member.key) if isinstance(data, dict) else None
     return locate(messages, member.shape, inner, key)
@@ -61,6 +95,7 @@ def _in_item(messages: Any, shape: Shape | None, data: Any, key: str, position: 
     return _in_row(messages, item, data[position] if exists else None, key, label, "")
 
 
+@LOCATE.of(DictShape)
 def _in_entry(messages: Any, shape: DictShape, data: Any, key: str, name: Any) -> Located:
     is_key = isinstance(name, BadKey)
     name = name.key if is_key else name

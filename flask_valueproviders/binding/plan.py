@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
 from marshmallow import missing
@@ -13,11 +14,11 @@ from ..engine.annotations import FieldMaker, blamed_on
 from ..engine.builder import ShapeBuilder, Unbindable
 from ..errors import DeclarationError
 from ..providers.sources import BODY, BindingSource
+from ..scalars.fields import Field
 from ..shapes.binders import Binders, Injector
-from ..shapes.fields import Field
 from ..shapes.hints import UNANNOTATED, Namespace, unwrap
 from ..shapes.kinds import CustomShape, DictShape, ListShape, ModelShape, ScalarShape, Shape
-from ..shapes.markers import Marks, combine, is_marker, markers_in
+from ..shapes.markers import Marks, is_marker, marks_of
 from ..wire.names import NameTable, fold
 from .fast.loaders import accelerate
 from .model_state import ModelState
@@ -54,6 +55,19 @@ class Parameter:
     @property
     def is_injected(self) -> bool:
         return isinstance(self.shape, CustomShape) and isinstance(self.shape.binder, Injector)
+
+    @cached_property
+    def namesake(self) -> Shape | None:
+        """The shape of its model's field that has the parameter's own name."""
+        members = self.shape.model.members if isinstance(self.shape, ModelShape) else ()
+        return next((m.shape for m in members if fold(m.wire_name) == fold(self.wire_name)), None)
+
+    @property
+    def is_always_at_top(self) -> bool:
+        """Whether keys beneath its name are never its own: it has none, or they are a field's."""
+        if self.is_named or not self.shape.is_container:
+            return False
+        return self.is_unprefixed or (self.namesake is not None and self.namesake.is_container)
 
     @property
     def top_names(self) -> Sequence[str]:
@@ -98,9 +112,9 @@ class Plan:
         #: Whether JSON numbers must keep their digits.
         self.exact = any(map(_needs_digits, shapes))
         #: What is decided for each rule and kind of request, once a request has come that way.
-        self.routes: dict[Any, Any] = {}
-        #: Whether Flask calls its view, rather than other code; ``None`` until that is asked.
-        self.is_dispatched: bool | None = None
+        self.request_plans: dict[Any, Any] = {}
+        #: Whether Flask calls its view, rather than other code.
+        self.is_dispatched = False
         accelerate(shapes)
 
     def _add(self, declaration: Declaration, url_names: set[str]) -> None:
@@ -109,7 +123,7 @@ class Plan:
             self.state_names.append(name)
             return
         field = self._fields.target(declaration.annotation, declaration.default)
-        marks = combine(markers_in(field.metadata))
+        marks = marks_of(field)
         if marks.never:
             if declaration.default is missing:
                 raise Unbindable(
@@ -117,7 +131,7 @@ class Plan:
                     " supplies it."
                 )
             return
-        given = declaration.wire_name or marks.name or field.data_key
+        given = declaration.wire_name or _given_name(field, marks)
         source, whole_body = marks.source, marks.whole_body
         if declaration.source not in (None, source):
             source, whole_body = declaration.source, declaration.source == BODY
@@ -165,6 +179,19 @@ class UrlObject:
             f"{self.problem} Give its URL variable a converter that makes one, or give it a binder"
             " (BindWith, __bind__ or ext.binders)."
         )
+
+
+def declared_origin(
+    declaration: Declaration, namespace: Namespace
+) -> tuple[BindingSource | None, str]:
+    """The source that a parameter's markers name, and the name that it is sent under."""
+    field = FieldMaker(namespace).target(declaration.annotation, declaration.default)
+    marks = marks_of(field)
+    return marks.source, _given_name(field, marks) or declaration.name
+
+
+def _given_name(field: Field, marks: Marks) -> str | None:
+    return marks.name or field.data_key
 
 
 def check_one_body(owner: str, names: Sequence[str]) -> None:

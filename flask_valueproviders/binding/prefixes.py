@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 from ..providers.nodes import Matches, Node
 from ..providers.probe import ProbeNode
-from ..shapes.kinds import DictShape, ListShape, Model, ModelShape
+from ..shapes.kinds import DictShape, ListShape, ModelShape
 from ..wire.json_text import is_object
-from ..wire.names import NameTable, fold
+from ..wire.names import NameTable
 from .gather.embedded import holds
 from .readings import Reading
 
@@ -17,7 +17,7 @@ def positions(reading: Reading, root: Node, named: Sequence[Node]) -> Sequence[N
     """``named`` are the positions in ``root`` that match the parameter's wire name."""
     parameter, feed = reading.parameter, root.origin.feed
     shape = parameter.shape
-    if parameter.is_unprefixed and isinstance(shape, ModelShape | ListShape | DictShape):
+    if parameter.is_unprefixed and shape.is_container:
         named = ()
     if feed.is_action:  # render_action's caller may use the Python name
         found: Matches = {}
@@ -43,24 +43,15 @@ def _of_model(
 ) -> Sequence[Node]:
     if root.is_document and not is_object(root.data):
         return () if reading.has_list_sibling and isinstance(root.data, list) else [root]
-    if not named:
-        return [root]
-    namesake = _namesake(shape.model, reading.parameter.wire_name)
-    if isinstance(namesake, ModelShape | ListShape | DictShape):
+    if reading.parameter.is_always_at_top:
         return [root]
     return [
         node
         for node in named
         if node.has_keys_for(shape.model.names)
         or _holds_object(node)
-        or (namesake is None and _is_supplied(node, shape))
+        or (reading.parameter.namesake is None and _is_supplied(node, shape))
     ] or [root]
-
-
-def _namesake(model: Model, name: str) -> object:
-    """The shape of the model's field that has the parameter's own name."""
-    same = (member.shape for member in model.members if fold(member.wire_name) == fold(name))
-    return next(same, None)
 
 
 def _holds_object(node: Node) -> bool:

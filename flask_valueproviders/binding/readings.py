@@ -14,22 +14,22 @@ from .plan import Parameter, Plan
 class Reading:
     """How one parameter is read."""
 
-    def __init__(self, parameter: Parameter, route: Route) -> None:
+    def __init__(self, parameter: Parameter, request_plan: RequestPlan) -> None:
         self.parameter = parameter
         #: The fast path's way to this parameter's data.
         self.shortcut: Any = None
         shape, source = parameter.shape, parameter.source
-        others = [each for each in route.plan.parameters if each is not parameter]
+        others = [each for each in request_plan.plan.parameters if each is not parameter]
         body_is_taken = any(each.whole_body for each in others)
-        feeds = [feed for feed in route.feeds if not (body_is_taken and feed.is_body)]
+        feeds = [feed for feed in request_plan.feeds if not (body_is_taken and feed.is_body)]
         #: It is named like a URL variable, so that nothing posted may replace it.
-        self.is_guarded = source is None and route.is_url_name(parameter.wire_name)
+        self.is_guarded = source is None and request_plan.is_url_name(parameter.wire_name)
         self.feeds = tuple(
             feed
             for feed in feeds
-            if feed.serves(source, bodiless=route.bodiless)
+            if feed.serves(source, bodiless=request_plan.bodiless)
             and not (self.is_guarded and feed.is_submitted)
-            and (feed.is_route or parameter.name not in route.forwarded)
+            and (feed.is_route or parameter.name not in request_plan.forwarded)
         )
         #: Its own feeds, and those that fields within it name.
         self.reachable = tuple(
@@ -40,14 +40,14 @@ class Reading:
         )
         self.siblings = NameTable(name for each in others for name in each.top_names)
         self.is_alone = all(
-            route.is_url_name(each.wire_name) or each.is_injected for each in others
+            request_plan.is_url_name(each.wire_name) or each.is_injected for each in others
         )
         self.has_list_sibling = any(isinstance(each.shape, ListShape) for each in others)
         members = shape.model.members if isinstance(shape, ModelShape) and source is None else []
         self.pinned = [
             (member, name)
             for member in members
-            for name in route.url_names
+            for name in request_plan.url_names
             if member.source is None and fold(name) in map(fold, member.aliases)
         ]
         #: Whether a body may hold it under its name.
@@ -59,7 +59,7 @@ def _is_model(shape: Shape) -> bool:
     return isinstance(shape.item if isinstance(shape, ListShape) else shape, ModelShape)
 
 
-class Route:
+class RequestPlan:
     """``forwarded`` are the parameters whose caller passed the URL's value: they read only that."""
 
     def __init__(

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator, Sequence
-from itertools import chain
 from typing import Any
 
-from marshmallow import ValidationError, missing
+from marshmallow import missing
 
-from ..engine.loading import Loading, current_loading
+from ..engine.loading import Loading
 from ..errors import DeclarationError, InvalidValues
 from ..providers.composite import ChosenValues
 from ..providers.feeds import Feed
@@ -19,27 +18,29 @@ from .fast.tops import Tops
 from .fast.trees import Unusual
 from .finder import Finder
 from .gather.trace import Trace
-from .messages import ErrorList, locate
+from .messages import ErrorList, load
 from .mislabelled import check_body_is_not_for
 from .model_state import ModelState
 from .plan import Plan
-from .readings import Route
+from .readings import RequestPlan
 
 
-def route_for(
+def request_plan_for(
     plan: Plan, state: RequestState, feeds: Sequence[Feed], forwarded: tuple[str, ...] = ()
-) -> Route:
+) -> RequestPlan:
     request = state.request()
     rule, bodiless, traits = request.url_rule, state.reads_no_body(), state.traits(request)
-    route: Route | None = plan.routes.get((id(rule), bodiless, traits, forwarded))
-    if route is None or route.feeds is not feeds:
+    request_plan: RequestPlan | None = plan.request_plans.get(
+        (id(rule), bodiless, traits, forwarded)
+    )
+    if request_plan is None or request_plan.feeds is not feeds:
         url_names = () if rule is None else rule.arguments
-        route = Route(plan, feeds, url_names, bodiless=bodiless, forwarded=forwarded)
-        shortcuts = Shortcuts(route, traits)
-        for reading in route.readings:
+        request_plan = RequestPlan(plan, feeds, url_names, bodiless=bodiless, forwarded=forwarded)
+        shortcuts = Shortcuts(request_plan, traits)
+        for reading in request_plan.readings:
             reading.shortcut = shortcuts.of(reading)
-        plan.routes[id(rule), bodiless, traits, forwarded] = route
-    return route
+        plan.request_plans[id(rule), bodiless, traits, forwarded] = request_plan
+    return request_plan
 
 
 class Binding:
@@ -51,36 +52,34 @@ class Binding:
 
     def __init__(
         self,
-        route: Route,
+        request_plan: RequestPlan,
         state: RequestState,
         supplied: Collection[str] = (),
         view: Callable[..., Any] | None = None,
     ) -> None:
         self._view = view
-        self.route = route
+        self.request_plan = request_plan
         self.state = state
         self.supplied = supplied
         #: The keys that binders have read.
         self.asked: set[str] = set()
-        self._loading = Loading(state.limits[MAX_ERRORS], exact=route.plan.exact)
+        self._loading = Loading(state.limits[MAX_ERRORS], exact=request_plan.plan.exact)
 
     def arguments(self) -> dict[str, Any]:
         """The view's arguments. Raises a ``BindingError`` unless the view takes the errors."""
-        plan = self.route.plan
+        plan = self.request_plan.plan
         for name in plan.unbindable:
             if name not in self.supplied:
                 raise DeclarationError(plan.unbindable[name])
-        token = current_loading.set(self._loading)
         try:
-            arguments = self._load_all()
+            with self._loading:
+                arguments = self._load_all()
             if plan.strict and not self.state.action_depth:  # the keys are the outer view's
                 keys = (each.key for each in self._finder.leftovers(self.supplied))
                 known = self._errors.by_key if self._errors else ()
                 self._report((key, "Unknown field.") for key in keys if key not in known)
         except RecursionError:  # only where the limit has been raised past Python's own
             raise exceeded(MAX_DEPTH, self.state.limits[MAX_DEPTH]) from None
-        finally:
-            current_loading.reset(token)
         # A state that the caller supplied is passed through untouched, and so takes no errors.
         if plan.state_names and any(name not in self.supplied for name in plan.state_names):
             arguments.update(self._model_state())
@@ -93,7 +92,7 @@ class Binding:
         tops: Tops = {}
         state, supplied = self.state, self.supplied
         absent = []
-        for reading in self.route.readings:
+        for reading in self.request_plan.readings:
             parameter = reading.parameter
             if parameter.name in supplied:
                 continue
@@ -114,22 +113,17 @@ class Binding:
                 data is missing or (type(data) in (list, dict) and not data)
             ):
                 absent.append(reading)
-            try:
-                value = parameter.shape.load(data)
-            except ValidationError as error:
-                located = locate(error.messages, parameter.shape, data, key, bare)
-                self._report(chain([next(located, (key, "Invalid value."))], located))
-            else:
-                arguments[parameter.name] = None if value is missing else value
+            value = load(parameter.shape, data, key, bare, self._report)
+            arguments[parameter.name] = None if value is missing else value
         if absent:
-            check_body_is_not_for(absent, state, self._view, exact=self.route.plan.exact)
+            check_body_is_not_for(absent, state, self._view, exact=self.request_plan.plan.exact)
         return arguments
 
     @property
     def _finder(self) -> Finder:
         if self._general is None:
-            trace = Trace(explains=False) if self.route.plan.strict else None
-            self._general = Finder(self.route, self.state, self._loading, self.asked, trace)
+            trace = Trace(explains=False) if self.request_plan.plan.strict else None
+            self._general = Finder(self.request_plan, self.state, self._loading, self.asked, trace)
         return self._general
 
     def _report(self, located: Iterator[tuple[str, str]]) -> None:
@@ -138,11 +132,11 @@ class Binding:
         self._loading.failures = self._errors.count
 
     def _model_state(self) -> dict[str, ModelState]:
-        read = {feed for reading in self.route.readings for feed in reading.reachable}
+        read = {feed for reading in self.request_plan.readings for feed in reading.reachable}
         feeds = [
             feed
-            for feed in self.route.feeds
-            if feed in read or feed.serves(None, bodiless=self.route.bodiless)
+            for feed in self.request_plan.feeds
+            if feed in read or feed.serves(None, bodiless=self.request_plan.bodiless)
         ]
         # The sources that the view reads come first: they hold what was bound.
         feeds.sort(key=lambda feed: feed not in read)
@@ -151,7 +145,9 @@ class Binding:
             state.errors = self._errors.by_key
             if self._errors.is_cut:
                 state.add_error("", str(_invalid(self._errors).description))
-        return {name: state for name in self.route.plan.state_names if name not in self.supplied}
+        return {
+            name: state for name in self.request_plan.plan.state_names if name not in self.supplied
+        }
 
 
 def _invalid(errors: ErrorList) -> InvalidValues:

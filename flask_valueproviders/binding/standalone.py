@@ -5,31 +5,31 @@ from __future__ import annotations
 from functools import lru_cache
 from typing import Any
 
-from marshmallow import ValidationError, missing
+from marshmallow import ValidationError
 
 from ..engine.annotations import FieldMaker
 from ..engine.builder import ShapeBuilder
-from ..engine.loading import Loading, current_loading
+from ..engine.loading import Loading
 from ..providers.base import ValueProvider
-from ..providers.feeds import Feed, Origin
+from ..providers.feeds import Feed
 from ..providers.nodes import Matches
+from ..providers.tree import origin_of
 from ..shapes.binders import NO_BINDERS, Binders
 from ..shapes.kinds import ModelShape, Shape
-from ..shapes.markers import combine, markers_in
+from ..shapes.markers import marks_of
 from ..wire.limits import DEFAULT_LIMITS, MAX_ERRORS, Limits
 from ..wire.names import NameTable
 from .gather.gatherer import Gatherer
-from .gather.objects import Top, gather_model
+from .gather.objects import AsParameter
 from .gather.scope import Scope
-from .gather.steps import STEPS
-from .messages import locate
+from .messages import Located, load
 
 _FEED = Feed(lambda request: None)
 
 
 def shape_of(annotation: Any, binders: Binders = NO_BINDERS) -> Shape:
     field = FieldMaker({}).target(annotation)
-    return ShapeBuilder(binders).shape(field, combine(markers_in(field.metadata)))
+    return ShapeBuilder(binders).shape(field, marks_of(field))
 
 
 @lru_cache(maxsize=256)
@@ -54,27 +54,24 @@ def load_from(
     Raises a ``ValidationError`` whose messages are a dict of lists, by error key.
     """
     loading = Loading(limits[MAX_ERRORS], exact=True)
-    run = Gatherer(STEPS, loading, limits)
+    run = Gatherer(loading, limits)
     run.values_for = lambda feeds, source: provider
-    origins = [Origin(_FEED, provider, limits)]
+    origins = [origin_of(_FEED, provider, limits)]
     scope = Scope(origins, origins, None)
     nodes = [origins[0].root(exact=True)]
     if key:
         found: Matches = {}
         nodes[0].match(NameTable([key]), found, [])
         nodes = found.get(key, [])
-    token = current_loading.set(loading)
-    data: Any = missing
-    try:
-        if isinstance(shape, ModelShape):
-            data = gather_model(run, shape, nodes, key, scope, exists=True, top=Top())
-        else:
-            data = run.gather(shape, nodes, key, scope)
-        return shape.load(data)
-    except ValidationError as error:
-        errors: dict[str, list[str]] = {}
-        for where, message in locate(error.messages, shape, data, key):
+    errors: dict[str, list[str]] = {}
+
+    def report(located: Located) -> None:
+        for where, message in located:
             errors.setdefault(where, []).append(message)
-        raise ValidationError(errors) from None
-    finally:
-        current_loading.reset(token)
+
+    as_model = {"exists": True, "top": AsParameter()} if isinstance(shape, ModelShape) else {}
+    with loading:
+        value = load(shape, run.gather(shape, nodes, key, scope, **as_model), key, (), report)
+    if errors:
+        raise ValidationError(errors)
+    return value

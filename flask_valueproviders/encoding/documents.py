@@ -2,22 +2,33 @@
 
 from __future__ import annotations
 
-import dataclasses
 import re
 from collections.abc import Callable, Mapping
-from datetime import date, time, timedelta
 from decimal import Decimal
 from enum import Enum
 from typing import Any
-from uuid import UUID
 
 from marshmallow import fields, missing
 from werkzeug.datastructures import FileStorage
 
 from ..engine.conversions import own_format
+from ..engine.internals import dump
+from ..scalars.binary import Base64
 from ..scalars.choices import Choices
-from ..shapes.binary import Base64
-from ..shapes.kinds import DictShape, FileShape, ListShape, ModelShape, ScalarShape, Shape
+from ..scalars.entries import scalar_of_value
+from ..shapes.families import family_of
+from ..shapes.families.base import read_attribute
+from ..shapes.jobs import DOCUMENT
+from ..shapes.kinds import (
+    CustomShape,
+    DictShape,
+    FileShape,
+    ListShape,
+    ModelShape,
+    ScalarShape,
+    Shape,
+    UntypedShape,
+)
 
 _LIKE_THOUSANDS = re.compile(r"(-?)([1-9][0-9]{0,2}\.[0-9]{3})")
 
@@ -35,9 +46,10 @@ class NotFinite(float):
 
 
 class Documenter:
-    """``shape_of_class`` gives the shape of a dataclass that is met where none is declared.
+    """Turns values into the JSON data that binds back to them.
 
-    With ``has_locales``, numbers are spelled so that no locale reads them otherwise.
+    ``shape_of_class`` gives the shape of a model that is met where none is declared. With
+    ``has_locales``, numbers are spelled so that no locale reads them otherwise.
     """
 
     def __init__(
@@ -50,26 +62,43 @@ class Documenter:
         """``missing`` for what is not sent as text: an upload."""
         if value is None or value is missing:
             return value
-        if isinstance(shape, FileShape) or isinstance(value, FileStorage):
+        if isinstance(value, FileStorage):
             return missing
-        if isinstance(shape, ModelShape):
-            return self._model(shape, value)
-        if isinstance(shape, ListShape):
-            return self._items([(shape.item_at(at), item) for at, item in enumerate(value)])
-        if isinstance(shape, DictShape):
-            return self._entries(value, shape.key, shape.value)
-        if isinstance(value, float | Decimal) and (shape is None or _is_number(shape)):
-            return self._number(shape, value)
-        if isinstance(shape, ScalarShape):
-            return _scalar(shape, value)
-        if shape is None and dataclasses.is_dataclass(value):
+        if shape is None and family_of(type(value)):
             found = self._shape_of_class(type(value))
             return Described(found, self.document(found, value))
+        if shape is None:
+            return self._undeclared(None, value)
+        return DOCUMENT[type(shape)](self, shape, value)
+
+    @DOCUMENT.of(UntypedShape, CustomShape)
+    def _undeclared(self, shape: Shape | None, value: Any) -> Any:
+        if shape is None and isinstance(value, float | Decimal):
+            return self._number(None, value)
         if isinstance(value, Mapping):
             return self._entries(value, None, None)
         if isinstance(value, list | tuple | set | frozenset):
             return self._items([(None, item) for item in value])
         return _plain(value)
+
+    @DOCUMENT.of(FileShape)
+    def _file(self, shape: FileShape, value: Any) -> Any:
+        return missing
+
+    @DOCUMENT.of(ScalarShape)
+    def _scalar(self, shape: ScalarShape, value: Any) -> Any:
+        is_number = shape.field.declared in (fields.Float, fields.Decimal)
+        if is_number and isinstance(value, float | Decimal):
+            return self._number(shape, value)
+        return _scalar(shape, value)
+
+    @DOCUMENT.of(ListShape)
+    def _list(self, shape: ListShape, value: Any) -> Any:
+        return self._items([(shape.item_at(at), item) for at, item in enumerate(value)])
+
+    @DOCUMENT.of(DictShape)
+    def _dict(self, shape: DictShape, value: Any) -> Any:
+        return self._entries(value, shape.key, shape.value)
 
     def _number(self, shape: Shape | None, value: float | Decimal) -> Any:
         if not (Decimal(value).is_finite() or (shape and shape.field.allow_nan)):
@@ -78,11 +107,13 @@ class Documenter:
             return f"{match[1]}0{match[2]}"  # a group of digits never starts with a zero
         return _plain(value)
 
+    @DOCUMENT.of(ModelShape)
     def _model(self, shape: ModelShape, value: Any) -> dict[str, Any]:
         data = {}
+        read = shape.model.family.read if shape.model.family else read_attribute
         for member in shape.model.members:
             if not member.is_unprefixed:  # headers and cookies do not belong in a link or a form
-                held = member.shape.field.get_value(value, member.name, read_attribute)
+                held = member.shape.field.get_value(value, member.name, read)
                 if (item := self.document(member.shape, held)) is not missing:
                     data[member.wire_name] = item
         return data
@@ -96,20 +127,6 @@ class Documenter:
         return {as_text(key): item for key, item in entries if item is not missing}
 
 
-def _is_number(shape: Shape) -> bool:
-    return shape.field.declared in (fields.Float, fields.Decimal) and isinstance(shape, ScalarShape)
-
-
-def read_attribute(holder: Any, path: str, default: Any) -> Any:
-    """Unlike marshmallow's own, this does not take a dict's methods for its items."""
-    for name in path.split("."):
-        is_mapping = isinstance(holder, Mapping)
-        holder = holder.get(name, default) if is_mapping else getattr(holder, name, default)
-        if holder is default:
-            break
-    return holder
-
-
 def _scalar(shape: ScalarShape, value: Any) -> Any:
     conversion, field = shape.conversion, shape.field
     if shape.is_bool and conversion is None:
@@ -119,25 +136,16 @@ def _scalar(shape: ScalarShape, value: Any) -> Any:
         return _plain(conversion.choices.spell(value))
     is_unread = conversion is None and not shape.alternatives and not isinstance(field, Base64)
     if shape.has_own_code or is_unread or own_format(field):
-        value = field._serialize(value, field.name, None)
+        value = dump(field, value)
     return _plain(value)
 
 
 def _plain(value: Any) -> Any:
     if isinstance(value, Enum):
         value = Choices([value], by_value=True, by_name=True).spell(value)
-    if isinstance(value, date | time):
-        return value.isoformat()
-    if isinstance(value, timedelta):
-        span = abs(value)
-        seconds = f"{span.seconds}.{span.microseconds:06}".rstrip("0").rstrip(".")
-        return f"{'-' if value.days < 0 else ''}P{span.days}DT{seconds}S"
-    if isinstance(value, bytes):
-        text = Base64()._serialize(value, None, None)
-        return f"{text}=" if text in ("", "null") else text  # unpadded, these would be absent
-    if isinstance(value, Decimal | UUID):
-        return str(value)
-    return value if isinstance(value, str | int | float | list | dict | None) else str(value)
+    if scalar := scalar_of_value(value):
+        return scalar.write(value)
+    return value if isinstance(value, list | dict | None) else str(value)
 
 
 def as_text(data: Any) -> str:

@@ -7,7 +7,17 @@ from contextlib import suppress
 from typing import Any
 
 from ..scalars.choices import wire_value
-from ..shapes.kinds import DictShape, ListShape, ModelShape, ScalarShape, Shape, UntypedShape
+from ..shapes.jobs import FLATTEN
+from ..shapes.kinds import (
+    CustomShape,
+    DictShape,
+    FileShape,
+    ListShape,
+    ModelShape,
+    ScalarShape,
+    Shape,
+    UntypedShape,
+)
 from ..wire.keys import is_number, join_name, join_path, parse_key
 from ..wire.names import fold
 from .documents import Described, NotFinite, as_text
@@ -30,24 +40,27 @@ def flatten(shape: Shape | None, data: Any, key: str, *, is_top: bool = False) -
         shape, data = data.shape, data.data
     if data is None:
         return _none(shape, key)
-    if isinstance(shape, UntypedShape) and not isinstance(data, str):
-        raise NoFlatSpelling(key, data)
-    if not isinstance(data, list | dict):
-        return _scalar(shape, data, key)
     try:
-        if isinstance(data, list):
-            return _items(shape, data, key)
-        if not isinstance(shape, ModelShape):
-            return _entries(shape, data, key)
-        pairs = _fields(shape, data, key)
-        # A model that has only blanks does not exist, unless it is sent as an object.
-        if is_top or any(text.strip() not in ("", "null") for _, text in pairs):
-            return pairs
-        raise NoFlatSpelling(key, data)
+        return (_by_data if shape is None else FLATTEN[type(shape)])(shape, data, key, is_top)
     except NoFlatSpelling:
-        if not key or (isinstance(shape, ListShape) and _holds_text(shape)):
+        is_text = isinstance(shape, UntypedShape) or not isinstance(data, list | dict)
+        if is_text or not key or (isinstance(shape, ListShape) and _holds_text(shape)):
             raise
         return [(key, json.dumps(data, ensure_ascii=False, default=lambda each: each.data))]
+
+
+@FLATTEN.of(ScalarShape, FileShape, CustomShape, ListShape, DictShape)
+def _by_data(shape: Shape | None, data: Any, key: str, is_top: bool) -> Pairs:
+    if isinstance(data, list):
+        return _items(shape, data, key)
+    return _entries(shape, data, key) if isinstance(data, dict) else _scalar(shape, data, key)
+
+
+@FLATTEN.of(UntypedShape)
+def _untyped(shape: UntypedShape, data: Any, key: str, is_top: bool) -> Pairs:
+    if not isinstance(data, str):  # it would come back as text
+        raise NoFlatSpelling(key, data)
+    return _scalar(shape, data, key)
 
 
 def _holds_text(shape: ListShape) -> bool:
@@ -90,7 +103,8 @@ def _first_reading(union: ScalarShape, text: str) -> type:
     return str
 
 
-def _fields(shape: ModelShape, data: dict[str, Any], key: str) -> Pairs:
+@FLATTEN.of(ModelShape)
+def _fields(shape: ModelShape, data: dict[str, Any], key: str, is_top: bool) -> Pairs:
     pairs = []
     for member in shape.model.members:
         if member.wire_name not in data or member.is_unprefixed:
@@ -99,7 +113,10 @@ def _fields(shape: ModelShape, data: dict[str, Any], key: str) -> Pairs:
         if item is None and (field.load_default is None or not field.allow_none):
             continue
         pairs += flatten(member.shape, item, join_name(key, member.wire_name))
-    return pairs
+    # A model that has only blanks does not exist, unless it is sent as an object.
+    if is_top or any(text.strip() not in ("", "null") for _, text in pairs):
+        return pairs
+    raise NoFlatSpelling(key, data)
 
 
 def _items(shape: Shape | None, data: list[Any], key: str) -> Pairs:

@@ -6,15 +6,14 @@ derives from, so a subclass's own ``_deserialize`` still sees the value first.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from datetime import datetime, time
 from functools import cache
 from typing import Any
 
 from marshmallow import ValidationError, fields, missing, validate
 
+from ..scalars.fields import Field
 from ..scalars.text import Text, Unreadable
-from ..shapes.fields import Field
 from ..shapes.kinds import ListShape, ModelShape, ScalarShape, Shape, UntypedShape
 from ..wire.json_text import is_object, plain_numbers
 from .loading import Refused, current_loading
@@ -26,7 +25,6 @@ class Guard:
     """Blank text, refusals from gathering, and ``partial``."""
 
     _shape: Shape
-    _text_hooks: Iterable[Any]
     allow_none: bool
     validators: list[Any]
 
@@ -35,7 +33,7 @@ class Guard:
         if type(value) is Refused:
             raise ValidationError(value.messages)
         if value is not missing and (value is not None or self.allow_none):
-            for hook in self._text_hooks:
+            for hook in shape.text_hooks:
                 value = hook(value)
         if isinstance(value, str) and shape.is_blank(value):
             if isinstance(shape, ListShape) and not value.strip():
@@ -107,7 +105,7 @@ class Converting:
 
 
 class Bounded:
-    """Changing a moment's time zone can leave the calendar."""
+    """Reports a datetime as invalid if converting its time zone overflows year 1 or 9999."""
 
     def _deserialize(self: Any, value: Any, attr: Any, data: Any, **kwargs: Any) -> Any:
         try:
@@ -203,8 +201,7 @@ def adapt(
     adapted: Any = object.__new__(_adapted_class(cls, above, beneath))
     vars(adapted).update(vars(field))
     adapted._shape = shape
-    # marshmallow 4 lets a field have its own pre_load; it must see blank text too.
-    adapted._text_hooks, adapted.pre_load = getattr(field, "pre_load", ()), []
+    shape.text_hooks, adapted.pre_load = getattr(field, "pre_load", ()), []
     shape.field, shape.load = adapted, adapted.deserialize
     return adapted
 

@@ -1,60 +1,44 @@
-"""Annotations, dataclasses and TypedDicts as marshmallow fields, so that one engine validates."""
+"""Turns annotations and model classes into marshmallow fields, so that one engine validates."""
 
 from __future__ import annotations
 
 import copy
-import dataclasses
 from collections import abc
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from datetime import date, datetime, time, timedelta
-from decimal import Decimal
 from enum import Enum
 from typing import Any, Literal, get_args, get_origin
-from uuid import UUID
 
 from marshmallow import EXCLUDE, Schema, ValidationError, fields, missing, post_load
 from marshmallow.validate import Length
 from werkzeug.datastructures import FileStorage
 
 from ..errors import DeclarationError
-from ..shapes.binary import Base64, File
+from ..scalars.binary import File
+from ..scalars.entries import SCALARS
+from ..scalars.fields import Choice, Field
 from ..shapes.constraints import is_foreign_check, is_pydantic_field
 from ..shapes.extras import apply_checks, check_default, check_loaders, declared_within, is_loader
+from ..shapes.families import family_of
+from ..shapes.families.base import Attribute, Family
 from ..shapes.field_metadata import apply_options, extras_in
-from ..shapes.fields import Choice, Collection, Field, Unannotated, Union, Unsupported
+from ..shapes.fields import Collection, Unannotated, Union, Unsupported
 from ..shapes.hints import (
     UNANNOTATED,
     Namespace,
-    annotations_of,
-    is_typed_dict,
     is_union,
     resolve_attribute,
-    signature_of,
     specialise,
     type_name,
     unwrap,
 )
 from ..shapes.markers import is_marker, markers_in
 from .audit import DECLARES_WITHIN, checks_itself, refused_if_bound
+from .internals import require_private_parts
 
 #: The metadata key of the Python types that a field was made from, most specific first.
 TYPES = "valueproviders.types"
 
-SCALAR_FIELDS: dict[Any, Any] = {
-    str: fields.String,
-    int: fields.Integer,
-    float: fields.Float,
-    Decimal: fields.Decimal,
-    bool: fields.Boolean,
-    date: fields.Date,
-    time: fields.Time,
-    datetime: fields.DateTime,
-    timedelta: fields.TimeDelta,
-    UUID: fields.UUID,
-    bytes: Base64,
-    FileStorage: File,
-}
 _COLLECTIONS: dict[Any, Any] = {
     **dict.fromkeys((list, abc.Sequence, abc.MutableSequence, abc.Collection, abc.Iterable), list),
     **dict.fromkeys((set, abc.Set, abc.MutableSet), set),
@@ -65,21 +49,21 @@ _MAPPINGS = (dict, abc.Mapping, abc.MutableMapping)
 
 
 class ClassSchema(Schema):
-    """The schema of a dataclass or a TypedDict."""
+    """The schema that is made for a model class, and that loads an instance of it."""
 
     class Meta:
         register = False
         unknown = EXCLUDE
 
-    def __init__(self, cls: type, declared: dict[str, Field]) -> None:
+    def __init__(self, cls: type, family: Family, declared: dict[str, Field]) -> None:
         self._declared_fields = declared
-        self.cls = cls
+        self.cls, self.family = cls, family
         super().__init__()
 
     @post_load
     def construct(self, data: dict[str, Any], **_: Any) -> Any:
         try:
-            return self.cls(**data)
+            return self.family.build(self.cls, data)
         except ValueError as error:  # how a __post_init__ says that a value is invalid
             raise ValidationError(str(error)) from error
 
@@ -97,6 +81,7 @@ class FieldMaker:
     """Makes fields from annotations; ``namespace`` has the local names that they may use."""
 
     def __init__(self, namespace: Namespace) -> None:
+        require_private_parts()
         self._namespace = namespace
         # Searched rather than hashed, since type arguments may hold anything.
         self._schemas: list[tuple[type, tuple[Any, ...], ClassSchema]] = []
@@ -158,13 +143,14 @@ class FieldMaker:
         return Unsupported(f"The type {type_name(annotation)} cannot be bound.")
 
     def _field_of_class(self, cls: type, arguments: tuple[Any, ...]) -> Field | None:
-        if cls in SCALAR_FIELDS:
-            scalar: Field = SCALAR_FIELDS[cls]()
-            return scalar
+        if cls in SCALARS:
+            return SCALARS[cls].new_field()
+        if cls is FileStorage:
+            return File()
         if issubclass(cls, Enum):
             return Choice(list(cls))
-        if dataclasses.is_dataclass(cls) or is_typed_dict(cls):
-            return ClassField(cls, arguments, self)
+        if family := family_of(cls):
+            return ClassField(cls, arguments, family, self)
         if cls in _MAPPINGS:
             key, value = arguments or (Any, Any)
             return fields.Dict(self.field(key), self.field(value))
@@ -178,51 +164,51 @@ class FieldMaker:
             return Collection(self.field(item), build)
         return None
 
-    def schema_of(self, cls: type, arguments: tuple[Any, ...] = ()) -> ClassSchema:
-        """``arguments`` are those of a generic class."""
+    def schema_of(self, model: ClassField) -> ClassSchema:
+        """The one schema that all fields of this class and these type arguments share."""
+        cls, arguments = model.cls, model.arguments
         for known, known_arguments, schema in self._schemas:
             if known is cls and known_arguments == arguments:
                 return schema
-        declare = self._typed_dict_field if is_typed_dict(cls) else self._dataclass_field
         declared = {}
         self._pydantic_checks = checks_itself(cls)
         try:
-            for name in _attribute_names(cls):
-                with blamed_on(f"field {cls.__name__}.{name}"):
-                    written = resolve_attribute(cls, name, self._namespace)
-                    declared[name] = declare(cls, name, specialise(written, cls, arguments, name))
-                    declared[name].attribute = None
+            for attribute in model.family.attributes(cls):
+                with blamed_on(f"field {cls.__name__}.{attribute.name}"):
+                    annotation = self.annotation_of(model, attribute)
+                    declared[attribute.name] = self._attribute_field(attribute, annotation)
         finally:
             self._pydantic_checks = False
-        schema = ClassSchema(cls, declared)
+        schema = ClassSchema(cls, model.family, declared)
         self._schemas.append((cls, arguments, schema))
         return schema
 
-    def _dataclass_field(self, cls: Any, name: str, annotation: Any) -> Field:
-        spec = cls.__dataclass_fields__[name]
-        default = missing if spec.default is dataclasses.MISSING else spec.default
-        field = self.target(annotation, default, extras_in(spec.metadata))
-        if spec.default_factory is not dataclasses.MISSING:
-            field.load_default, field.required = spec.default_factory, False
-        with refused_if_bound(field):
-            apply_options(field, spec.metadata)
-        return field
+    def annotation_of(self, model: ClassField, attribute: Attribute) -> Any:
+        written = resolve_attribute(model.cls, attribute.name, self._namespace)
+        return specialise(written, model.cls, model.arguments, attribute.name)
 
-    def _typed_dict_field(self, cls: Any, name: str, annotation: Any) -> Field:
-        field = self.target(annotation)
-        # With postponed annotations, __required_keys__ does not see NotRequired.
-        stated = unwrap(annotation).required
-        field.required &= name in cls.__required_keys__ if stated is None else stated
+    def _attribute_field(self, attribute: Attribute, annotation: Any) -> Field:
+        field = self.target(annotation, attribute.default, extras_in(attribute.metadata))
+        field.attribute = None
+        if attribute.default_factory:
+            field.load_default, field.required = attribute.default_factory, False
+        if attribute.required is not None:
+            # With postponed annotations, a TypedDict's own list does not see NotRequired.
+            stated = unwrap(annotation).required
+            field.required &= attribute.required if stated is None else stated
+        with refused_if_bound(field):
+            apply_options(field, attribute.metadata)
         return field
 
 
 class ClassField(fields.Nested):
-    """A dataclass or a TypedDict. Its schema is made when needed, so that it may be recursive."""
+    """A model class. Its schema is made when needed, so that the class may be recursive."""
 
-    def __init__(self, cls: type, arguments: tuple[Any, ...], maker: FieldMaker) -> None:
+    def __init__(
+        self, cls: type, arguments: tuple[Any, ...], family: Family, maker: FieldMaker
+    ) -> None:
         super().__init__(ClassSchema)
-        self.cls = cls
-        self.arguments = arguments
+        self.cls, self.arguments, self.family = cls, arguments, family
         self._maker = maker
 
     @property
@@ -231,8 +217,7 @@ class ClassField(fields.Nested):
 
     @property
     def class_schema(self) -> ClassSchema:
-        """The one schema that all fields of this class and these type arguments share."""
-        return self._maker.schema_of(self.cls, self.arguments)
+        return self._maker.schema_of(self)
 
 
 class SchemaField(fields.Nested):
@@ -274,13 +259,3 @@ def _schema_field(schema: Schema, annotation: Any) -> Field:
     if build is tuple and arguments and ... not in arguments:
         field.validators = [Length(equal=len(arguments))]
     return field
-
-
-def _attribute_names(cls: Any) -> list[str]:
-    if is_typed_dict(cls):
-        return list(annotations_of(cls))
-    parameters = signature_of(cls.__init__).parameters
-    accepted = set(parameters)
-    if any(each.kind is each.VAR_KEYWORD for each in parameters.values()):
-        accepted.update(each.name for each in dataclasses.fields(cls) if each.init)
-    return [name for name in cls.__dataclass_fields__ if name in accepted]

@@ -16,9 +16,9 @@ from typing import Any, get_origin
 from marshmallow import Schema, validate
 
 from ..errors import DeclarationError
+from ..scalars.fields import Field
 from ..shapes.callables import is_regex_test, name_of, require_plain
 from ..shapes.constraints import foreign_name
-from ..shapes.fields import Field
 from ..shapes.markers import is_marker
 
 #: The metadata key of the reason why a field must not be bound.

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 from marshmallow import fields, missing
+from werkzeug.datastructures import FileStorage
 
 from ..errors import DeclarationError
-from ..shapes.binary import File
+from ..scalars.binary import File
+from ..scalars.entries import scalar_of_field
+from ..scalars.fields import Field
 from ..shapes.binders import Binders
-from ..shapes.fields import Field, Unannotated, Union, Unsupported
+from ..shapes.fields import Unannotated, Union, Unsupported
 from ..shapes.filters import filters_of
 from ..shapes.kinds import (
     CustomShape,
@@ -22,15 +26,14 @@ from ..shapes.kinds import (
     Shape,
     UntypedShape,
 )
-from ..shapes.markers import Marks, combine, markers_in
+from ..shapes.markers import Marks, marks_of
 from . import adapters, containers
 from .adapters import adapt
-from .annotations import SCALAR_FIELDS, TYPES, SchemaField
+from .annotations import TYPES, SchemaField
 from .audit import audit_binder, audit_field, require_finished
 from .conversions import conversion_for, own_format
-from .model_builder import ModelBuilder, Place
+from .model_builder import Inherited, ModelBuilder
 
-_TYPE_OF_FIELD = {field: python_type for python_type, field in SCALAR_FIELDS.items()}
 _CALLS_USER_CODE = (fields.Function, fields.Method)
 
 
@@ -38,29 +41,37 @@ class Unbindable(DeclarationError):
     """Only a binder, a URL converter or an outer decorator could supply the value."""
 
 
+#: How added kinds are recognised: each gives a field's shape, or ``None`` if it is not its kind.
+RECOGNISERS: list[Callable[[ShapeBuilder, Any, Inherited], Shape | None]] = []
+
+
 class ShapeBuilder:
+    """Builds the shapes of one view. A binder wins over an added kind, and that over a built-in."""
+
     def __init__(self, binders: Binders, *, strict: bool = False) -> None:
         self._binders = binders
         self._models = ModelBuilder(self.shape, strict=strict)
 
-    def shape(self, field: Field, marks: Marks, place: Place | None = None) -> Shape:
-        place = place or Place()
-        place = replace(place, filters=place.filters + filters_of(marks))
-        shape = self._custom(field, marks) or self._container(field, place) or self._leaf(field)
+    def shape(self, field: Field, marks: Marks, inherited: Inherited | None = None) -> Shape:
+        inherited = inherited or Inherited()
+        inherited = replace(inherited, filters=inherited.filters + filters_of(marks))
+        added = (recognise(self, field, inherited) for recognise in RECOGNISERS)
+        shape = self._custom(field, marks) or next(filter(None, added), None)
+        shape = shape or self._container(field, inherited) or self._leaf(field)
         # After the shape, so that a type which only a decorator can supply stays Unbindable.
         audit_field(field)
         if isinstance(shape, ScalarShape):
-            shape.after_hook = place.after_hook
-        if not isinstance(shape, ModelShape | ListShape | DictShape):
-            for each in place.filters:
+            shape.after_hook = inherited.after_hook
+        if not shape.is_container:
+            for each in inherited.filters:
                 each.check((), "a value that has no fields")
         if marks.delimiter:
             if not isinstance(shape, ListShape):
                 raise DeclarationError("Delimited splits text into a list. Declare it as list[T].")
             shape.delimiter = marks.delimiter
-        shape.partial = place.partial
-        if place.root is not None:
-            shape.field.root = place.root
+        shape.partial = inherited.partial
+        if inherited.root is not None:
+            shape.field.root = inherited.root
         return shape
 
     def _custom(self, field: Field, marks: Marks) -> Shape | None:
@@ -77,58 +88,62 @@ class ShapeBuilder:
         adapted.validators = [require_finished, *field.validators]
         return shape
 
-    def _container(self, field: Any, place: Place) -> Shape | None:
+    def _container(self, field: Any, inherited: Inherited) -> Shape | None:
         # webargs' fields that split text themselves say so with is_multiple.
         if getattr(field, "is_multiple", None) is False:
             return None
         if isinstance(field, fields.Nested):
-            return self._nested(field, place)
+            return self._nested(field, inherited)
         if isinstance(field, fields.Mapping):
-            return self._dict(field, place)
+            return self._dict(field, inherited)
         shape = ListShape()
         if isinstance(field, fields.List):
             adapted = adapt(field, shape, beneath=(containers.Listing, fields.List))
-            shape.item = self._part(field.inner, adapted, place, skippable=True)
+            shape.item = self.part(field.inner, adapted, inherited, skippable=True)
             adapted.inner = shape.item.field
         elif isinstance(field, fields.Tuple) and field.tuple_fields:
             adapted = adapt(field, shape)
-            shape.positions = tuple(self._part(each, adapted, place) for each in field.tuple_fields)
+            shape.positions = tuple(
+                self.part(each, adapted, inherited) for each in field.tuple_fields
+            )
             shape.item = shape.positions[-1]
             adapted.tuple_fields = [position.field for position in shape.positions]
         elif getattr(field, "is_multiple", False):
-            shape.item = self._part(fields.Raw(), adapt(field, shape), place)
+            shape.item = self.part(fields.Raw(), adapt(field, shape), inherited)
         else:
             return None
         return shape
 
-    def _part(self, field: Field, parent: Field, place: Place, *, skippable: bool = False) -> Shape:
+    def part(
+        self, field: Field, parent: Field, inherited: Inherited, *, skippable: bool = False
+    ) -> Shape:
         """The shape of a list's item, a dict's key or value, or a member of a union."""
-        marks = combine(markers_in(field.metadata))
+        marks = marks_of(field)
         if marks.source or marks.name or marks.never:
             raise DeclarationError(
                 "A source, a name or BindNever is set on an item of a list, dict or union."
                 " Move the marker to the whole."
             )
-        shape = self.shape(field, marks, place)
+        shape = self.shape(field, marks, inherited)
         has_default = field.load_default is not missing
         shape.skippable = skippable and not has_default
         shape.field.required = not has_default
         shape.field.parent = parent
         return shape
 
-    def _dict(self, field: Any, place: Place) -> Shape:
+    def _dict(self, field: Any, inherited: Inherited) -> Shape:
         shape = DictShape()
         adapted = adapt(field, shape, beneath=(containers.Mapping, fields.Mapping))
         key, value = field.key_field or fields.Raw(), field.value_field
-        shape.key = self._part(key, adapted, replace(place, filters=()))
+        shape.key = self.part(key, adapted, replace(inherited, filters=()))
         if not isinstance(shape.key, ScalarShape | UntypedShape | CustomShape):
             raise DeclarationError("A dict's keys must be scalars. Use a list of models instead.")
         value = value or fields.Raw(allow_none=True)
-        shape.value = self._part(value, adapted, place, skippable=True)
+        shape.value = self.part(value, adapted, inherited, skippable=True)
         return shape
 
-    def _nested(self, field: fields.Nested, place: Place) -> Shape:
-        model = self._models.model(field, place)
+    def _nested(self, field: fields.Nested, inherited: Inherited) -> Shape:
+        model = self._models.model(field, inherited)
         row: Shape
         if isinstance(field, fields.Pluck):
             row = ScalarShape()
@@ -168,7 +183,7 @@ class ShapeBuilder:
         shape = ScalarShape()
         adapted = adapt(field, shape, above=adapters.Alternating)
         for each in field.alternatives:
-            alternative = self._part(each, adapted, Place())
+            alternative = self.part(each, adapted, Inherited())
             if not isinstance(alternative, ScalarShape):
                 raise Unbindable(
                     "A union can only hold scalars. Declare one model, or give it a binder."
@@ -186,7 +201,7 @@ def _scalar(field: Field) -> ScalarShape:
     if conversion is not None:
         shape.tells_text = getattr(field, "strict", False)
         above = adapters.Bounded if isinstance(field, fields.NaiveDateTime) else None
-        adapt(field, shape, above=above, beneath=(adapters.Converting, conversion.base))
+        adapt(field, shape, above=above, beneath=(adapters.Converting, conversion.field))
     elif isinstance(field, fields.Email | fields.Url):
         shape.is_string = True
         adapt(field, shape, above=adapters.Trimmed)
@@ -203,6 +218,8 @@ def _scalar(field: Field) -> ScalarShape:
 def _types_of_schema_field(field: Field) -> tuple[Any, ...]:
     if type(field) is fields.Enum:
         return (field.enum,)
-    if type(field) in _TYPE_OF_FIELD and not own_format(field):
-        return (_TYPE_OF_FIELD[type(field)],)
-    return ()
+    if type(field) is File:
+        return (FileStorage,)
+    scalar = scalar_of_field(field)
+    is_stock = scalar and type(field) is scalar.field and not own_format(field)
+    return (scalar.python_type,) if scalar and is_stock else ()

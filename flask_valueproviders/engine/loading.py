@@ -83,6 +83,12 @@ class Loading:
         #: The models whose unknown keys came from flat sources only, and so are no errors.
         self.lenient: set[object] = set()
 
+    def __enter__(self) -> None:
+        self._token = current_loading.set(self)
+
+    def __exit__(self, *_: object) -> None:
+        current_loading.reset(self._token)
+
     def count(self, before: int, messages: Any) -> int:
         """Note an error raised when ``before`` were known; it includes any counted since."""
         self.failures = before + _count(messages)

@@ -11,7 +11,7 @@ from marshmallow import RAISE, Schema, fields, missing
 from marshmallow.exceptions import RegistryError
 
 from ..errors import DeclarationError
-from ..shapes.fields import Field
+from ..scalars.fields import Field
 from ..shapes.filters import Filters, narrow
 from ..shapes.hints import is_typed_dict
 from ..shapes.kinds import Member, Model, Shape, UntypedShape
@@ -20,12 +20,12 @@ from ..wire.names import NameTable, fold
 from .adapters import Withheld, adapt
 from .annotations import ClassField, ClassSchema, blamed_on
 from .audit import audit_class, audit_schema
-from .conversions import overrides
+from .internals import overrides
 from .schemas import SchemaAdapter
 
 
 @dataclass(frozen=True)
-class Place:
+class Inherited:
     """What a field inherits from where it stands."""
 
     partial: Any = None
@@ -36,24 +36,26 @@ class Place:
 
 
 class ModelBuilder:
-    def __init__(self, shape_of: Callable[[Field, Marks, Place], Shape], *, strict: bool) -> None:
+    def __init__(
+        self, shape_of: Callable[[Field, Marks, Inherited], Shape], *, strict: bool
+    ) -> None:
         self._shape_of = shape_of
         self._strict = strict
         self._built: dict[Hashable, tuple[Model, object]] = {}
         self._unfinished: list[tuple[Hashable, Model]] = []
 
-    def model(self, field: fields.Nested, place: Place) -> Model:
+    def model(self, field: fields.Nested, inherited: Inherited) -> Model:
         """The model of a nested field; a recursive schema leads back to the same one."""
         schema = copy.copy(_schema_of(field))
         schema.many = bool(schema.many or field.many)
         schema.unknown = RAISE if self._strict else field.unknown or schema.unknown
-        schema.partial = _frozen(schema.partial if place.partial is None else place.partial)
+        schema.partial = _frozen(schema.partial if inherited.partial is None else inherited.partial)
         signature = (
             _signature(schema),
             # Box[int] and Box[str] are one class, but have a schema each.
             field.class_schema if isinstance(field, ClassField) else getattr(field, "cls", None),
-            place.filters,
-            place.after_hook,
+            inherited.filters,
+            inherited.after_hook,
         )
         key = (signature, id(field.nested))
         if key in self._built:
@@ -64,12 +66,14 @@ class ModelBuilder:
             return alike[-1]
         model = Model()
         model.schema, model.strict = schema, self._strict
-        model.declared = schema.cls if isinstance(schema, ClassSchema) else type(schema)
+        model.declared = type(schema)
+        if isinstance(schema, ClassSchema):
+            model.declared, model.family = schema.cls, schema.family
         model.python_type = _loaded_class(field)
         self._built[key] = model, field.nested
         self._unfinished.append((signature, model))
         try:
-            self._fill(model, place)
+            self._fill(model, inherited)
         except BaseException:
             self._built.clear()
             raise
@@ -77,12 +81,13 @@ class ModelBuilder:
             self._unfinished.pop()
         return model
 
-    def _fill(self, model: Model, place: Place) -> None:
+    def _fill(self, model: Model, inherited: Inherited) -> None:
         schema = model.schema
         audit_schema(schema)
         if isinstance(schema, ClassSchema):
             audit_class(schema.cls)
         model.preprocesses = bool(schema._hooks["pre_load"]) or overrides(schema, Schema, "load")
+        model.preprocesses_list = any(is_whole for _, is_whole, _ in schema._hooks["pre_load"])
         hooks = [*schema._hooks["post_load"], *schema._hooks["validates_schema"]]
         model.sees_original = any(options.get("pass_original") for _, _, options in hooks)
         declared = {**schema.declared_fields, **schema.fields}
@@ -95,19 +100,19 @@ class ModelBuilder:
             for name, field in declared.items()
         }
         all_names = list(dict.fromkeys([*wire_names, *wire_names.values()]))
-        for each in place.filters:
+        for each in inherited.filters:
             each.check(all_names, model.declared.__name__)
         withheld: set[str] = set()
         for name, field in schema.load_fields.items():
             aliases = (name, wire_names[name])
-            filters = None if marks[name].never else narrow(place.filters, aliases, all_names)
+            filters = None if marks[name].never else narrow(inherited.filters, aliases, all_names)
             with blamed_on(f"field {model.declared.__name__}.{name}"):
                 if filters is None:
                     model.loaded[name] = _withheld_shape(field, schema)
                     withheld.update(aliases)
                 else:
-                    after_hook = place.after_hook or model.preprocesses
-                    inner = Place(
+                    after_hook = inherited.after_hook or model.preprocesses
+                    inner = Inherited(
                         _partial_within(schema.partial, name), filters, after_hook, schema
                     )
                     self._add_member(model, name, wire_names[name], marks[name], inner)
@@ -120,12 +125,14 @@ class ModelBuilder:
         model.withheld = frozenset(map(fold, withheld))
         _finish(model)
 
-    def _add_member(self, model: Model, name: str, wire: str, marks: Marks, place: Place) -> None:
+    def _add_member(
+        self, model: Model, name: str, wire: str, marks: Marks, inherited: Inherited
+    ) -> None:
         if marks.whole_body:
             raise DeclarationError(
                 "FromBody is for parameters only. Use From(BindingSource.BODY) on a field."
             )
-        shape = self._shape_of(model.schema.load_fields[name], marks, place)
+        shape = self._shape_of(model.schema.load_fields[name], marks, inherited)
         model.loaded[name] = shape
         for other in model.members:
             if (other.wire_name, other.source) == (wire, marks.source):
@@ -161,12 +168,12 @@ def _finish(model: Model) -> None:
     schema = model.schema
     schema.load_fields = {name: shape.field for name, shape in model.loaded.items()}
     schema.fields = {**schema.fields, **schema.load_fields}
-    SchemaAdapter(model)
+    model.adapter = SchemaAdapter(model)
 
 
 def _withheld_shape(field: Field, schema: Schema) -> Shape:
     """A field that never binds still gives its default."""
-    if isinstance(schema, ClassSchema) and not is_typed_dict(schema.cls):
+    if isinstance(schema, ClassSchema) and not schema.family.makes_dicts:
         if field.load_default is missing:
             raise DeclarationError("It is never bound, so it needs a default. Give it one.")
     shape = UntypedShape()

@@ -8,7 +8,7 @@ from typing import Any
 from marshmallow import EXCLUDE, INCLUDE, RAISE, Schema, ValidationError
 from marshmallow.utils import is_collection
 
-from ..shapes.kinds import Model, has_whole_pre_load
+from ..shapes.kinds import Model
 from ..wire.json_text import is_object, plain_numbers
 from ..wire.names import fold
 from .loading import Refused, current_loading
@@ -79,9 +79,8 @@ class SchemaAdapter:
         self._schema = schema
         self._do_load, self._deserialize = schema._do_load, schema._deserialize
         schema._do_load, schema._deserialize = self.do_load, self.deserialize
-        if schema.many and has_whole_pre_load(schema):
+        if schema.many and model.preprocesses_list:
             self._run_hooks, schema._invoke_processors = schema._invoke_processors, self.run_hooks
-        schema._adapter = self
         #: The fast path's loader of one object's fields; it may answer ``NotImplemented``.
         self.load_fields: Callable[[Any], Any] | None = None
 

@@ -29,7 +29,7 @@ class Operation:
     #: How it binds on this rule, its controller's attributes first; ``None`` without ``@bind``.
     plan: Plan | None
     #: What that plan reads for this method.
-    route: RequestPlan | None
+    request_plan: RequestPlan | None
     #: It can answer 401, and 403.
     needs_user: bool
     has_policy: bool
@@ -68,11 +68,11 @@ def operations(app: Flask) -> list[Operation]:
                 group = built.table.overloads.get((id(rule), method))
                 others = tuple(each.action for each in group.candidates) if group else ()
                 bodiless = method in ("GET", "HEAD")
-                route = None
+                request_plan = None
                 if plan is not None:
                     feeds = app_state.feeds(views[-1].feeds)
-                    route = RequestPlan(plan, feeds, rule.arguments, bodiless=bodiless)
-                found.append(Operation(action, rule, method, plan, route, *guards, others))
+                    request_plan = RequestPlan(plan, feeds, rule.arguments, bodiless=bodiless)
+                found.append(Operation(action, rule, method, plan, request_plan, *guards, others))
     return found
 
 

@@ -4,36 +4,25 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, time
 from decimal import Decimal
 from typing import Any
-from uuid import UUID
 
 from marshmallow import fields
 
-from ..engine.conversions import CONVERSIONS, own_format
-from ..shapes.binary import Base64
+from ..engine.conversions import own_format
+from ..engine.internals import dump
+from ..scalars.entries import scalar_of_field
 from ..shapes.fields import Unannotated
 from .components import Json
 
 _JSON_TYPES: dict[type, str] = {bool: "boolean", int: "integer", float: "number", str: "string"}
-_BY_PYTHON_TYPE: dict[type, Json] = {
-    **{cls: {"type": name} for cls, name in _JSON_TYPES.items()},
-    Decimal: {"type": "number"},
-    date: {"type": "string", "format": "date"},
-    datetime: {"type": "string", "format": "date-time"},
-    # The format "time" demands a UTC offset, which a browser's time input never sends.
-    time: {"type": "string", "format": "time-local", "examples": ["14:30:00"]},
-    timedelta: {"type": "string", "format": "duration", "examples": ["PT1H30M"]},
-    UUID: {"type": "string", "format": "uuid"},
-}
 _TEXT_FORMATS: dict[Any, Json] = {
     fields.Email: {"format": "email"},
     fields.Url: {"format": "uri"},
     fields.IPv4: {"format": "ipv4"},
     fields.IPv6: {"format": "ipv6"},
-    Base64: {"format": "byte", "contentEncoding": "base64"},
-    (fields.String, fields.IP, fields.IPInterface, Unannotated): {},
+    (fields.IP, fields.IPInterface, Unannotated): {},
 }
 _KEYWORDS = frozenset(
     {"title", "description", "deprecated", "examples", "externalDocs", "default", "enum"}
@@ -44,23 +33,24 @@ _SAMPLE_MOMENT = datetime.fromisoformat("2024-03-25T14:30:00+00:00")
 
 
 def python_type_of(field: Any) -> type | None:
-    return next((each.python_type for each in CONVERSIONS if isinstance(field, each.base)), None)
+    scalar = scalar_of_field(field)
+    return None if scalar is None else scalar.python_type
 
 
 def scalar_schema(field: Any) -> Json:
     """Empty for a field of the user's own kind, whose wire type only its metadata can tell."""
-    python_type = python_type_of(field)
     if layout := own_format(field):
         if "timestamp" in layout:
             return {"type": "number", "minimum": 0}
-        sample = field._serialize(_SAMPLE_MOMENT, None, None)
+        sample = dump(field, _SAMPLE_MOMENT)
         return {"type": "string", "examples": [sample]}
     if isinstance(field, fields.NaiveDateTime) and field.timezone is None:
         return {"type": "string", "format": "date-time-local", "examples": ["2024-03-25T14:30:00"]}
-    if python_type is not None:
-        return dict(_BY_PYTHON_TYPE[python_type])
-    formats = (each for cls, each in _TEXT_FORMATS.items() if isinstance(field, cls))
-    return next(({"type": "string", **each} for each in formats), {})
+    for cls, keywords in _TEXT_FORMATS.items():
+        if isinstance(field, cls):
+            return {"type": "string", **keywords}
+    scalar = scalar_of_field(field)
+    return {} if scalar is None else dict(scalar.json_schema)
 
 
 def enum_schema(values: Iterable[Any]) -> Json:

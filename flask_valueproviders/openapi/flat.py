@@ -5,16 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
-from ..shapes.kinds import (
-    CONTAINERS,
-    DictShape,
-    FileShape,
-    ListShape,
-    Model,
-    ModelShape,
-    ScalarShape,
-    Shape,
-)
+from ..shapes.kinds import DictShape, FileShape, ListShape, Model, ModelShape, ScalarShape, Shape
 from .components import Json
 from .inputs import Inputs, holds_only_files
 from .placement import IN_COOKIE, IN_FORM, IN_HEADER, IN_QUERY, Target
@@ -50,7 +41,7 @@ def keys_of(target: Target, inputs: Inputs, within: tuple[Model, ...] = ()) -> I
         yield _key(replace(target, required=target.required and not is_box), inputs)
     elif not target.path or (place == IN_FORM and shape.reaches(FileShape) and not shape.is_upload):
         yield from _of_first_row(target, inputs, within)
-    elif any(isinstance(part, CONTAINERS) for part in shape.parts()):
+    elif any(part.is_container for part in shape.parts()):
         yield _json_key(target, inputs)
     elif isinstance(shape, ListShape):
         yield _of_list(target, shape, inputs)
@@ -65,7 +56,7 @@ def _of_model(
 ) -> Iterator[Key]:
     members = inputs.members(model, target.pinned)
     # OpenAPI defines deepObject for one level only. A form shows each field, as a page would.
-    is_shallow = not any(isinstance(each.shape, CONTAINERS) for each in members)
+    is_shallow = not any(each.shape.is_container for each in members)
     if inputs.sources == IN_QUERY and target.path and members and is_shallow:
         # A parameter's model is loaded even if nothing is sent for it.
         is_needed = bool(within) or any(each.shape.is_required for each in members)

@@ -9,7 +9,9 @@ from marshmallow import RAISE, fields
 
 from ..encoding.documents import as_text
 from ..providers.sources import BindingSource
+from ..shapes.jobs import DESCRIBE
 from ..shapes.kinds import (
+    CustomShape,
     DictShape,
     FileShape,
     ListShape,
@@ -18,6 +20,7 @@ from ..shapes.kinds import (
     ModelShape,
     ScalarShape,
     Shape,
+    UntypedShape,
 )
 from .components import Components, Json, any_of, name_of, nullable, object_of
 from .constraints import constrained, default_of
@@ -53,7 +56,9 @@ class Inputs:
     def schema(self, shape: Shape, without: Collection[Member] = ()) -> Json:
         """``without`` are the members of this very model that the URL supplies."""
         stated = stated_in_metadata(shape.field)
-        schema = constrained({**self._bare(shape, without), **stated}, shape)
+        bare = DESCRIBE[type(shape)](self, shape, frozenset(without))
+        bare = bare or ({"type": "string"} if self.is_text else {})
+        schema = constrained({**bare, **stated}, shape)
         if shape.field.allow_none and not self.is_text:
             prose: Json = {
                 key: schema.pop(key) for key in ("title", "description") if key in schema
@@ -61,19 +66,12 @@ class Inputs:
             schema = {**nullable(schema), **prose}
         return {**schema, **default_of(schema, shape)} if "default" not in stated else schema
 
-    def _bare(self, shape: Shape, without: Collection[Member]) -> Json:
-        if isinstance(shape, ModelShape):
-            return self._model(shape.model, frozenset(without))
-        if isinstance(shape, ListShape):
-            return self._list(shape)
-        if isinstance(shape, DictShape):
-            return self._dict(shape)
-        if isinstance(shape, FileShape):
-            return _file(shape)
-        schema = self._scalar(shape) if isinstance(shape, ScalarShape) else {}
-        return schema or ({"type": "string"} if self.is_text else {})
+    @DESCRIBE.of(UntypedShape, CustomShape)
+    def _anything(self, shape: Shape, _: object) -> Json:
+        return {}
 
-    def _scalar(self, shape: ScalarShape) -> Json:
+    @DESCRIBE.of(ScalarShape)
+    def _scalar(self, shape: ScalarShape, _: object) -> Json:
         field = shape.field
         if shape.alternatives:
             return any_of([self.schema(each) for each in shape.alternatives])
@@ -84,7 +82,8 @@ class Inputs:
             return enum_schema(sorted(map(str, words) if self.is_text else words, key=repr))
         return _plucked(field) if isinstance(field, fields.Pluck) else scalar_schema(field)
 
-    def _list(self, shape: ListShape) -> Json:
+    @DESCRIBE.of(ListShape)
+    def _list(self, shape: ListShape, _: object) -> Json:
         if isinstance(shape.field, fields.Pluck):
             return {"type": "array", "items": _plucked(shape.field)}
         if not shape.positions:
@@ -93,7 +92,8 @@ class Inputs:
         size = {"minItems": len(positions), "maxItems": len(positions)}
         return {"type": "array", "prefixItems": positions, "items": any_of(positions), **size}
 
-    def _dict(self, shape: DictShape) -> Json:
+    @DESCRIBE.of(DictShape)
+    def _dict(self, shape: DictShape, _: object) -> Json:
         schema = {"type": "object", "additionalProperties": self.schema(shape.value)}
         key = replace(self, is_text=True).schema(shape.key)
         if "enum" in key:
@@ -104,7 +104,10 @@ class Inputs:
             return schema
         return {**schema, "propertyNames": key}
 
-    def _model(self, model: Model, without: frozenset[Member]) -> Json:
+    @DESCRIBE.of(ModelShape)
+    def _model(self, shape: ModelShape, without: frozenset[Member]) -> Json:
+        model = shape.model
+
         def make() -> Json:
             # A file has no spelling in JSON.
             members = [m for m in self.members(model, without) if not holds_only_files(m.shape)]
@@ -129,7 +132,8 @@ def _plucked(field: fields.Pluck) -> Json:
     return scalar_schema(field.schema.fields[field.field_name])
 
 
-def _file(shape: FileShape) -> Json:
+@DESCRIBE.of(FileShape)
+def _file(inputs: Inputs, shape: FileShape, _: object) -> Json:
     field = shape.field
     schema: Json = {"type": "string", "format": "binary"}
     if field.extensions:

@@ -6,7 +6,6 @@ them, and a class's as the app's JSON provider writes them.
 
 from __future__ import annotations
 
-import dataclasses
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from typing import Any
@@ -15,10 +14,13 @@ from flask import Flask
 from marshmallow import Schema, fields
 
 from ..engine.annotations import TYPES, ClassField, FieldMaker
+from ..engine.internals import dump
 from ..errors import DeclarationError
 from ..scalars.choices import wire_value
-from ..shapes.fields import Choice, Union
-from ..shapes.hints import Namespace, resolve_attribute, specialise
+from ..scalars.fields import Choice
+from ..shapes.families.base import Attribute
+from ..shapes.fields import Union
+from ..shapes.hints import Namespace
 from .components import Components, Json, any_of, name_of, nullable, object_of
 from .field_schemas import enum_schema, json_type, python_type_of, scalar_schema, stated_in_metadata
 from .prose import class_description
@@ -38,7 +40,6 @@ class Outputs:
     def __init__(self, app: Flask, components: Components, namespace: Namespace) -> None:
         self._app = app
         self._components = components
-        self._namespace = namespace
         self._maker = FieldMaker(namespace)
 
     def schema(self, annotation: Any) -> Json:
@@ -50,7 +51,7 @@ class Outputs:
 
     def _bare(self, field: Any) -> Json:
         if isinstance(field, ClassField):
-            return self._class(field.cls, field.arguments)
+            return self._class(field)
         if isinstance(field, fields.Nested):
             if isinstance(field, fields.Pluck):
                 row = self._field(field.schema.fields[field.field_name])
@@ -70,7 +71,7 @@ class Outputs:
             return enum_schema(map(wire_value, field.options))
         if isinstance(field, fields.Enum):
             members: Any = field.enum
-            return enum_schema(field._serialize(each, None, None) for each in members)
+            return enum_schema(dump(field, each) for each in members)
         return self._scalar(field)
 
     def _scalar(self, field: Any) -> Json:
@@ -81,7 +82,7 @@ class Outputs:
             return schema
         sample = _SAMPLES[python_type]
         try:
-            dumped = sample if field.metadata.get(TYPES) else field._serialize(sample, None, None)
+            dumped = sample if field.metadata.get(TYPES) else dump(field, sample)
             written = self._app.json.loads(self._app.json.dumps(dumped))
         except TypeError:  # the view must convert it, in some way of its own
             return {}
@@ -93,29 +94,28 @@ class Outputs:
         kind = json_type(written)
         return {"type": "number" if kind == "integer" else kind, "examples": [written]}
 
-    def _class(self, cls: type, arguments: tuple[Any, ...]) -> Json:
+    def _class(self, model: ClassField) -> Json:
         def make() -> Json:
-            if not dataclasses.is_dataclass(cls):
-                declared = self._maker.schema_of(cls, arguments).fields
+            if model.family.makes_dicts:
+                declared = model.class_schema.fields
                 properties = {name: self._field(field) for name, field in declared.items()}
                 required = [name for name, field in declared.items() if field.required]
             else:  # written whole and under its Python names, whatever its markers say
-                required = [each.name for each in dataclasses.fields(cls)]
-                properties = {name: self._attribute(cls, arguments, name) for name in required}
-            return {**object_of(properties, required), **class_description(cls)}
+                held = model.family.held(model.cls)
+                properties = {each.name: self._attribute(model, each) for each in held}
+                required = list(properties)
+            return {**object_of(properties, required), **class_description(model.cls)}
 
-        key: Any = _SUFFIX, cls, repr(arguments)
-        return self._components.refer(key, name_of(cls), _SUFFIX, make)
+        key: Any = _SUFFIX, model.cls, repr(model.arguments)
+        return self._components.refer(key, name_of(model.cls), _SUFFIX, make)
 
-    def _attribute(self, cls: Any, arguments: tuple[Any, ...], name: str) -> Json:
+    def _attribute(self, model: ClassField, attribute: Attribute) -> Json:
         try:
-            annotation = resolve_attribute(cls, name, self._namespace)
-            field = self._maker.field(specialise(annotation, cls, arguments, name))
+            field = self._maker.field(self._maker.annotation_of(model, attribute))
         except DeclarationError:  # its type exists only for type checkers
             return {}
-        spec = cls.__dataclass_fields__[name]
-        field.allow_none = field.allow_none or spec.default is None
-        field.metadata = {**spec.metadata, **field.metadata}
+        field.allow_none = field.allow_none or attribute.default is None
+        field.metadata = {**attribute.metadata, **field.metadata}
         return self._field(field)
 
     def _dumped(self, schema: Schema) -> Json:

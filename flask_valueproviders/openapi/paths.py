@@ -61,8 +61,8 @@ def _ids(groups: dict[tuple[str, str], list[Operation]]) -> Iterator[str]:
 
 
 def _describe(app: Flask, operation: Operation, names: list[str], components: Components) -> Json:
-    action, route = operation.action, operation.route
-    readings = [] if route is None else route.readings
+    action, request_plan = operation.action, operation.request_plan
+    readings = [] if request_plan is None else request_plan.readings
     placement = Placement(readings, operation.method, parameter_descriptions(action))
     in_path = Inputs(components, IN_PATH, is_text=True)
     parameters = path_parameters(operation.rule, names, placement.targets(IN_PATH), in_path)

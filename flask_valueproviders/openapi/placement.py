@@ -11,7 +11,6 @@ from ..binding.plan import is_collection
 from ..binding.readings import Reading
 from ..providers.sources import BODY, COOKIE, FILE, FORM, HEADER, QUERY, ROUTE, BindingSource
 from ..shapes.kinds import (
-    CONTAINERS,
     CustomShape,
     DictShape,
     FileShape,
@@ -123,26 +122,22 @@ class Placement:
         parameter, shape = reading.parameter, reading.parameter.shape
         if parameter.whole_body and place is IN_JSON:
             return True
-        if parameter.is_named or not isinstance(shape, CONTAINERS):
+        if parameter.is_named or not shape.is_container:
             return False
-        if parameter.is_unprefixed:
+        if parameter.is_always_at_top:
             return True
         others = [each for each in self._readings if each is not reading]
         if not isinstance(shape, ModelShape):
             has_company = any(IN_JSON in self._homes[each] for each in others)
             is_whole = reading.is_alone or (isinstance(shape, ListShape) and not has_company)
             return place is IN_JSON and is_whole
-        members = {fold(member.wire_name): member for member in shape.model.members}
-        namesake = members.get(fold(parameter.wire_name))
-        if namesake is not None and isinstance(namesake.shape, CONTAINERS):
-            return True
         if place is IN_JSON and any(IN_JSON in self._homes[each] for each in others):
             return False
         # At the top, a key that another parameter reads too would fill both.
         rivals = [each for each in others if any(feed.source in place for feed in each.feeds)]
         taken = {fold(name) for each in rivals for name in each.parameter.top_names}
         taken -= {fold(member.wire_name) for member, _ in reading.pinned}
-        return taken.isdisjoint(members)
+        return taken.isdisjoint(fold(member.wire_name) for member in shape.model.members)
 
 
 def _must_be_filled(shape: Shape) -> bool:

@@ -8,13 +8,14 @@ from typing import Any
 
 from marshmallow import fields, missing
 
-from ..encoding.documents import read_attribute
 from ..engine.annotations import FieldMaker, blamed_on
 from ..engine.builder import ShapeBuilder
-from ..engine.model_builder import Place
+from ..engine.internals import with_schema
+from ..engine.model_builder import Inherited
 from ..errors import DeclarationError
+from ..scalars.fields import Field
 from ..shapes.binders import Binders
-from ..shapes.fields import Field
+from ..shapes.families.base import read_attribute
 from ..shapes.hints import Namespace
 from ..shapes.kinds import Member, Model, ModelShape, Shape
 from ..shapes.markers import BindNever, Marks, combine, markers_in
@@ -107,16 +108,15 @@ class _TrustingBuilder(ShapeBuilder):
         super().__init__(binders)
         self._trial = ShapeBuilder(binders)
 
-    def shape(self, field: Field, marks: Marks, place: Place | None = None) -> Shape:
+    def shape(self, field: Field, marks: Marks, inherited: Inherited | None = None) -> Shape:
         if isinstance(field, fields.Nested):
             schema = copy.copy(field.schema)
             schema.load_fields = {
                 name: self._unmarked(each) for name, each in schema.load_fields.items()
             }
             schema.fields = {**schema.fields, **schema.load_fields}
-            field = copy.copy(field)
-            field._schema = schema
-        return super().shape(field, marks, place)
+            field = with_schema(field, schema)
+        return super().shape(field, marks, inherited)
 
     def _unmarked(self, field: Field) -> Field:
         markers = markers_in(field.metadata)

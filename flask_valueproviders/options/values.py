@@ -15,7 +15,7 @@ from ..encoding.documents import Documenter, as_text
 from ..providers.base import ValueProvider
 from ..providers.document import DocumentValueProvider
 from ..providers.flat import KeyValueProvider
-from ..shapes.kinds import CONTAINERS, ListShape, ScalarShape, Shape, UntypedShape
+from ..shapes.kinds import ListShape, ScalarShape, Shape, UntypedShape
 from ..wire.json_text import InvalidJson, parse_json
 from ..wire.keys import Path
 from ..wire.limits import UNLIMITED, Limits
@@ -37,7 +37,7 @@ class Raw:
         """Reads what ``canonical_text`` wrote; a store may also hold plain data."""
         if not isinstance(value, str):
             return cls(data=value)
-        if isinstance(shape, (*CONTAINERS, UntypedShape)):
+        if shape.is_container or isinstance(shape, UntypedShape):
             with suppress(InvalidJson):
                 data = parse_json(value, limits, exact=True)
                 if isinstance(shape, UntypedShape) or isinstance(data, list | dict):

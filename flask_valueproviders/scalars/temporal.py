@@ -97,7 +97,7 @@ def _time(clock: str, zone: str | None) -> time:
     return time.fromisoformat(clock + (zone or "").upper().replace(" ", "+"))
 
 
-def read_timedelta(value: Any, unit: str = "seconds") -> timedelta:
+def read_span(value: Any, unit: str = "seconds") -> timedelta:
     """An ISO 8601 duration, ``H:MM:SS``, or a number of ``unit``."""
     if isinstance(value, timedelta):
         return value
@@ -115,3 +115,9 @@ def read_timedelta(value: Any, unit: str = "seconds") -> timedelta:
         return timedelta(microseconds=round(microseconds))
     except ArithmeticError:
         raise ValueError from None
+
+
+def write_span(value: timedelta) -> str:
+    span = abs(value)
+    seconds = f"{span.seconds}.{span.microseconds:06}".rstrip("0").rstrip(".")
+    return f"{'-' if value.days < 0 else ''}P{span.days}DT{seconds}S"

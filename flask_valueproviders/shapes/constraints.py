@@ -18,8 +18,8 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 from marshmallow import validate
 
 from ..errors import DeclarationError
+from ..scalars.fields import Field
 from .callables import name_of, require_plain
-from .fields import Field
 from .validators import Digits, Holds, MultipleOf, Offset, Pattern
 
 #: Libraries whose annotations say how a value is read or checked.

@@ -5,7 +5,6 @@ Each is applied, or is known to be inert, or raises a ``DeclarationError``.
 
 from __future__ import annotations
 
-import dataclasses
 import inspect
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -14,6 +13,7 @@ from typing import Any, NewType, Unpack, get_args, get_origin
 from marshmallow import validate
 
 from ..errors import DeclarationError
+from ..scalars.fields import Field
 from .callables import is_dict_of_fields, is_schema_or_field, name_of, validator_of
 from .constraints import (
     Translator,
@@ -23,8 +23,8 @@ from .constraints import (
     is_group,
     is_pydantic_field,
 )
-from .fields import Field
-from .hints import UNANNOTATED, Hint, is_typed_dict, is_union, unwrap
+from .families import family_of
+from .hints import UNANNOTATED, Hint, is_union, unwrap
 from .markers import is_marker
 from .validators import Constraint, OfAnyType
 
@@ -114,7 +114,8 @@ def apply_checks(field: Field, hint: Hint) -> None:
 
 
 def _is_model(cls: type) -> bool:
-    return is_typed_dict(cls) or (dataclasses.is_dataclass(cls) and bool(dataclasses.fields(cls)))
+    family = family_of(cls)
+    return family is not None and (family.makes_dicts or any(family.held(cls)))
 
 
 def _is_built_in(validator: Any) -> bool:

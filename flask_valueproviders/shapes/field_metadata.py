@@ -8,7 +8,7 @@ from typing import Any
 from marshmallow import missing
 
 from ..errors import DeclarationError
-from .fields import Field
+from ..scalars.fields import Field
 from .markers import BindNever, markers_in
 
 _NOT_APPLIED = (

@@ -3,17 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from marshmallow import fields
 
-# marshmallow 3 cannot subscript its fields, and marshmallow 4 wants them subscripted.
-if TYPE_CHECKING:
-    Field = fields.Field[Any]
-    List = fields.List[Any]
-else:
-    Field = fields.Field
-    List = fields.List
+from ..scalars.fields import Field, List
 
 
 class Collection(List):
@@ -22,16 +16,6 @@ class Collection(List):
     def __init__(self, inner: Field, build: Callable[[Iterable[Any]], Any]) -> None:
         super().__init__(inner)
         self.build = build
-
-
-class Choice(Field):
-    """One of some values: a ``Literal``'s, or an ``Enum``'s members."""
-
-    default_error_messages = {"unknown": "Must be one of: {choices}."}  # noqa: RUF012
-
-    def __init__(self, options: Sequence[Any]) -> None:
-        super().__init__()
-        self.options = options
 
 
 class Union(Field):

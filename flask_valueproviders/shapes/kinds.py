@@ -9,10 +9,11 @@ from typing import Any
 
 from marshmallow import INCLUDE, Schema, fields
 
-from ..engine.conversions import Conversion
 from ..providers.sources import UNPREFIXED, BindingSource
+from ..scalars.entries import Scalar
 from ..wire.keys import named_segments
 from ..wire.names import NameTable
+from .families.base import Family
 
 
 class Shape:
@@ -24,6 +25,10 @@ class Shape:
     skippable = False
     #: What nested loads get as marshmallow's ``partial``.
     partial: Any = None
+    #: The field's own ``pre_load`` functions, which marshmallow 4 allows. They see blank text too.
+    text_hooks: Iterable[Callable[[Any], Any]] = ()
+    #: Whether it is sent as keys beneath its name: a model, a list or a dict.
+    is_container = False
     #: Whether its value is only ever sent under its name; a binder may read any key.
     reads_own_key = True
 
@@ -76,7 +81,7 @@ class Shape:
         is_known = self.field.declared.__module__.startswith(
             ("marshmallow.", "flask_valueproviders.")
         )
-        return bool(self.field._text_hooks) or not is_known
+        return bool(self.text_hooks) or not is_known
 
     @cached_property
     def is_loaded_unseen(self) -> bool:
@@ -84,7 +89,7 @@ class Shape:
         for shape in self.reachable():
             if isinstance(shape, ModelShape) and shape.model.preprocesses:
                 return False
-            if shape.has_own_code and isinstance(shape, ModelShape | ListShape | DictShape):
+            if shape.has_own_code and shape.is_container:
                 return False
             if isinstance(shape, ListShape) and not isinstance(shape.field, fields.List):
                 return False
@@ -103,7 +108,7 @@ class Shape:
 
 
 class ScalarShape(Shape):
-    conversion: Conversion | None = None
+    conversion: Scalar | None = None
     #: The members of a union.
     alternatives: tuple[ScalarShape, ...] = ()
     #: A ``Pluck``'s model, whose one field loads the value under a name that is not on the wire.
@@ -141,6 +146,7 @@ class FileShape(Shape):
 
 
 class ListShape(Shape):
+    is_container = True
     item: Shape
     #: The shapes of a tuple of fixed length; ``item`` is then the last of them.
     positions: tuple[Shape, ...] = ()
@@ -161,19 +167,14 @@ class ListShape(Shape):
         """
         if not (isinstance(self.item, ModelShape) and self.loads_documents):
             return False
-        schema = self.item.model.schema
-        return bool(schema.many) and has_whole_pre_load(schema)
+        return bool(self.item.model.schema.many) and self.item.model.preprocesses_list
 
     def item_at(self, position: int) -> Shape:
         return self.positions[position] if position < len(self.positions) else self.item
 
 
-def has_whole_pre_load(schema: Schema) -> bool:
-    """Whether a ``pre_load`` hook gets all of a ``many=True`` load, rather than each row."""
-    return any(is_whole for _, is_whole, _ in schema._hooks["pre_load"])
-
-
 class DictShape(Shape):
+    is_container = True
     key: Shape
     value: Shape
 
@@ -182,6 +183,7 @@ class DictShape(Shape):
 
 
 class ModelShape(Shape):
+    is_container = True
     model: Model
 
     def parts(self) -> Iterable[Shape]:
@@ -200,9 +202,6 @@ class CustomShape(Shape):
 
     def is_blank(self, text: str) -> bool:
         return False
-
-
-CONTAINERS = (ModelShape, ListShape, DictShape)
 
 
 @dataclass(eq=False)
@@ -247,11 +246,16 @@ class Model:
     withheld: frozenset[str]
     #: Its own code sees the data before the fields do, so it is shown unknown keys too.
     preprocesses: bool
+    #: A ``pre_load`` hook gets all of a ``many=True`` load, rather than each row.
+    preprocesses_list: bool
     #: One of its hooks asks for the original data.
     sees_original: bool
     strict: bool
     #: The declared class: the dataclass, the TypedDict or the schema's.
     declared: type
+    family: Family | None = None
+    #: The engine's hold on the schema.
+    adapter: Any
     #: The class that it loads, where that is known.
     python_type: type | None = None
 

@@ -153,6 +153,11 @@ def markers_in(metadata: Any) -> list[Any]:
     return list(markers) if isinstance(markers, list | tuple) else [markers]
 
 
+def marks_of(field: Any) -> Marks:
+    """What the markers in a marshmallow field's metadata add up to."""
+    return combine(markers_in(field.metadata))
+
+
 def combine(markers: Iterable[Any]) -> Marks:
     combined: dict[str, Any] = {}
     for marker in markers:

@@ -9,7 +9,7 @@ from typing import Any
 from zlib import crc32
 
 
-class Source:
+class FunctionCode:
     def __init__(self, name: str, **names: Any) -> None:
         self._name = re.sub(r"\W", "_", name, flags=re.ASCII)
         self._names = names

@@ -23,17 +23,17 @@ def accelerate(shapes: Iterable[Shape]) -> None:
     models = set()
     for shape in dict.fromkeys(shapes):
         loader = None
-        if isinstance(shape, ScalarShape):
+        if type(shape) is ScalarShape:
             loader = scalar_loader(shape)
-        elif isinstance(shape, ListShape):
+        elif type(shape) is ListShape:
             loader = _list_loader(shape)
-        elif isinstance(shape, ModelShape):
+        elif type(shape) is ModelShape:
             models.add(shape.model)
             if _is_bare(shape, fields.Nested, ClassField, SchemaField):
                 loader = model_loader(shape)
         shape.load = loader or shape.load
     for model in models:
-        model.schema._adapter.load_fields = fields_loader(model)  # type: ignore[attr-defined]
+        model.adapter.load_fields = fields_loader(model)
 
 
 def _is_bare(shape: Shape, *classes: type) -> bool:

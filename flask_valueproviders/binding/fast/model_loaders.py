@@ -2,33 +2,28 @@
 
 from __future__ import annotations
 
-import dataclasses
-import inspect
 from collections.abc import Callable
 from typing import Any
 
-from marshmallow import Schema, ValidationError, missing
+from marshmallow import ValidationError, missing
 from marshmallow.exceptions import SCHEMA
 
-from ...engine.annotations import ClassSchema
-from ...engine.conversions import overrides
+from ...engine.internals import loads_fields_itself, overrides, plain_post_load_hooks
 from ...engine.schemas import with_declared_names
+from ...shapes.families.base import Family
 from ...shapes.hints import signature_of
 from ...shapes.kinds import Model, ModelShape, Shape
-from .code import Source
+from .code import FunctionCode
 from .scalar_loaders import inline_check, is_stock, static_default
 
 Loader = Callable[[Any], Any]
 Errors = dict[str, Any] | None
 
-# marshmallow 4 also tells its hooks the setting of "unknown".
-_HOOKS_TAKE_UNKNOWN = "unknown" in inspect.signature(Schema._invoke_load_processors).parameters
-
 
 def model_loader(shape: ModelShape) -> Loader | None:
     """Stands in for the whole field, where the only hooks are plain ``post_load`` ones."""
     model, schema, general = shape.model, shape.model.schema, shape.load
-    hooks = _plain_post_load_hooks(schema)
+    hooks = plain_post_load_hooks(schema)
     if hooks is None or schema.many or not _has_plain_fields(model):
         return None
 
@@ -39,7 +34,7 @@ def model_loader(shape: ModelShape) -> Loader | None:
                 return load(renamed)
         return general(data)
 
-    finish = _constructor(model) or (_finisher(schema, hooks) if hooks else None)
+    finish = _constructor(model) or (_finisher(hooks) if hooks else None)
     load = _generate(model, "load", otherwise, finish)
     return load
 
@@ -53,23 +48,15 @@ def fields_loader(model: Model) -> Loader | None:
 
 def _has_plain_fields(model: Model) -> bool:
     # Code that runs before the fields may change them.
-    if model.preprocesses or overrides(model.schema, Schema, "_deserialize", "_do_load"):
+    if model.preprocesses or loads_fields_itself(model.schema):
         return False
     return not any("." in (shape.field.attribute or name) for name, shape in model.loaded.items())
 
 
-def _plain_post_load_hooks(schema: Schema) -> list[Callable[..., Any]] | None:
-    hooks = schema._hooks
-    if hooks["validates"] or hooks["validates_schema"] or overrides(schema, Schema, "handle_error"):
-        return None
-    if any(whole or options.get("pass_original") for _, whole, options in hooks["post_load"]):
-        return None
-    return [getattr(schema, name) for name, _, _ in hooks["post_load"]]
-
-
 def _constructor(model: Model) -> Loader | None:
     """Does what ``ClassSchema.construct`` does, by position, which takes half the time."""
-    if not (isinstance(model.schema, ClassSchema) and dataclasses.is_dataclass(model.declared)):
+    family = model.family
+    if family is None or family.makes_dicts or overrides(family, Family, "build"):
         return None
     parameters = signature_of(model.declared).parameters.values()
     positional = [each.name for each in parameters if each.kind is each.POSITIONAL_OR_KEYWORD]
@@ -88,16 +75,12 @@ def _constructor(model: Model) -> Loader | None:
     return construct
 
 
-def _finisher(schema: Schema, hooks: list[Callable[..., Any]]) -> Loader:
-    options = {"many": False, "partial": schema.partial}
-    if _HOOKS_TAKE_UNKNOWN:
-        options["unknown"] = schema.unknown
-
+def _finisher(hooks: list[Loader]) -> Loader:
     def finish(loaded: Any) -> Any:
         result = loaded
         try:
             for hook in hooks:
-                result = hook(result, **options)
+                result = hook(result)
         except ValidationError as error:
             raise ValidationError({error.field_name: error.messages}, valid_data=loaded) from None
         return result
@@ -106,7 +89,7 @@ def _finisher(schema: Schema, hooks: list[Callable[..., Any]]) -> Loader:
 
 
 def _generate(model: Model, verb: str, otherwise: Loader, finish: Loader | None) -> Loader:
-    source = Source(
+    code = FunctionCode(
         f"{verb}_{model.declared.__name__}",
         otherwise=otherwise,
         finish=finish,
@@ -114,56 +97,56 @@ def _generate(model: Model, verb: str, otherwise: Loader, finish: Loader | None)
         ValidationError=ValidationError,
     )
     variables = {name: f"value_{position}" for position, name in enumerate(model.loaded)}
-    _add_reading(source, model, variables)
+    _add_reading(code, model, variables)
     mapping = model.schema.dict_class
-    source.add("loaded = {}" if mapping is dict else f"loaded = {source.constant(mapping)}()")
-    source.add("errors = None")
+    code.add("loaded = {}" if mapping is dict else f"loaded = {code.constant(mapping)}()")
+    code.add("errors = None")
     for name, shape in model.loaded.items():
-        _add_loading(source, name, shape, variables[name])
-    source.add("if errors:", "    raise ValidationError(errors, valid_data=loaded)")
-    source.add("return loaded" if finish is None else "return finish(loaded)")
-    return source.function()
+        _add_loading(code, name, shape, variables[name])
+    code.add("if errors:", "    raise ValidationError(errors, valid_data=loaded)")
+    code.add("return loaded" if finish is None else "return finish(loaded)")
+    return code.function()
 
 
-def _add_reading(source: Source, model: Model, variables: dict[str, str]) -> None:
+def _add_reading(code: FunctionCode, model: Model, variables: dict[str, str]) -> None:
     """Take each value out of ``data``, which must have the declared keys and no others."""
     required = [each for each in model.members if each.shape.is_required]
-    source.add("if type(data) is not dict:", "    return otherwise(data)")
+    code.add("if type(data) is not dict:", "    return otherwise(data)")
     if required:
-        source.add("try:")
+        code.add("try:")
         for member in required:
-            source.add(f"    {variables[member.name]} = data[{source.constant(member.key)}]")
-        source.add("except KeyError:", "    return otherwise(data)")
-    source.add(f"known = {len(required)}")
+            code.add(f"    {variables[member.name]} = data[{code.constant(member.key)}]")
+        code.add("except KeyError:", "    return otherwise(data)")
+    code.add(f"known = {len(required)}")
     for member in model.members:
         if member not in required:
-            key, value = source.constant(member.key), variables[member.name]
-            source.add(f"if {key} in data:", f"    {value} = data[{key}]", "    known += 1")
-            source.add("else:", f"    {value} = missing")
-    source.add("if len(data) != known:", "    return otherwise(data)")
+            key, value = code.constant(member.key), variables[member.name]
+            code.add(f"if {key} in data:", f"    {value} = data[{key}]", "    known += 1")
+            code.add("else:", f"    {value} = missing")
+    code.add("if len(data) != known:", "    return otherwise(data)")
     for name in sorted(variables.keys() - {member.name for member in model.members}):
-        source.add(f"{variables[name]} = missing")
+        code.add(f"{variables[name]} = missing")
 
 
-def _add_loading(source: Source, name: str, shape: Shape, value: str) -> None:
+def _add_loading(code: FunctionCode, name: str, shape: Shape, value: str) -> None:
     attribute = shape.field.attribute or name
-    target = f"loaded[{source.constant(attribute)}]"
+    target = f"loaded[{code.constant(attribute)}]"
     branches = []
-    if check := inline_check(shape, value, source.constant):
+    if check := inline_check(shape, value, code.constant):
         branches.append((check, f"{target} = {value}"))
     if is_stock(shape):
         if (default := static_default(shape)) is not missing:
-            branches.append((f"{value} is missing", f"{target} = {source.constant(default)}"))
+            branches.append((f"{value} is missing", f"{target} = {code.constant(default)}"))
         elif not shape.field.required and shape.field.load_default is missing:
             branches.append((f"{value} is missing", "pass"))
         if shape.field.allow_none:
             branches.append((f"{value} is None", f"{target} = None"))
     for position, (condition, action) in enumerate(branches):
-        source.add(f"{'elif' if position else 'if'} {condition}:", f"    {action}")
+        code.add(f"{'elif' if position else 'if'} {condition}:", f"    {action}")
     key = name if shape.field.data_key is None else shape.field.data_key
-    settle = source.constant(_settler(shape, attribute, key))
+    settle = code.constant(_settler(shape, attribute, key))
     call = f"errors = {settle}({value}, data, loaded, errors)"
-    source.add(*(("else:", f"    {call}") if branches else (call,)))
+    code.add(*(("else:", f"    {call}") if branches else (call,)))
 
 
 def _settler(shape: Shape, attribute: str, key: str) -> Callable[..., Errors]:

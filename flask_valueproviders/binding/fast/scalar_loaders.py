@@ -9,14 +9,18 @@ from typing import Any
 
 from marshmallow import ValidationError, fields, missing, validate
 
-from ...engine.annotations import SCALAR_FIELDS, ClassField, SchemaField
-from ...shapes.fields import Choice, Collection, Unannotated
+from ...engine.annotations import ClassField, SchemaField
+from ...engine.internals import validation_of
+from ...scalars.binary import File
+from ...scalars.entries import SCALARS, ScalarField
+from ...scalars.fields import Choice
+from ...shapes.fields import Collection, Unannotated
 from ...shapes.kinds import ScalarShape, Shape
 
 _STOCK_FIELDS = {
-    *SCALAR_FIELDS.values(),
+    *(scalar.field for scalar in SCALARS.values()),
     *(fields.Email, fields.Url, fields.Enum, fields.Nested, fields.List),
-    *(Choice, Unannotated, Collection, ClassField, SchemaField),
+    *(Choice, Unannotated, Collection, ClassField, SchemaField, File, ScalarField),
 }
 # These have no effects, so one that fails may run again to give its message.
 _PURE_VALIDATORS = {
@@ -35,7 +39,7 @@ _READABLE = frozenset(_JSON_TYPES.values())
 def is_stock(shape: Shape) -> bool:
     """Whether the field is a known class with no hooks, and so needs nothing but its value."""
     field = shape.field
-    has_hooks = field._text_hooks or getattr(field, "post_load", None)
+    has_hooks = shape.text_hooks or getattr(field, "post_load", None)
     return field.declared in _STOCK_FIELDS and not has_hooks
 
 
@@ -53,7 +57,7 @@ def scalar_loader(shape: ScalarShape) -> Callable[[Any], Any] | None:
     validators = shape.field.validators
     is_pure = all(type(validator) in _PURE_VALIDATORS for validator in validators)
     pure_validators = validators if is_pure else ()
-    validate_once = None if is_pure else shape.field._validate
+    validate_once = None if is_pure else validation_of(shape.field)
 
     def load_scalar(value: Any) -> Any:
         if value is missing and default is not missing:

@@ -15,7 +15,7 @@ from ...wire.limits import MAX_ITEMS
 from ...wire.names import NameTable
 from ..content_types import check_content_type, check_nothing_is_lost
 from ..gather.objects import false_for, is_unticked
-from ..readings import Reading, Route
+from ..readings import Reading, RequestPlan
 from . import switch
 from .tops import TopReader, Tops
 from .trees import TreeReaders, Unusual, give_up, is_plain_scalar
@@ -27,13 +27,13 @@ Shortcut = Callable[[RequestState, Tops], tuple[Any, str]]
 class Shortcuts:
     """Makes the shortcuts of a route, for requests with these ``traits``."""
 
-    def __init__(self, route: Route, traits: int) -> None:
-        names = NameTable(name for each in route.plan.parameters for name in each.top_names)
+    def __init__(self, request_plan: RequestPlan, traits: int) -> None:
+        names = NameTable(name for each in request_plan.plan.parameters for name in each.top_names)
         are_distinct = len(names.loose) == len(names.declared) and not names.deeper
-        self._apply = switch.enabled and are_distinct and not route.plan.strict
-        self._all_feeds = route.feeds
+        self._apply = switch.enabled and are_distinct and not request_plan.plan.strict
+        self._all_feeds = request_plan.feeds
         self._traits = traits
-        self._read_top = TopReader(names, exact_numbers=route.plan.exact).read
+        self._read_top = TopReader(names, exact_numbers=request_plan.plan.exact).read
         self._trees = TreeReaders()
 
     def of(self, reading: Reading) -> Shortcut:
@@ -43,13 +43,13 @@ class Shortcuts:
         if reading.parameter.is_unprefixed:
             return give_up
         feeds = [feed for feed in reading.feeds if feed.needs & self._traits == feed.needs]
-        if isinstance(shape, ScalarShape) and is_plain_scalar(shape):
+        if type(shape) is ScalarShape and is_plain_scalar(shape):
             return give_up if reading.parameter.whole_body else self._scalar(reading, shape, feeds)
         if any(feed.is_unprefixed for feed in feeds):
             return give_up
-        if isinstance(shape, ModelShape) and shape.field.required:
+        if type(shape) is ModelShape and shape.field.required:
             return self._model(reading, shape, feeds)
-        return self._list(reading, shape, feeds) if isinstance(shape, ListShape) else give_up
+        return self._list(reading, shape, feeds) if type(shape) is ListShape else give_up
 
     def _scalar(self, reading: Reading, shape: ScalarShape, feeds: list[Feed]) -> Shortcut:
         name, read_top, read = reading.parameter.wire_name, self._read_top, self._trees.of(shape)
@@ -86,7 +86,7 @@ class Shortcuts:
         parameter, model, read_top = reading.parameter, shape.model, self._read_top
         name, members = parameter.wire_name, frozenset(model.by_key)
         read = self._trees.of_model(model)
-        has_namesake, is_greedy = model.names.knows(name), model.takes_extras
+        has_namesake, is_greedy = parameter.namesake is not None, model.takes_extras
         siblings = frozenset(reading.siblings.exact) - members
 
         def find_model(state: RequestState, tops: Tops) -> tuple[Any, str]:

@@ -27,7 +27,7 @@ def give_up(*_: Any) -> Any:
 
 
 def is_plain_scalar(shape: Shape) -> bool:
-    return isinstance(shape, ScalarShape) and not shape.tells_text
+    return type(shape) is ScalarShape and not shape.tells_text
 
 
 def _texts(tree: Any) -> list[str]:
@@ -43,11 +43,11 @@ class TreeReaders:
         self._models: dict[Model, TreeReader] = {}
 
     def of(self, shape: Shape) -> TreeReader:
-        if isinstance(shape, ScalarShape) and is_plain_scalar(shape):
+        if type(shape) is ScalarShape and is_plain_scalar(shape):
             return _scalar(shape)
-        if isinstance(shape, ListShape) and not (shape.positions or shape.delimiter):
+        if type(shape) is ListShape and not (shape.positions or shape.delimiter):
             return self._list(shape)
-        if isinstance(shape, ModelShape):
+        if type(shape) is ModelShape:
             return self._section(shape.model)
         return give_up
 
@@ -75,7 +75,7 @@ class TreeReaders:
 
     def _list(self, shape: ListShape) -> TreeReader:
         item = shape.item
-        read_row = self.of_model(item.model) if isinstance(item, ModelShape) else self.of(item)
+        read_row = self.of_model(item.model) if type(item) is ModelShape else self.of(item)
 
         def read_list(tree: Any, is_form: bool, max_items: int) -> Any:
             if type(tree) is dict and OWN not in tree:

@@ -10,6 +10,7 @@ from marshmallow import ValidationError, missing
 from ...engine.loading import Entries, Refused
 from ...engine.schemas import NOT_AN_OBJECT
 from ...providers.nodes import Matches, Node
+from ...shapes.jobs import GATHER
 from ...shapes.kinds import CustomShape, DictShape, ModelShape, Shape, UntypedShape
 from ...wire.json_text import is_object
 from ...wire.keys import Path, is_number
@@ -34,6 +35,7 @@ from .values import is_filled
 _HALVES = NameTable(["Key", "Value"])
 
 
+@GATHER.of(DictShape)
 def gather_dict(run: Gatherer, shape: DictShape, nodes: Nodes, key: str, scope: Scope) -> Any:
     chosen = first_with_data(run, nodes, key, scope)
     if not chosen:
@@ -49,7 +51,7 @@ def gather_dict(run: Gatherer, shape: DictShape, nodes: Nodes, key: str, scope: 
         return chosen[0].values()[0]  # blank
     first = objects[0]
     if first.is_document:
-        run.filled += is_filled(shape, first.data)
+        run.fill(is_filled(shape, first.data))
         if run.is_ready(shape, objects) or not is_object(first.data):
             run.took(key, objects)
             return first.data
@@ -87,9 +89,8 @@ def _key(run: Gatherer, shape: DictShape, name: Any, row: Node, key: str, scope:
     """Keys are converted when loaded, unless they need their source: for a binder, or a union."""
     if not (isinstance(shape.key, CustomShape) or getattr(shape.key, "tells_text", False)):
         return name
-    filled = run.filled
-    gathered = run.gather(shape.key, [item_node(row, name)], key, scope)
-    run.filled = filled
+    with run.section(counts=False):
+        gathered = run.gather(shape.key, [item_node(row, name)], key, scope)
     return name if gathered is missing else gathered
 
 

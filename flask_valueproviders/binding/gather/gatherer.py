@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from ...engine.loading import Loading, Refused
@@ -10,6 +11,7 @@ from ...engine.schemas import misspelt_message
 from ...providers.document import DocumentNode
 from ...providers.feeds import Feed
 from ...providers.nodes import Node
+from ...shapes.jobs import GATHER
 from ...shapes.kinds import Model, Shape
 from ...wire.json_text import InvalidJson
 from ...wire.limits import Limits
@@ -18,14 +20,17 @@ from .scope import Scope
 from .trace import Trace
 
 Nodes = Sequence[Node]
-Step = Callable[["Gatherer", Any, Nodes, str, Scope], Any]
+
+
+class Section:
+    """A model being gathered. It exists only if something in it is not blank."""
+
+    is_filled = False
 
 
 class Gatherer:
-    """The state of one pass over a request. Each kind of shape has its step in ``steps``."""
+    """The state of one pass over a request."""
 
-    #: Counts the values met that are not blank: a model exists if this grows while it is read.
-    filled = 0
     #: Whether a long list may be gathered while it is loaded.
     may_defer = False
     #: Makes a binder's ``context.values`` from the feeds that it reads; ``None`` runs no binder.
@@ -33,14 +38,13 @@ class Gatherer:
 
     def __init__(
         self,
-        steps: dict[type, Step],
         loading: Loading,
         limits: Limits,
         *,
         strict: bool = False,
         trace: Trace | None = None,
     ) -> None:
-        self._steps = steps
+        self._section = Section()
         self.loading = loading
         self.limits = limits
         self.strict = strict
@@ -48,12 +52,26 @@ class Gatherer:
         #: The models being read, outermost first.
         self.open_models: list[Model] = []
 
-    def gather(self, shape: Shape, nodes: Nodes, key: str, scope: Scope) -> Any:
+    def gather(self, shape: Shape, nodes: Nodes, key: str, scope: Scope, **as_model: Any) -> Any:
         """The data for ``shape`` at ``nodes``: ``missing``, a ``Refused``, or what was sent."""
-        return self._steps[type(shape)](self, shape, nodes, key, scope)
+        return GATHER[type(shape)](self, shape, nodes, key, scope, **as_model)
+
+    @contextmanager
+    def section(self, *, counts: bool = True) -> Iterator[Section]:
+        """Watch for values that are not blank. If it ``counts``, they fill the outer one too."""
+        outer, self._section = self._section, Section()
+        try:
+            yield self._section
+        finally:
+            outer.is_filled |= counts and self._section.is_filled
+            self._section = outer
+
+    def fill(self, is_filled: object = True) -> None:
+        if is_filled:
+            self._section.is_filled = True
 
     def refuse(self, messages: Any, nodes: Nodes = ()) -> Refused:
-        self.filled += 1
+        self.fill()
         self.loading.refusals += 1
         if self.trace:
             self.trace.take(nodes)

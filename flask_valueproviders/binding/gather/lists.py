@@ -12,11 +12,11 @@ from werkzeug.http import parse_list_header
 from ...engine.loading import Refused, Rows, RowsOnDemand
 from ...providers.nodes import Node
 from ...providers.sources import HEADER
+from ...shapes.jobs import GATHER
 from ...shapes.kinds import FileShape, ListShape, ModelShape, ScalarShape, Shape, UntypedShape
 from ...wire.limits import MAX_ITEMS
 from .embedded import is_empty_upload
 from .gatherer import Gatherer, Nodes
-from .objects import gather_model
 from .rows import (
     Row,
     by_segment,
@@ -34,6 +34,7 @@ from .values import is_filled
 _LONG_LIST = 1000
 
 
+@GATHER.of(ListShape)
 def gather_list(run: Gatherer, shape: ListShape, nodes: Nodes, key: str, scope: Scope) -> Any:
     chosen = first_with_data(run, nodes, key, scope)
     if not chosen:
@@ -44,7 +45,7 @@ def gather_list(run: Gatherer, shape: ListShape, nodes: Nodes, key: str, scope: 
     chosen = [node for node in opened if isinstance(node, Node)]
     first = chosen[0]
     if first.is_document and (run.is_ready(shape, chosen) or not _has_rows(shape, first.data)):
-        run.filled += bool(first.data)
+        run.fill(first.data)
         run.took(key, chosen)
         return first.data
     try:
@@ -125,7 +126,7 @@ def _is_null(shape: ListShape, rows: list[Row]) -> bool:
 def _items(run: Gatherer, shape: ListShape, rows: list[Row], key: str, scope: Scope) -> Rows:
     gathered = _gather_rows(run, shape, rows, key, scope)
     if len(rows) > _LONG_LIST and run.may_defer:
-        run.filled += 1
+        run.fill()
         return RowsOnDemand(gathered)
     return Rows(gathered)
 
@@ -158,5 +159,5 @@ def gather_row(run: Gatherer, shape: Shape, nodes: Nodes, key: str, scope: Scope
     """A row that was submitted exists, even if all its fields are blank."""
     if isinstance(shape, ModelShape):
         exists = any(node.segments() for node in scope.select(nodes))
-        return gather_model(run, shape, nodes, key, scope, exists=exists)
+        return run.gather(shape, nodes, key, scope, exists=exists)
     return run.gather(shape, nodes, key, scope)

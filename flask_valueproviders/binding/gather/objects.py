@@ -11,6 +11,7 @@ from marshmallow import EXCLUDE, INCLUDE, RAISE, ValidationError, missing
 from ...engine.loading import Refused
 from ...engine.schemas import NOT_AN_OBJECT
 from ...providers.nodes import Matches, Node
+from ...shapes.jobs import GATHER
 from ...shapes.kinds import Member, Model, ModelShape, ScalarShape, Shape
 from ...wire.json_text import is_object
 from ...wire.keys import join_name
@@ -25,7 +26,7 @@ _NO_NAMES = NameTable()
 
 
 @dataclass
-class Top:
+class AsParameter:
     """What is special about a model that is a parameter."""
 
     #: The names that the view's other parameters declare.
@@ -38,6 +39,7 @@ class Top:
     bare: set[str] = field(default_factory=set)
 
 
+@GATHER.of(ModelShape)
 def gather_model(
     run: Gatherer,
     shape: ModelShape,
@@ -46,13 +48,13 @@ def gather_model(
     scope: Scope,
     *,
     exists: bool = False,
-    top: Top | None = None,
+    top: AsParameter | None = None,
 ) -> Any:
     """``exists`` says that the model is loaded even if nothing was sent for it."""
     model = shape.model
     if top is None and run.is_ready(shape, scope.select(nodes)):
         (node,) = scope.select(nodes)
-        run.filled += node.data is not None and is_filled(shape, node.data)
+        run.fill(node.data is not None and is_filled(shape, node.data))
         run.took(key, [node])
         return node.data
     objects, instead = _objects(run, shape, nodes, scope, top)
@@ -71,20 +73,21 @@ def gather_model(
         return missing
     if run.trace:
         run.trace.enter(sent, key, model.names.declared)
-    filled, refusals = run.filled, run.loading.refusals
-    data = _fields(run, model, objects, key, scope, top)
-    if not exists and run.filled == filled:
+    refusals = run.loading.refusals
+    with run.section() as section:
+        data = _fields(run, model, objects, key, scope, top)
+    if not (exists or section.is_filled):
         run.loading.refusals = refusals
         left_blank = any(node.parent for node in sent)
         return None if left_blank and shape.field.allow_none else missing
-    run.filled += any(node.is_document for node in sent)
+    run.fill(any(node.is_document for node in sent))
     if scope.has_form or shape.inner_sources:
         _untick(model, data, scope)
     return data
 
 
 def _objects(
-    run: Gatherer, shape: ModelShape, nodes: Nodes, scope: Scope, top: Top | None
+    run: Gatherer, shape: ModelShape, nodes: Nodes, scope: Scope, top: AsParameter | None
 ) -> tuple[list[Node], Any]:
     """The positions whose keys are the model's fields, or else what was sent in its place."""
     objects: list[Node] = []
@@ -97,7 +100,7 @@ def _objects(
             if is_object(node.data):
                 objects.append(node)
             elif is_read and is_first:
-                run.filled += is_filled(shape, node.data)
+                run.fill(is_filled(shape, node.data))
                 return [], node.data
         else:
             values = [] if node.parent is None else _values(node)
@@ -134,7 +137,7 @@ def _object_in(run: Gatherer, shape: ModelShape, node: Node, value: Any) -> Any:
     # A user's subclass of Nested may take more than objects, such as an id.
     if node.origin.feed.is_submitted and not shape.has_own_code:
         return run.refuse(NOT_AN_OBJECT, [node])
-    run.filled += 1
+    run.fill()
     return value
 
 
@@ -149,7 +152,7 @@ def _unprefixed_roots(shape: ModelShape, scope: Scope, objects: list[Node]) -> l
 
 
 def _fields(
-    run: Gatherer, model: Model, objects: Nodes, key: str, scope: Scope, top: Top | None
+    run: Gatherer, model: Model, objects: Nodes, key: str, scope: Scope, top: AsParameter | None
 ) -> dict[str, Any]:
     found: Matches = {}
     extras: list[Node] = []
@@ -188,7 +191,7 @@ def _fields(
     return data
 
 
-def _misspelt(model: Model, extras: Nodes, top: Top | None) -> Matches:
+def _misspelt(model: Model, extras: Nodes, top: AsParameter | None) -> Matches:
     """The unknown keys that were meant for a member, and would otherwise be passed over."""
     if model.takes_extras:
         return {}
@@ -236,7 +239,7 @@ def _agrees(shape: Shape, posted: Any, expected: Any) -> bool:
 
 
 def _add_extras(
-    run: Gatherer, model: Model, extras: Nodes, data: dict[str, Any], top: Top | None
+    run: Gatherer, model: Model, extras: Nodes, data: dict[str, Any], top: AsParameter | None
 ) -> None:
     """Pass on the unknown keys that the schema wants to see, to keep or to refuse."""
     unknown = model.schema.unknown
@@ -262,18 +265,16 @@ def _add_extras(
     if model.preprocesses and not has_document:
         run.loading.lenient.add(model)
     if unknown == INCLUDE:
-        run.filled += has_document
+        run.fill(has_document)
 
 
 def _add_flat_extra(run: Gatherer, node: Node, data: dict[str, Any], *, is_kept: bool) -> None:
-    filled = run.filled
-    try:
-        data[node.segment] = untyped(run, node)
-    except ValidationError as error:
-        if is_kept:
-            data[node.segment] = run.refuse(error.messages)
-    if not is_kept:
-        run.filled = filled
+    with run.section(counts=is_kept):
+        try:
+            data[node.segment] = untyped(run, node)
+        except ValidationError as error:
+            if is_kept:
+                data[node.segment] = run.refuse(error.messages)
 
 
 def _untick(model: Model, data: dict[str, Any], scope: Scope) -> None:

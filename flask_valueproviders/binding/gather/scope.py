@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ...providers.feeds import Origin
-from ...providers.nodes import Node
+from ...providers.nodes import Node, Origin
 from ...providers.sources import BindingSource
 
 

@@ -6,8 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from ...engine.schemas import TOLERATED
-from ...providers.feeds import Origin
-from ...providers.nodes import Node
+from ...providers.nodes import Node, Origin
 from ...wire.keys import Path, join_path, named_segments
 from ...wire.names import fold
 

@@ -17,6 +17,7 @@ from ...providers.result import ValueProviderResult
 from ...scalars.text import Text
 from ...shapes.binders import BindingContext, types_being_bound
 from ...shapes.fields import Unannotated
+from ...shapes.jobs import GATHER
 from ...shapes.kinds import CustomShape, FileShape, ScalarShape, Shape, UntypedShape
 from ...wire.limits import MAX_ITEMS
 from ...wire.parts import NotText, require_text
@@ -45,6 +46,7 @@ def is_filled(shape: Shape, value: Any) -> bool:
     return not isinstance(value, str) or bool(value.strip() and not shape.is_blank(value))
 
 
+@GATHER.of(ScalarShape)
 def gather_scalar(run: Gatherer, shape: ScalarShape, nodes: Nodes, key: str, scope: Scope) -> Any:
     nodes = scope.select(nodes)
     if run.trace:
@@ -68,7 +70,7 @@ def gather_scalar(run: Gatherer, shape: ScalarShape, nodes: Nodes, key: str, sco
     value = choose_checkbox(shape, values) if shape.is_bool and len(values) > 1 else values[0]
     if value == "" and _is_bare_flag(shape, node):
         return run.refuse(f"The key has no value. Send {key}=true or {key}=false.")
-    run.filled += is_filled(shape, value)
+    run.fill(is_filled(shape, value))
     if isinstance(value, str):
         return _marked(run, shape, value, node)
     return _typed(run, shape, value, node)
@@ -120,6 +122,7 @@ def _typed(run: Gatherer, shape: ScalarShape, value: Any, node: Node) -> Any:
     return value
 
 
+@GATHER.of(FileShape)
 def gather_file(run: Gatherer, shape: FileShape, nodes: Nodes, key: str, scope: Scope) -> Any:
     nodes = through_brackets(scope.select(nodes))
     if run.trace:
@@ -136,7 +139,7 @@ def gather_file(run: Gatherer, shape: FileShape, nodes: Nodes, key: str, scope: 
         return run.refuse(KEYS_BENEATH)
     if not sent:
         return next((value for node in nodes for value in _sent(node)), missing)
-    run.filled += 1
+    run.fill()
     run.took(key, [node for node, _ in uploads + sent])
     run.pass_over({node for node, _ in uploads} - {(uploads or sent)[0][0]})
     return (uploads or sent)[0][1]
@@ -154,6 +157,7 @@ def _as_upload(node: Node, value: Any) -> Any:
     return value
 
 
+@GATHER.of(UntypedShape)
 def gather_untyped(run: Gatherer, shape: UntypedShape, nodes: Nodes, key: str, scope: Scope) -> Any:
     nodes = scope.select(nodes)
     run.took(key, nodes)
@@ -176,7 +180,7 @@ def gather_untyped(run: Gatherer, shape: UntypedShape, nodes: Nodes, key: str, s
 def untyped(run: Gatherer, node: Node) -> Any:
     """Text, a list for a repeated or ``[]`` key, or a dict for keys beneath."""
     if node.is_document:
-        run.filled += not isinstance(node.data, str) or bool(node.data.strip())
+        run.fill(not isinstance(node.data, str) or bool(node.data.strip()))
         return node.data
     return _untyped_tree(run, node.data if isinstance(node, FlatNode) else _as_tree([node]))
 
@@ -191,7 +195,7 @@ def _as_tree(nodes: Nodes) -> Any:
 
 def _untyped_tree(run: Gatherer, tree: Any) -> Any:
     if type(tree) is str:
-        run.filled += bool(tree.strip())
+        run.fill(bool(tree.strip()))
         return tree
     values = tree.get(OWN)
     require_text(values or ())
@@ -202,22 +206,21 @@ def _untyped_tree(run: Gatherer, tree: Any) -> Any:
         return {segment: _untyped_tree(run, child) for segment, child in tree.items()}
     if len(tree) > 1:
         raise ValidationError("Both a value and keys beneath it were sent. Send one or the other.")
-    run.filled += any(not isinstance(value, str) or value.strip() for value in values)
+    run.fill(any(not isinstance(value, str) or value.strip() for value in values))
     return list(values) if len(values) > 1 or isinstance(values[0], str) else values[0]
 
 
+@GATHER.of(CustomShape)
 def gather_custom(run: Gatherer, shape: CustomShape, nodes: Nodes, key: str, scope: Scope) -> Any:
     nodes = scope.select(nodes)
     run.took(key, nodes)
     leaves = (leaf for node in nodes for leaf in node.leaves())
-    run.filled += any(is_filled(shape, value) for leaf in leaves for value in _sent(leaf))
+    run.fill(any(is_filled(shape, value) for leaf in leaves for value in _sent(leaf)))
     if run.values_for is None:
         return missing
     values = run.values_for([origin.feed for origin in scope.origins], scope.source)
-    filled = run.filled
-    value = call_binder(run, shape, BindingContext(key, values, lambda: result_at(nodes)))
-    run.filled = filled  # a binder's complaint does not make a blank section exist
-    return value
+    with run.section(counts=False):  # a binder's complaint does not make a blank section exist
+        return call_binder(run, shape, BindingContext(key, values, lambda: result_at(nodes)))
 
 
 def call_binder(run: Gatherer, shape: CustomShape, context: BindingContext) -> Any:

@@ -26,12 +26,12 @@ class Line(NamedTuple):
 
 def listing(app: Flask) -> Iterator[str]:
     """The lines to print for ``app``."""
-    bound = [(each, each.route) for each in operations(app) if each.route is not None]
+    bound = [(each, each.request_plan) for each in operations(app) if each.request_plan is not None]
     if not bound:
         yield "No view binds anything. Put @bind below a route decorator."
     tables: dict[tuple[str, str, tuple[Line, ...]], list[str]] = {}
-    for operation, route in sorted(bound, key=lambda pair: pair[0].rule.rule):
-        rows = tuple(_rows(route))
+    for operation, request_plan in sorted(bound, key=lambda pair: pair[0].rule.rule):
+        rows = tuple(_rows(request_plan))
         key = operation.rule.rule, str(operation.action.endpoint), rows
         tables.setdefault(key, []).append(operation.method)
     for position, ((rule, endpoint, rows), methods) in enumerate(tables.items()):
@@ -47,8 +47,8 @@ def _aligned(rows: Sequence[Line]) -> Iterator[str]:
         yield "  " + "  ".join(map(str.ljust, row, widths)).rstrip()
 
 
-def _rows(route: RequestPlan) -> Iterator[Line]:
-    for reading in route.readings:
+def _rows(request_plan: RequestPlan) -> Iterator[Line]:
+    for reading in request_plan.readings:
         parameter = reading.parameter
         kind = _spelled(parameter.annotation)
         if parameter.is_injected:

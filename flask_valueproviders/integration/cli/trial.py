@@ -47,11 +47,11 @@ def _binding(action: ActionModel, app_state: AppState) -> Iterator[str]:
     state, view = state_of(request), facts(action).views[-1]
     plan = plan_of(action, app_state.binders(), request.url_rule)
     state.view_feeds = view.feeds
-    route = request_plan_for(plan, state, app_state.feeds(view.feeds))
+    request_plan = request_plan_for(plan, state, app_state.feeds(view.feeds))
     # These come from decorators and hooks, which do not run here.
     supplied = {*plan.unbindable, *(each.name for each in plan.parameters if each.is_injected)}
-    binding = Binding(route, state, supplied)
-    state.last_binding = route, supplied, binding.asked
+    binding = Binding(request_plan, state, supplied)
+    state.last_binding = request_plan, supplied, binding.asked
     try:
         arguments = binding.arguments()
     except InvalidValues:

@@ -85,6 +85,11 @@ class Base64(Field):
         return None if value is None else base64.b64encode(value).decode()
 
 
+def write_base64(value: bytes) -> str:
+    text = base64.b64encode(value).decode()
+    return f"{text}=" if text in ("", "null") else text  # unpadded, these would be absent
+
+
 def _lowered(names: Iterable[str]) -> tuple[str, ...]:
     return tuple(name.lower() for name in ([names] if isinstance(names, str) else names))
 

@@ -1,0 +1,78 @@
+"""The private parts of marshmallow that the engine uses, and what other rooms need of them."""
+
+from __future__ import annotations
+
+import copy
+import inspect
+from collections.abc import Callable
+from functools import cache, partial
+from importlib.metadata import version
+from typing import Any
+
+from marshmallow import Schema, fields, post_load
+
+#: By class. The manual lists the same.
+PRIVATE_PARTS = {
+    "Schema": "_declared_fields _default_error_messages _deserialize _do_load _hooks"
+    " _invoke_load_processors _invoke_processors",
+    "Field": "_deserialize _serialize _validate",
+    "Nested": "_schema _test_collection",
+    "Number": "_format_num _validated",
+    "DateTime": "_make_object_from_format",
+    "Method": "_deserialize_method",
+    "post_load": "__marshmallow_hook__",
+}
+
+
+@cache
+def require_private_parts() -> None:
+    """Raise a clear error if the installed marshmallow lacks one."""
+    hook = post_load(lambda: None)
+    samples = Schema(), fields.Raw(), fields.Nested(Schema), fields.Float(), fields.DateTime()
+    holders = (*samples, fields.Method(), hook)
+    for (owner, names), holder in zip(PRIVATE_PARTS.items(), holders, strict=True):
+        if lacking := [name for name in names.split() if not hasattr(holder, name)]:
+            raise RuntimeError(
+                f"marshmallow {version('marshmallow')} has no {owner}.{lacking[0]}, which"
+                " flask-valueproviders relies on. Upgrade flask-valueproviders, or install an"
+                " earlier marshmallow."
+            )
+
+
+def overrides(instance: object, base: type, *methods: str) -> bool:
+    cls = type(instance)
+    return any(getattr(cls, name, None) is not getattr(base, name, None) for name in methods)
+
+
+def dump(field: Any, value: Any) -> Any:
+    """What ``field`` writes for ``value``."""
+    return field._serialize(value, field.name, None)
+
+
+def validation_of(field: Any) -> Any:
+    """The function that runs all of the field's validators."""
+    return field._validate
+
+
+def with_schema(field: Any, schema: Schema) -> Any:
+    """A copy of a nested field that loads with exactly ``schema``."""
+    field = copy.copy(field)
+    field._schema = schema
+    return field
+
+
+def loads_fields_itself(schema: Schema) -> bool:
+    return overrides(schema, Schema, "_deserialize", "_do_load")
+
+
+def plain_post_load_hooks(schema: Schema) -> list[Callable[[Any], Any]] | None:
+    """Its ``post_load`` hooks as functions of one object; ``None`` if more than that must run."""
+    hooks = schema._hooks
+    if hooks["validates"] or hooks["validates_schema"] or overrides(schema, Schema, "handle_error"):
+        return None
+    if any(whole or options.get("pass_original") for _, whole, options in hooks["post_load"]):
+        return None
+    told = {"many": False, "partial": schema.partial}
+    if "unknown" in inspect.signature(Schema._invoke_load_processors).parameters:  # marshmallow 4
+        told["unknown"] = schema.unknown
+    return [partial(getattr(schema, name), **told) for name, _, _ in hooks["post_load"]]

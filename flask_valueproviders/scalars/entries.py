@@ -1,0 +1,111 @@
+"""One entry for each scalar type: how it is read, written, explained and described."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from marshmallow import ValidationError
+
+from .choices import Choices
+from .fields import Field
+from .locales import formats_for
+from .text import Unreadable
+
+
+class ScalarField(Field):
+    """The field of a scalar type for which marshmallow has none."""
+
+    default_error_messages = {"invalid": "Not a valid value."}  # noqa: RUF012
+
+    def __init__(self, scalar: Scalar) -> None:
+        super().__init__()
+        self.scalar = scalar
+
+
+def _unchanged(value: Any) -> Any:
+    return value
+
+
+@dataclass(frozen=True, eq=False)
+class Scalar:
+    """All that binding, ``encode`` and OpenAPI need to know about one type of single value."""
+
+    python_type: type
+    json_schema: dict[str, Any]
+    #: Converts text or a JSON value, or raises ``ValueError``. Left out, ``field`` converts.
+    read: Callable[[Any], Any] = _unchanged
+    #: Gives the text or the JSON value that reads back as the same.
+    write: Callable[[Any], Any] = _unchanged
+    #: The sentence that an error adds, to say what to send.
+    expected: str = ""
+    #: marshmallow's field for the type. Schemas that use it get ``read`` in place of its own.
+    field: Any = ScalarField
+    #: How a locale writes it: "integer", "number", "date" or "datetime".
+    notation: str | None = None
+    error_key: str = "invalid"
+    choices: Choices | None = None
+
+    @property
+    def has_reader(self) -> bool:
+        return self.read is not _unchanged
+
+    def new_field(self) -> Field:
+        field: Field = ScalarField(self) if self.field is ScalarField else self.field()
+        return field
+
+    def read_in(self, text: str, locale: str) -> Any:
+        """Read ``text`` both as invariant and as ``locale`` writes it; the two must not differ."""
+        formats = formats_for(locale) if self.notation else None
+        if formats is None or self.notation is None:
+            return self.read(text)
+        readings = []
+        for spelling in (text, formats.rewrite(text, self.notation)):
+            with suppress(ValueError):
+                readings.append(self.read(spelling))
+        if not readings:
+            example = formats.example(self.notation)
+            raise Unreadable(f"{self.expected[:-1]}, or the local form, such as {example}.")
+        if len(readings) == 2 and readings[0] != readings[1]:
+            invariant, local = (str(reading).removesuffix(".0") for reading in readings)
+            raise Unreadable(
+                f"{text.strip()!r} is ambiguous: it could mean {local} or {invariant}."
+                f" Write it like {formats.example(self.notation)}."
+            )
+        return readings[0]
+
+    def error(self, field: Field, value: Any, cause: Exception) -> ValidationError:
+        """The field's message, with the expected form unless the user wrote that message."""
+        details = {"input": value, "obj_type": getattr(field, "OBJ_TYPE", "")}
+        if self.choices is not None:
+            choices = ", ".join(map(str, self.choices.spellings))
+            return field.make_error(self.error_key, choices=choices, **details)
+        error = field.make_error(self.error_key, **details)
+        stock = [
+            vars(cls).get("default_error_messages", {}).get(self.error_key)
+            for cls in self.field.__mro__
+        ]
+        if field.error_messages[self.error_key] not in stock:
+            return error
+        hint = str(cause) if isinstance(cause, Unreadable) else self.expected
+        return ValidationError(f"{error.args[0]} {hint}")
+
+
+SCALARS: dict[type, Scalar] = {}
+
+
+def register_scalars(*scalars: Scalar) -> None:
+    SCALARS.update((scalar.python_type, scalar) for scalar in scalars)
+
+
+def scalar_of_field(field: Any) -> Scalar | None:
+    """The first entry whose marshmallow class ``field`` is an instance of."""
+    if isinstance(field, ScalarField):
+        return field.scalar
+    return next((each for each in SCALARS.values() if isinstance(field, each.field)), None)
+
+
+def scalar_of_value(value: Any) -> Scalar | None:
+    return next((SCALARS[cls] for cls in type(value).__mro__ if cls in SCALARS), None)
