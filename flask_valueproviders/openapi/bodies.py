@@ -1,4 +1,4 @@
-"""An operation's request body, in each media type that can carry what it needs."""
+"""Describes an operation's request body, in each media type that can carry what it needs."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ JSON = "application/json"
 
 
 def request_body(placement: Placement, components: Components) -> Json:
-    """Empty if nothing is shown in the body."""
+    """The operation's ``requestBody``; empty if no target is shown in the body."""
     in_json, in_form = placement.targets(IN_JSON), placement.targets(IN_FORM)
     json_inputs = Inputs(components, IN_JSON, is_text=False)
     form_inputs = Inputs(components, IN_FORM, is_text=True)
@@ -49,7 +49,7 @@ def _is_needed(target: Target, inputs: Inputs) -> bool:
 
 
 def _document(targets: list[Target], inputs: Inputs) -> Json:
-    """The targets' paths begin at this object."""
+    """The schema of the JSON object at which the paths of ``targets`` begin."""
     whole = [
         with_note(inputs.schema(each.shape, each.pinned), each.description)
         for each in targets
@@ -67,6 +67,7 @@ def _document(targets: list[Target], inputs: Inputs) -> Json:
 
 
 def _form(keys: list[Key]) -> Json:
+    """The media type object of a form that has ``keys``."""
     required = list(dict.fromkeys(key.name for key in keys if key.required))
     media: Json = {"schema": object_of({key.name: key.schema for key in keys}, required)}
     encoding = {key.name: found for key in keys if (found := _encoding(key))}

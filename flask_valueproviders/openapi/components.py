@@ -1,4 +1,4 @@
-"""Named schemas. Each view has its own copy of a model; copies that say the same share a name."""
+"""The document's named schemas, and helpers that put JSON Schemas together."""
 
 from __future__ import annotations
 
@@ -17,18 +17,26 @@ _PROVISIONAL = re.compile(r'"\$ref": "@(\d+)"')
 
 class _Draft(NamedTuple):
     name: str
-    #: What tells it from other schemas of the same class, should there be any.
+    #: Added to the name if a different schema has that name already.
     suffix: str
     schema: Json
 
 
 class Components:
+    """Collects the schemas of models, and names them once all are known.
+
+    Each view has its own copy of a model. Copies that say the same share a name.
+    """
+
     def __init__(self) -> None:
         self._numbers: dict[Hashable, int] = {}
         self._drafts: list[_Draft] = []
 
     def refer(self, key: Hashable, name: str, suffix: str, make: Callable[[], Json]) -> Json:
-        """A provisional reference. ``make`` is called once for a key, and may lead back to it."""
+        """Return a provisional reference to the schema for ``key``, which ``settle`` makes final.
+
+        ``make`` builds the schema. It is called once for a key, and may refer to that key again.
+        """
         if key not in self._numbers:
             self._numbers[key] = len(self._drafts)
             self._drafts.append(draft := _Draft(name, suffix, {}))
@@ -36,7 +44,7 @@ class Components:
         return {"$ref": f"@{self._numbers[key]}"}
 
     def settle(self, paths: Json) -> tuple[Json, Json]:
-        """``paths`` with final references, and the schemas that they lead to, by name."""
+        """Return ``paths`` with final references, and the schemas that they lead to, by name."""
         texts = [json.dumps(draft.schema) for draft in self._drafts]
         links = [_links(text) for text in texts]
         kinds = self._kinds(texts, links)
@@ -60,7 +68,10 @@ class Components:
         return final(json.dumps(paths)), dict(sorted(schemas.items()))
 
     def _kinds(self, texts: list[str], links: list[list[int]]) -> list[int]:
-        """Equal numbers for equal schemas. Groups split until their members' links agree too."""
+        """Number the drafts so that equal schemas have equal numbers.
+
+        Drafts are grouped by their own text. Groups then split until their links agree too.
+        """
         bare = [_PROVISIONAL.sub("", text) for text in texts]
         kinds = _numbered([(d.name, text) for d, text in zip(self._drafts, bare, strict=True)])
         while True:
@@ -81,6 +92,7 @@ def _numbered(items: list[Hashable]) -> list[int]:
 
 
 def name_of(cls: type) -> str:
+    """The name of a model's schema: ``Order`` for the marshmallow class ``OrderSchema``."""
     name = cls.__name__
     if issubclass(cls, Schema):
         name = name.removesuffix("Schema") or name
@@ -93,6 +105,7 @@ def object_of(properties: Json, required: list[str]) -> Json:
 
 
 def any_of(schemas: list[Json]) -> Json:
+    """A schema that allows each of ``schemas``, with no repeats and no nested ``anyOf``."""
     options = [option for each in schemas for option in _options(each)]
     distinct = [each for at, each in enumerate(options) if each not in options[:at]]
     if {} in distinct:
@@ -105,6 +118,7 @@ def _options(schema: Json) -> list[Json]:
 
 
 def nullable(schema: Json) -> Json:
+    """A schema that allows ``null`` as well as what ``schema`` allows."""
     if "type" not in schema:
         return any_of([schema, {"type": "null"}])
     types = schema["type"] if isinstance(schema["type"], list) else [schema["type"]]

@@ -1,4 +1,4 @@
-"""A target's validators and default, as JSON Schema keywords."""
+"""Turns a target's validators and default into JSON Schema keywords."""
 
 from __future__ import annotations
 
@@ -25,8 +25,11 @@ _EMPTY_MAKERS = (list, dict, set, frozenset, tuple)
 
 
 def constrained(schema: Json, shape: Shape) -> Json:
-    """What JSON Schema cannot say, such as a function's verdict, is left out."""
-    if isinstance(shape, CustomShape | ModelShape):  # they check what was made, not what was sent
+    """``schema``, with the keywords for the validators of ``shape``.
+
+    What JSON Schema cannot say, such as a function's verdict, is left out.
+    """
+    if isinstance(shape, CustomShape | ModelShape):  # their validators see the loaded object
         return schema
     for validator in _flattened(shape.field.validators):
         for keyword, value in _keywords(validator, schema, shape).items():
@@ -41,6 +44,7 @@ def _flattened(validators: Iterable[Any]) -> Iterator[Any]:
 
 
 def _tightened(schema: Json, keyword: str, value: Any) -> Json:
+    """``schema`` with ``keyword`` added. If it has that keyword already, both values must hold."""
     known = schema.get(keyword, value)
     if keyword == "description":
         return with_note(schema, value)
@@ -138,6 +142,7 @@ def _pattern(regex: re.Pattern[Any], template: str | None = None) -> Json:
 
 
 def _spelled(shape: Shape, value: Any) -> Any:
+    """``value`` as a client would send it in JSON."""
     if isinstance(shape, ListShape) and isinstance(value, list | tuple | set | frozenset):
         items = [_spelled(shape.item_at(at), item) for at, item in enumerate(value)]
         return sorted(items, key=repr) if isinstance(value, set | frozenset) else items
@@ -147,7 +152,11 @@ def _spelled(shape: Shape, value: Any) -> Any:
 
 
 def default_of(schema: Json, shape: Shape) -> Json:
-    """Only a default that a client could send: tools fill it in, and validators check it."""
+    """The keywords that show the default of ``shape``, if it has one that can be shown.
+
+    Tools fill a ``default`` in, so it must be one that a client could send. One that does not fit
+    ``schema`` is mentioned in the description instead.
+    """
     default = shape.field.load_default
     if callable(default):  # anything else may differ from call to call
         default = default() if default in _EMPTY_MAKERS else missing
@@ -169,6 +178,7 @@ def default_of(schema: Json, shape: Shape) -> Json:
 
 
 def _fits(value: Any, schema: Json) -> bool:
+    """Whether ``schema`` allows ``value``, going by its types and its ``enum``."""
     if isinstance(value, float) and not math.isfinite(value):
         return False
     if "anyOf" in schema:

@@ -38,7 +38,10 @@ def python_type_of(field: Any) -> type | None:
 
 
 def scalar_schema(field: Any) -> Json:
-    """Empty for a field of the user's own kind, whose wire type only its metadata can tell."""
+    """The JSON Schema of a scalar field.
+
+    It is empty for a field of the user's own kind, whose wire type only its metadata can tell.
+    """
     if layout := own_format(field):
         if "timestamp" in layout:
             return {"type": "number", "minimum": 0}
@@ -65,7 +68,7 @@ def json_type(value: Any) -> str:
 
 
 def as_json(value: Any) -> Any:
-    """Plain data, whatever a user has put into a field's metadata or a validator."""
+    """``value`` as plain JSON data. Metadata and validators may hold objects of any type."""
     return json.loads(json.dumps(value, default=_plain))
 
 
@@ -76,7 +79,7 @@ def _plain(value: Any) -> Any:
 
 
 def stated_in_metadata(field: Any) -> Json:
-    """The keywords that apispec's users put in ``metadata``."""
+    """The JSON Schema keywords in a field's ``metadata``, where apispec's users put them."""
     stated = {}
     for key, value in field.metadata.items():
         if key == "example":

@@ -1,4 +1,4 @@
-"""Targets as the keys of a flat place: the query, a form, the headers or the cookies."""
+"""Describes targets as the keys of a flat place: the query, a form, the headers or the cookies."""
 
 from __future__ import annotations
 
@@ -17,6 +17,8 @@ _DEEP_OBJECT = {"style": "deepObject", "explode": True}
 
 @dataclass(frozen=True)
 class Key:
+    """One name that a client sends: an OpenAPI parameter, or a field of a form."""
+
     name: str
     shape: Shape
     schema: Json
@@ -28,6 +30,10 @@ class Key:
 
 
 def keys_of(target: Target, inputs: Inputs, within: tuple[Model, ...] = ()) -> Iterator[Key]:
+    """The keys that ``target`` is sent under.
+
+    ``within`` are the models that enclose it, so that a model which contains itself has an end.
+    """
     shape, place = target.shape, inputs.sources
     if holds_only_files(shape) and place != IN_FORM:
         return
@@ -70,7 +76,10 @@ def _of_model(
 
 
 def _of_first_row(target: Target, inputs: Inputs, within: tuple[Model, ...]) -> Iterator[Key]:
-    """OpenAPI has no way to say "any index", and JSON text cannot hold a file."""
+    """The keys of a collection's first row, which stands for all of its rows.
+
+    OpenAPI has no way to say "any index", and JSON text cannot hold a file.
+    """
     shape = target.shape
     assert isinstance(shape, ListShape | DictShape)
     if isinstance(shape, DictShape):

@@ -1,4 +1,4 @@
-"""The JSON Schema of what a shape takes."""
+"""Describes what a client may send for a shape, as JSON Schema."""
 
 from __future__ import annotations
 
@@ -29,6 +29,7 @@ from .prose import class_description, with_note
 
 
 def holds_only_files(shape: Shape) -> bool:
+    """Whether ``shape`` is a file, or lists or dicts with only files in them."""
     if isinstance(shape, ListShape | DictShape):
         return holds_only_files(shape.item if isinstance(shape, ListShape) else shape.value)
     return isinstance(shape, FileShape)
@@ -47,6 +48,7 @@ class Inputs:
         return replace(self, is_text=False)
 
     def members(self, model: Model, without: Collection[Member] = ()) -> list[Member]:
+        """The members of ``model`` that can be sent in these sources, less those in ``without``."""
         return [
             member
             for member in model.members
@@ -54,7 +56,10 @@ class Inputs:
         ]
 
     def schema(self, shape: Shape, without: Collection[Member] = ()) -> Json:
-        """``without`` are the members of this very model that the URL supplies."""
+        """The JSON Schema of ``shape``, with its constraints and its default.
+
+        ``without`` are members to leave out of this very model, because the URL supplies them.
+        """
         stated = stated_in_metadata(shape.field)
         bare = DESCRIBE[type(shape)](self, shape, frozenset(without))
         bare = bare or ({"type": "string"} if self.is_text else {})

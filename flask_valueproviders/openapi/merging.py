@@ -17,7 +17,7 @@ def _grouped(mappings: Iterable[Json]) -> dict[str, list[Any]]:
 
 
 def _content(holders: list[Json]) -> Json:
-    """The ``content`` of responses or bodies, as one."""
+    """Merge the ``content`` of several responses or request bodies."""
     content = {}
     for name, media in _grouped(each.get("content", {}) for each in holders).items():
         schema = any_of([each.get("schema", {}) for each in media])
@@ -34,7 +34,7 @@ def merged_responses(alternatives: Iterable[Json]) -> Json:
 
 
 def merged_operations(operations: list[tuple[str, Json]]) -> Json:
-    """One operation for several, each with its action's name. It requires only what all do."""
+    """Merge ``operations``, each given with its action's name. The result requires what all do."""
     described = [operation for _, operation in operations]
     if len(described) == 1:
         return described[0]
@@ -69,6 +69,7 @@ def _parameter(group: list[Json], alternatives: int) -> Json:
 
 
 def _synopsis(name: str, operation: Json) -> str:
+    """One line about an overload: its name, its required parameters and its prose."""
     needs = ", ".join(each["name"] for each in operation["parameters"] if each["required"])
     prose = [operation[key] for key in ("summary", "description") if key in operation]
     return " ".join([f"`{name}({needs})`", *prose])

@@ -37,6 +37,8 @@ _SAMPLES: dict[Any, Any] = {
 
 
 class Outputs:
+    """Describes the types that a view returns."""
+
     def __init__(self, app: Flask, components: Components, namespace: Namespace) -> None:
         self._app = app
         self._components = components
@@ -50,6 +52,7 @@ class Outputs:
         return {**(nullable(schema) if field.allow_none else schema), **stated_in_metadata(field)}
 
     def _bare(self, field: Any) -> Json:
+        """The field's schema, before ``null`` and its metadata are added."""
         if isinstance(field, ClassField):
             return self._class(field)
         if isinstance(field, fields.Nested):
@@ -119,6 +122,7 @@ class Outputs:
         return self._field(field)
 
     def _dumped(self, schema: Schema) -> Json:
+        """A reference to the JSON Schema of what a marshmallow schema dumps."""
         dumped = {field.data_key or name: field for name, field in schema.dump_fields.items()}
 
         def make() -> Json:

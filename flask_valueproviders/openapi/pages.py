@@ -1,4 +1,4 @@
-"""``register_docs``: the document and Swagger UI, served by the app itself."""
+"""``register_docs``, which makes the app serve its OpenAPI document and Swagger UI."""
 
 from __future__ import annotations
 

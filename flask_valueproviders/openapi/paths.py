@@ -61,6 +61,7 @@ def _ids(groups: dict[tuple[str, str], list[Operation]]) -> Iterator[str]:
 
 
 def _describe(app: Flask, operation: Operation, names: list[str], components: Components) -> Json:
+    """One OpenAPI operation. ``names`` are what its path calls the rule's variables."""
     action, request_plan = operation.action, operation.request_plan
     readings = [] if request_plan is None else request_plan.readings
     placement = Placement(readings, operation.method, parameter_descriptions(action))
@@ -86,6 +87,7 @@ def _describe(app: Flask, operation: Operation, names: list[str], components: Co
 
 
 def _keys(placement: Placement, components: Components) -> Iterator[tuple[str, Key]]:
+    """Each key of the query, the headers and the cookies, once, with its location."""
     for location, place in _PLACES.items():
         inputs = Inputs(components, place, is_text=True)
         by_name: dict[str, Key] = {}

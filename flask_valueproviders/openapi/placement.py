@@ -1,4 +1,7 @@
-"""Where the document shows each target: one of the places that it really reads."""
+"""Chooses where the document shows each target, among the places that the target reads.
+
+A place is a part of the request: the path, the query, the headers, the cookies, JSON or a form.
+"""
 
 from __future__ import annotations
 
@@ -39,7 +42,7 @@ class Target:
 
     path: tuple[str, ...]
     shape: Shape
-    #: It must be sent; or it is a model that is loaded whatever is sent.
+    #: Whether it must be sent. True also of a model that is loaded even if nothing is sent.
     required: bool
     #: The members that take the URL's values.
     pinned: tuple[Member, ...] = ()
@@ -51,6 +54,8 @@ class Target:
 
 
 class Placement:
+    """Says which of an operation's targets are shown in each place."""
+
     def __init__(self, readings: list[Reading], method: str, descriptions: dict[str, str]) -> None:
         self._readings = [each for each in readings if not each.parameter.is_injected]
         self._descriptions = descriptions
@@ -60,7 +65,10 @@ class Placement:
         self._homes = {each: self._home(each) for each in self._readings}
 
     def _home(self, reading: Reading) -> list[Place]:
-        """An unmarked target reads several places, of which these are the natural ones."""
+        """The places where a parameter is shown.
+
+        An unmarked one reads several places, so this picks those that a client would expect.
+        """
         shape, sources = reading.parameter.shape, {feed.source for feed in reading.feeds}
         read = [place for place in _PLACES if place & sources]
         if reading.parameter.source is not None:
@@ -76,6 +84,7 @@ class Placement:
         return [IN_QUERY] if IN_QUERY in read else in_body
 
     def targets(self, place: Place) -> list[Target]:
+        """The parameters and fields that are shown in ``place``."""
         found: list[Target] = []
         for reading in self._readings:
             target = self._target(reading, place)
@@ -88,7 +97,7 @@ class Placement:
         return found
 
     def can_do_without(self, place: Place) -> bool:
-        """Whether a request can succeed with the other kind of body in the stead of ``place``."""
+        """Whether a request can succeed with nothing in ``place``, which is JSON or the form."""
         for reading in self._readings:
             home, target = self._homes[reading], self._target(reading, place)
             needs = [target] if home == [place] else _strays(target, place, frozenset())
@@ -119,6 +128,7 @@ class Placement:
         )
 
     def _is_at_top(self, reading: Reading, place: Place) -> bool:
+        """Whether the parameter's contents are shown at the top of ``place``, with no prefix."""
         parameter, shape = reading.parameter, reading.parameter.shape
         if parameter.whole_body and place is IN_JSON:
             return True
@@ -146,7 +156,7 @@ def _must_be_filled(shape: Shape) -> bool:
 
 
 def _strays(target: Target, place: Place, within: frozenset[Model]) -> Iterator[Target]:
-    """The fields that name ``place``, in a target that is shown elsewhere."""
+    """The fields that are marked to read ``place``, within a target that is shown elsewhere."""
     shape = target.shape
     if isinstance(shape, ModelShape) and shape.model not in within:
         for member in shape.model.members:

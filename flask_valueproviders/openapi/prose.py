@@ -1,4 +1,4 @@
-"""Summaries and descriptions, from docstrings and the ``Description`` convention."""
+"""Finds summaries and descriptions, in docstrings and the ``Description`` convention."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ def own_description(node: ModelNode) -> str:
 
 
 def is_apps_own(app: Flask, controller: ControllerModel) -> bool:
-    """Whether it holds the app's own views. They get no tag, which would read ``__main__``."""
+    """Whether ``controller`` holds the app's own views, whose tag would only read ``__main__``."""
     is_named_so = controller.name == app.name and controller.name not in app.blueprints
     return is_named_so and controller.controller_class is None
 

@@ -1,4 +1,4 @@
-"""The convention that states a response which no return annotation can."""
+"""``Responds``, which documents a response that a return annotation cannot express."""
 
 from __future__ import annotations
 

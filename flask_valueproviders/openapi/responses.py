@@ -1,4 +1,4 @@
-"""An operation's responses: its return annotation, ``Responds``, and the errors on the way in."""
+"""Describes an operation's responses, from its return annotation, ``Responds`` and its errors."""
 
 from __future__ import annotations
 
@@ -61,6 +61,7 @@ class Responses:
         return dict(sorted(responses.items())) or self._unknown()
 
     def _unknown(self) -> Json:
+        """The ``default`` response, for a view whose annotation does not say what it returns."""
         return _response(None, _ANYTHING)
 
     def _returned(self, annotation: Any) -> Iterator[Json]:
@@ -97,6 +98,7 @@ class Responses:
         return {mimetype: {"schema": schema}} if is_json and not is_stream else {}
 
     def _with_stated(self, responses: Json, stated: StatedResponse) -> Json:
+        """``responses``, with the one that a ``Responds`` states merged in."""
         status, content = stated.status, {}
         if stated.body is not None:
             content = self._content(stated.body)
@@ -141,6 +143,7 @@ class Responses:
 
 
 def _binding_statuses(operation: Operation) -> list[int]:
+    """The error statuses that binding the operation's request can answer with."""
     request_plan = operation.request_plan
     if request_plan is None or not (request_plan.readings or request_plan.plan.strict):
         return [400] if operation.overloads else []
@@ -160,7 +163,10 @@ def _alternatives(annotation: Any) -> list[Any]:
 
 
 def _statuses(annotation: Any, otherwise: int | None) -> list[int | None]:
-    """What the second item of a view's tuple stands for; ``None`` is any status."""
+    """The statuses that the second item of a view's tuple allows; ``None`` is any status.
+
+    If that item is headers, the status is ``otherwise``.
+    """
     kind = unwrap(annotation).type
     if is_union(kind):
         return [status for each in get_args(kind) for status in _statuses(each, otherwise)]

@@ -1,4 +1,4 @@
-"""A Werkzeug rule as a path template, its variables and its server."""
+"""Describes a Werkzeug rule: its path template, its variables and its server."""
 
 from __future__ import annotations
 
@@ -31,6 +31,7 @@ def template_of(text: str, names: list[str]) -> str:
 def path_parameters(
     rule: routing.Rule, names: list[str], targets: list[Target], inputs: Inputs
 ) -> list[Json]:
+    """The OpenAPI parameters for the variables of ``rule``, which the path calls ``names``."""
     by_name = {fold(target.path[-1]): target for target in _leaves(targets, inputs)}
     parameters = []
     for variable, name in zip(variables_of(rule), names, strict=True):
@@ -44,7 +45,7 @@ def path_parameters(
 
 
 def _leaves(targets: list[Target], inputs: Inputs) -> list[Target]:
-    """A model that is read from the URL has a field for each variable."""
+    """The named targets, and the fields of models among them, since each may read a variable."""
     found = [target for target in targets if target.path]
     for target in targets:
         if model := getattr(target.shape, "model", None):
@@ -53,7 +54,7 @@ def _leaves(targets: list[Target], inputs: Inputs) -> list[Target]:
 
 
 def _narrowed(matched: Json, target: Target, inputs: Inputs) -> Json:
-    """A value must pass the converter, and then the target."""
+    """The converter's schema, ``matched``, narrowed by the target's: a value must pass both."""
     shape = target.shape
     is_list = isinstance(shape, ListShape) and shape.delimiter == ","
     is_typed = isinstance(shape, ScalarShape) and not isinstance(shape.field, Unannotated)
@@ -91,7 +92,7 @@ def _of_converter(converter: routing.BaseConverter) -> Json:
 
 
 def servers_of(app: Flask, rule: routing.Rule) -> list[Json]:
-    """Empty unless the rule is for one host or subdomain."""
+    """The operation's ``servers``; empty unless the rule is for one host or subdomain."""
     host = rule.host if app.url_map.host_matching else None
     if rule.subdomain and app.config["SERVER_NAME"] and not host:
         host = f"{rule.subdomain}.{app.config['SERVER_NAME']}"

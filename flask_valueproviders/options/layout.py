@@ -1,4 +1,4 @@
-"""An options class, inspected once into the entries that providers compete for."""
+"""Inspects an options class once, to list the fields that providers can give values for."""
 
 from __future__ import annotations
 
@@ -43,14 +43,19 @@ class Slot:
         self.identity = folded(self.path)
 
     def is_in(self, section: Slot) -> bool:
+        """Whether this slot is ``section`` or lies within it."""
         return self.members[: len(section.members)] == section.members
 
     def default(self) -> Any:
+        """The field's default value, or ``missing``."""
         default = self.shape.field.load_default
         return default() if callable(default) else default
 
     def value_in(self, holder: Any, depth: int = 0) -> Any:
-        """Its value in an instance of the class ``depth`` levels down, or ``missing``."""
+        """Read this field's value from ``holder``; ``missing`` if it has none.
+
+        ``holder`` is an instance of the options class, or of the class ``depth`` levels within it.
+        """
         for member in self.members[depth:]:
             if holder is not missing:
                 path = member.shape.field.attribute or member.name
@@ -59,7 +64,11 @@ class Slot:
 
 
 class Layout:
-    """``entries`` each come whole from one provider; ``sections`` are the nested classes."""
+    """The fields of one options class, as slots.
+
+    ``sections`` are the nested classes. ``entries`` are the other fields, each of which takes its
+    whole value from one provider.
+    """
 
     def __init__(self, cls: type, path: Path, binders: Binders, namespace: Namespace) -> None:
         self.cls = cls
@@ -83,6 +92,7 @@ class Layout:
     def _walk(
         self, above: tuple[Member, ...], path: Path, models: list[Model], client: Shape | None
     ) -> None:
+        """Add a slot for each member of the last of ``models``, and for those nested in it."""
         allowed = client.model.members if isinstance(client, ModelShape) else []
         client_shapes = {member.name: member.shape for member in allowed}
         for member in models[-1].members:
@@ -119,6 +129,7 @@ class _TrustingBuilder(ShapeBuilder):
         return super().shape(field, marks, inherited)
 
     def _unmarked(self, field: Field) -> Field:
+        """A copy of ``field`` without ``BindNever``, if it has that marker and could bind."""
         markers = markers_in(field.metadata)
         kept = [each for each in markers if not (each is BindNever or isinstance(each, BindNever))]
         if len(kept) == len(markers):

@@ -1,4 +1,4 @@
-"""One entry's value: as a provider gave it, as the field loads it, and as canonical text."""
+"""Converts one entry's value: from what a provider gave to the field's type, and then to text."""
 
 from __future__ import annotations
 
@@ -26,7 +26,10 @@ ROOT = "value"
 
 @dataclass(frozen=True)
 class Raw:
-    """Flat ``pairs``, by their paths beneath the entry, or else nested ``data``."""
+    """An entry's value as a provider gave it, before the field loads it.
+
+    It is either flat ``pairs``, by their paths beneath the entry, or nested ``data``.
+    """
 
     pairs: Sequence[tuple[Path, Any]] = ()
     data: Any = missing
@@ -34,7 +37,7 @@ class Raw:
 
     @classmethod
     def of_stored(cls, shape: Shape, value: Any, limits: Limits = UNLIMITED) -> Raw:
-        """Reads what ``canonical_text`` wrote; a store may also hold plain data."""
+        """Wrap a value from a store: text that ``canonical_text`` wrote, or plain data."""
         if not isinstance(value, str):
             return cls(data=value)
         if shape.is_container or isinstance(shape, UntypedShape):
@@ -45,16 +48,18 @@ class Raw:
         return cls([((), value)])
 
     def pairs_at(self, path: Path) -> list[tuple[str, Any]]:
+        """The pairs with whole keys, as if they had been sent at ``path`` beneath ``ROOT``."""
         return [(key_at(path + tail), value) for tail, value in self.pairs]
 
     def lone_text(self) -> str | None:
+        """The value, if it is one piece of text with no locale; otherwise ``None``."""
         if len(self.pairs) != 1 or self.pairs[0][0] or self.locale:
             return None
         value = self.pairs[0][1]
         return value if isinstance(value, str) else None
 
     def is_absent(self, shape: Shape) -> bool:
-        """Whether it is a blank that the field takes for no value at all."""
+        """Whether the value is a blank that the field takes for no value at all."""
         if shape.field.allow_none or isinstance(shape, ListShape) or not self.pairs:
             return False
         return all(
@@ -63,6 +68,7 @@ class Raw:
         )
 
     def load(self, shape: Shape, limits: Limits = UNLIMITED) -> Any:
+        """Convert and validate the value as ``shape``. Raises ``ValidationError``."""
         provider: ValueProvider = DocumentValueProvider({ROOT: self.data})
         if self.pairs:
             provider = KeyValueProvider(self.pairs_at(()), self.locale)
@@ -74,18 +80,21 @@ def key_at(path: Path) -> str:
 
 
 def reads_locale(shape: Shape) -> bool:
+    """Whether any part of ``shape`` reads text differently in different locales."""
     scalars = (part for part in shape.reachable() if isinstance(part, ScalarShape))
     return any(part.conversion and part.conversion.notation for part in scalars)
 
 
 def document(shape: Shape, value: Any) -> Any:
+    """``value`` as nested plain data."""
     return Documenter(cached_shape).document(shape, value)
 
 
 def canonical_text(shape: Shape, value: Any) -> str | None:
-    """A scalar's plain text, JSON for anything else, and ``None`` for ``None``.
+    """The text that ``value`` is stored as: plain for a scalar, and JSON for anything else.
 
-    Raises ``ValidationError`` unless the text is valid and loads as that value again.
+    ``None`` stays ``None``. Raises ``ValidationError`` unless the text is valid and loads as that
+    value again.
     """
     if value is None:
         Raw(data=None).load(shape)
