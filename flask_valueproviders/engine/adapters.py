@@ -22,7 +22,10 @@ _JSON_TYPES = (dict, list, str, int, float, bool)
 
 
 class Guard:
-    """Blank text, refusals from gathering, and ``partial``."""
+    """Applies the rules that all fields share, before the field's own code runs.
+
+    It raises the error of a ``Refused``, treats blank text as no value, and passes ``partial`` on.
+    """
 
     _shape: Shape
     allow_none: bool
@@ -62,9 +65,8 @@ class Guard:
             shape = self._shape
             is_union = isinstance(shape, ScalarShape) and bool(shape.alternatives)
             is_open = is_union or isinstance(shape, UntypedShape)
-            if is_open and all(
-                type(each).__module__ == validate.__name__ for each in self.validators
-            ):
+            modules = {type(each).__module__ for each in self.validators}
+            if is_open and modules <= {validate.__name__}:
                 raise ValidationError("A value of this type is not allowed here.") from None
             raise
 
@@ -76,6 +78,7 @@ def _is_loaded(value: Any, shape: ModelShape) -> bool:
 
 
 def as_text(value: Any, shape: ScalarShape) -> Text | None:
+    """The value as a flat source's text, with its locale; ``None`` if it is not known as such."""
     if type(value) is Text:
         return value
     if shape.after_hook and isinstance(value, str):
@@ -85,6 +88,8 @@ def as_text(value: Any, shape: ScalarShape) -> Text | None:
 
 
 class Converting:
+    """Converts with the scalar's strict reader, in place of marshmallow's."""
+
     _shape: ScalarShape
 
     def _deserialize(self: Any, value: Any, attr: Any, data: Any, **kwargs: Any) -> Any:
@@ -115,6 +120,8 @@ class Bounded:
 
 
 class Alternating:
+    """Loads a union with the first of its members that accepts the value."""
+
     _shape: ScalarShape
 
     def _deserialize(self, value: Any, attr: Any, data: Any, **kwargs: Any) -> Any:
@@ -136,6 +143,7 @@ class Alternating:
 
 
 def _rank(shape: ScalarShape, sent: type) -> int:
+    """How early a union tries this member for a JSON value of the type ``sent``; 0 is first."""
     if shape.conversion is None:
         return 0 if sent is str and shape.is_string else 1
     loads = shape.conversion.python_type
@@ -145,7 +153,7 @@ def _rank(shape: ScalarShape, sent: type) -> int:
 
 
 class Untyped:
-    """Only ``Decimal`` targets may see the digits that JSON numbers were parsed with."""
+    """Gives the field plain JSON numbers; only ``Decimal`` targets need their exact digits."""
 
     def _deserialize(self, value: Any, attr: Any, data: Any, **kwargs: Any) -> Any:
         if current_loading.get().exact:
@@ -154,6 +162,8 @@ class Untyped:
 
 
 class Trimmed:
+    """Strips the spaces around text before the field reads it."""
+
     def _deserialize(self, value: Any, attr: Any, data: Any, **kwargs: Any) -> Any:
         if isinstance(value, str):
             value = value.strip()
@@ -161,7 +171,7 @@ class Trimmed:
 
 
 class Withheld:
-    """A field that never binds is absent, whatever reaches it."""
+    """Treats a field that never binds as absent, whatever was sent."""
 
     _shape: Shape
 
@@ -183,7 +193,7 @@ class Enveloped:
 
 
 class Bound:
-    """A binder has made the value; the field only validates it."""
+    """Skips conversion, since a binder has made the value. The validators still run."""
 
     def _deserialize(self, value: Any, attr: Any, data: Any, **kwargs: Any) -> Any:
         return value
@@ -196,7 +206,11 @@ def adapt(
     above: type | None = None,
     beneath: tuple[type, type] | None = None,
 ) -> Any:
-    """Give ``shape`` its copy of ``field``; ``beneath`` is a mixin and the class it goes over."""
+    """Copy ``field`` with mixins added, make the copy the shape's field, and return it.
+
+    ``above`` is a mixin that runs before the field's class. ``beneath`` is a mixin and a
+    marshmallow class: it runs after a user's subclass, and before that class.
+    """
     cls: type = type(field)
     adapted: Any = object.__new__(_adapted_class(cls, above, beneath))
     vars(adapted).update(vars(field))

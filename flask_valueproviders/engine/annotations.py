@@ -17,21 +17,14 @@ from ..errors import DeclarationError
 from ..scalars.binary import File
 from ..scalars.entries import SCALARS
 from ..scalars.fields import Choice, Field
+from ..shapes import hints
 from ..shapes.constraints import is_foreign_check, is_pydantic_field
 from ..shapes.extras import apply_checks, check_default, check_loaders, declared_within, is_loader
 from ..shapes.families import family_of
 from ..shapes.families.base import Attribute, Family
 from ..shapes.field_metadata import apply_options, extras_in
 from ..shapes.fields import Collection, Unannotated, Union, Unsupported
-from ..shapes.hints import (
-    UNANNOTATED,
-    Namespace,
-    is_union,
-    resolve_attribute,
-    specialise,
-    type_name,
-    unwrap,
-)
+from ..shapes.hints import type_name, unwrap
 from ..shapes.markers import is_marker, markers_in
 from .audit import DECLARES_WITHIN, checks_itself, refused_if_bound
 from .internals import require_private_parts
@@ -80,7 +73,7 @@ def blamed_on(target: str) -> Iterator[None]:
 class FieldMaker:
     """Makes fields from annotations; ``namespace`` has the local names that they may use."""
 
-    def __init__(self, namespace: Namespace) -> None:
+    def __init__(self, namespace: hints.Namespace) -> None:
         require_private_parts()
         self._namespace = namespace
         # Searched rather than hashed, since type arguments may hold anything.
@@ -110,6 +103,7 @@ class FieldMaker:
         return field
 
     def field(self, annotation: Any, extras: Sequence[Any] = ()) -> Field:
+        """The field for an annotation, with its markers and checks but no default."""
         hint = unwrap(annotation)
         hint.extras += extras
         if self._pydantic_checks:
@@ -128,7 +122,7 @@ class FieldMaker:
 
     def _field_of_type(self, annotation: Any) -> Field:
         origin, arguments = get_origin(annotation) or annotation, get_args(annotation)
-        if annotation is UNANNOTATED:
+        if annotation is hints.UNANNOTATED:
             return Unannotated()
         if annotation in (Any, object):
             return fields.Raw(allow_none=True)
@@ -136,7 +130,7 @@ class FieldMaker:
             choice = Choice([option for option in arguments if option is not None])
             choice.allow_none = None in arguments
             return choice
-        if is_union(annotation):
+        if hints.is_union(annotation):
             return Union([self.field(argument) for argument in arguments])
         if isinstance(origin, type) and (field := self._field_of_class(origin, arguments)):
             return field
@@ -184,8 +178,9 @@ class FieldMaker:
         return schema
 
     def annotation_of(self, model: ClassField, attribute: Attribute) -> Any:
-        written = resolve_attribute(model.cls, attribute.name, self._namespace)
-        return specialise(written, model.cls, model.arguments, attribute.name)
+        """An attribute's annotation, resolved and with its type variables filled in."""
+        written = hints.resolve_attribute(model.cls, attribute.name, self._namespace)
+        return hints.specialise(written, model.cls, model.arguments, attribute.name)
 
     def _attribute_field(self, attribute: Attribute, annotation: Any) -> Field:
         field = self.target(annotation, attribute.default, extras_in(attribute.metadata))
@@ -230,6 +225,7 @@ class SchemaField(fields.Nested):
 
 
 def _given_field(given: Any, annotation: Any) -> Field:
+    """A field of our own for the field, schema or dict of fields that a user gave."""
     if isinstance(given, abc.Mapping):
         made = {name: _given_field(each, None) for name, each in given.items()}
         given = Schema.from_dict(made, name="Fields")
@@ -250,6 +246,7 @@ def _instance_of(cls: type) -> Any:
 
 
 def _schema_field(schema: Schema, annotation: Any) -> Field:
+    """The field that loads with ``schema``: one object, or a collection if so annotated."""
     build = _COLLECTIONS.get(get_origin(annotation))
     if build is None:
         return SchemaField(schema, annotation)

@@ -40,6 +40,7 @@ def refused_if_bound(field: Field) -> Iterator[None]:
 
 
 def audit_field(field: Field) -> None:
+    """Raise if the field has a validator, a hook or a marker that would have no effect."""
     if _REFUSAL in field.metadata:
         raise DeclarationError(field.metadata[_REFUSAL])
     _audit_validators(field.validators)
@@ -85,6 +86,7 @@ def _audit_metadata(key: Any, values: Iterable[Any]) -> None:
 
 
 def audit_binder(binder: Any, field: Field, types: Iterable[Any]) -> None:
+    """Raise if the binder would not run, or would hide what the field's items declare."""
     if not callable(binder):
         if inspect.iscoroutine(binder):  # from an async provider
             binder.close()
@@ -102,7 +104,7 @@ def audit_binder(binder: Any, field: Field, types: Iterable[Any]) -> None:
 
 
 def require_finished(value: Any) -> None:
-    """The first validator of a binder's value: a plain function may still return a coroutine."""
+    """Raise if a binder returned a coroutine. This is the first validator of its value."""
     if type(value) is CoroutineType:  # not by isinstance, which would wake a proxy
         value.close()
         raise DeclarationError(
@@ -112,6 +114,7 @@ def require_finished(value: Any) -> None:
 
 
 def audit_schema(schema: Schema) -> None:
+    """Raise if a hook or a method of the schema is async or a generator, and would not run."""
     for tag in ("pre_load", "post_load", "validates", "validates_schema"):
         for name, is_whole, _ in schema._hooks[tag]:
             # A hook on a whole list may yield its rows.
@@ -121,7 +124,7 @@ def audit_schema(schema: Schema) -> None:
 
 
 def audit_class(cls: type) -> None:
-    """Check a dataclass or a TypedDict that is bound with no schema of its own."""
+    """Raise if a model class, bound with no schema, has a hook that would not run."""
     require_plain(getattr(cls, "__post_init__", None), "method")
     for base in cls.__mro__:
         for name, member in vars(base).items():

@@ -13,19 +13,11 @@ from ..errors import DeclarationError
 from ..scalars.binary import File
 from ..scalars.entries import scalar_of_field
 from ..scalars.fields import Field
+from ..shapes import kinds
 from ..shapes.binders import Binders
 from ..shapes.fields import Unannotated, Union, Unsupported
 from ..shapes.filters import filters_of
-from ..shapes.kinds import (
-    CustomShape,
-    DictShape,
-    FileShape,
-    ListShape,
-    ModelShape,
-    ScalarShape,
-    Shape,
-    UntypedShape,
-)
+from ..shapes.kinds import ListShape, ScalarShape, Shape
 from ..shapes.markers import Marks, marks_of
 from . import adapters, containers
 from .adapters import adapt
@@ -38,7 +30,7 @@ _CALLS_USER_CODE = (fields.Function, fields.Method)
 
 
 class Unbindable(DeclarationError):
-    """Only a binder, a URL converter or an outer decorator could supply the value."""
+    """Raised for a type that only a binder, a URL converter or a decorator could supply."""
 
 
 #: How added kinds are recognised: each gives a field's shape, or ``None`` if it is not its kind.
@@ -53,6 +45,7 @@ class ShapeBuilder:
         self._models = ModelBuilder(self.shape, strict=strict)
 
     def shape(self, field: Field, marks: Marks, inherited: Inherited | None = None) -> Shape:
+        """The shape of ``field``. Raises ``DeclarationError`` if it cannot bind as declared."""
         inherited = inherited or Inherited()
         inherited = replace(inherited, filters=inherited.filters + filters_of(marks))
         added = (recognise(self, field, inherited) for recognise in RECOGNISERS)
@@ -75,6 +68,7 @@ class ShapeBuilder:
         return shape
 
     def _custom(self, field: Field, marks: Marks) -> Shape | None:
+        """The shape of a field that has a binder, or ``None``."""
         types = field.metadata.get(TYPES)
         if types is None:
             types = _types_of_schema_field(field)
@@ -82,13 +76,14 @@ class ShapeBuilder:
         if binder is None:
             return None
         audit_binder(binder, field, types)
-        shape = CustomShape()
+        shape = kinds.CustomShape()
         shape.binder, shape.types = binder, () if marks.binder else types
         adapted = adapt(field, shape, above=adapters.Bound)
         adapted.validators = [require_finished, *field.validators]
         return shape
 
     def _container(self, field: Any, inherited: Inherited) -> Shape | None:
+        """The shape of a model, a dict or a list, or ``None`` for any other field."""
         # webargs' fields that split text themselves say so with is_multiple.
         if getattr(field, "is_multiple", None) is False:
             return None
@@ -103,11 +98,9 @@ class ShapeBuilder:
             adapted.inner = shape.item.field
         elif isinstance(field, fields.Tuple) and field.tuple_fields:
             adapted = adapt(field, shape)
-            shape.positions = tuple(
-                self.part(each, adapted, inherited) for each in field.tuple_fields
-            )
-            shape.item = shape.positions[-1]
-            adapted.tuple_fields = [position.field for position in shape.positions]
+            positions = [self.part(each, adapted, inherited) for each in field.tuple_fields]
+            shape.positions, shape.item = tuple(positions), positions[-1]
+            adapted.tuple_fields = [position.field for position in positions]
         elif getattr(field, "is_multiple", False):
             shape.item = self.part(fields.Raw(), adapt(field, shape), inherited)
         else:
@@ -132,11 +125,11 @@ class ShapeBuilder:
         return shape
 
     def _dict(self, field: Any, inherited: Inherited) -> Shape:
-        shape = DictShape()
+        shape = kinds.DictShape()
         adapted = adapt(field, shape, beneath=(containers.Mapping, fields.Mapping))
         key, value = field.key_field or fields.Raw(), field.value_field
         shape.key = self.part(key, adapted, replace(inherited, filters=()))
-        if not isinstance(shape.key, ScalarShape | UntypedShape | CustomShape):
+        if not isinstance(shape.key, ScalarShape | kinds.UntypedShape | kinds.CustomShape):
             raise DeclarationError("A dict's keys must be scalars. Use a list of models instead.")
         value = value or fields.Raw(allow_none=True)
         shape.value = self.part(value, adapted, inherited, skippable=True)
@@ -149,7 +142,7 @@ class ShapeBuilder:
             row = ScalarShape()
             row.plucked_from = model
         else:
-            row = ModelShape()
+            row = kinds.ModelShape()
             row.model = model
         shape: Shape = row
         if model.schema.many:
@@ -172,9 +165,9 @@ class ShapeBuilder:
             return self._union(field)
         shape: Shape
         if isinstance(field, File):
-            adapt(field, shape := FileShape())
+            adapt(field, shape := kinds.FileShape())
         elif type(field) in (fields.Raw, fields.Field):
-            adapt(field, shape := UntypedShape(), above=adapters.Untyped)
+            adapt(field, shape := kinds.UntypedShape(), above=adapters.Untyped)
         else:
             shape = _scalar(field)
         return shape
@@ -216,6 +209,7 @@ def _scalar(field: Field) -> ScalarShape:
 
 
 def _types_of_schema_field(field: Field) -> tuple[Any, ...]:
+    """The type that a stock marshmallow field loads, so that its binder can be found."""
     if type(field) is fields.Enum:
         return (field.enum,)
     if type(field) is File:

@@ -32,6 +32,7 @@ class Listing:
 
 
 def load_items(shape: ListShape, values: Iterable[Any]) -> list[Any]:
+    """Load a list's items, less the blank ones. Errors are raised together, by position."""
     loading = current_loading.get()
     failures = loading.failures
     items: list[Any] = []
@@ -83,6 +84,7 @@ class Mapping:
 def _load_entry(
     shape: DictShape, sent_key: Any, sent_value: Any, entries: Any, tally: HashTally | None
 ) -> dict[Any, Any]:
+    """Load one key and its value into ``entries``, and return their errors."""
     faults: dict[Any, Any] = {}
     key = value = missing
     try:

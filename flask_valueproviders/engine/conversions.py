@@ -18,7 +18,7 @@ from .internals import overrides
 
 
 def conversion_for(field: Any) -> Scalar | None:
-    """``None`` where the field converts in a way of its own, which then wins."""
+    """The strict conversion for ``field``, or ``None`` if it converts in a way of its own."""
     if isinstance(field, Choice):
         return _choice(Choice, Choices(field.options, by_value=True, by_name=True))
     if isinstance(field, fields.Enum):
@@ -45,6 +45,7 @@ def conversion_for(field: Any) -> Scalar | None:
 
 
 def own_format(field: Any) -> str | None:
+    """The format of a date or time field, or ``None`` if it is ISO 8601."""
     if not hasattr(field, "DESERIALIZATION_FUNCS"):
         return None
     layout: str | None = field.format
@@ -76,4 +77,5 @@ def _choice(base: type, choices: Choices) -> Scalar:
 
 
 def _has_own_words(field: Any) -> bool:
+    """Whether a boolean field has its own ``truthy`` or ``falsy`` values."""
     return bool(field.truthy != fields.Boolean.truthy or field.falsy != fields.Boolean.falsy)

@@ -17,6 +17,8 @@ _MAX_PER_HASH = 100
 
 
 class HashTally:
+    """Counts the values of one collection by hash, and refuses too many that collide."""
+
     def __init__(self) -> None:
         self._counts: Counter[int] = Counter()
 
@@ -28,6 +30,7 @@ class HashTally:
 
 
 def distinct(items: Iterable[Any]) -> set[Any]:
+    """The items as a set. Raises ``ValidationError`` if too many share a hash."""
     tally = HashTally()
     found = set()
     for item in items:

@@ -26,7 +26,7 @@ PRIVATE_PARTS = {
 
 @cache
 def require_private_parts() -> None:
-    """Raise a clear error if the installed marshmallow lacks one."""
+    """Raise a clear error if the installed marshmallow lacks one of ``PRIVATE_PARTS``."""
     hook = post_load(lambda: None)
     samples = Schema(), fields.Raw(), fields.Nested(Schema), fields.Float(), fields.DateTime()
     holders = (*samples, fields.Method(), hook)
@@ -40,6 +40,7 @@ def require_private_parts() -> None:
 
 
 def overrides(instance: object, base: type, *methods: str) -> bool:
+    """Whether the instance's class replaces any of these attributes of ``base``."""
     cls = type(instance)
     return any(getattr(cls, name, None) is not getattr(base, name, None) for name in methods)
 
@@ -62,6 +63,7 @@ def with_schema(field: Any, schema: Schema) -> Any:
 
 
 def loads_fields_itself(schema: Schema) -> bool:
+    """Whether the schema's class replaces marshmallow's loop over the fields."""
     return overrides(schema, Schema, "_deserialize", "_do_load")
 
 

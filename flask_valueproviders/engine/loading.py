@@ -22,7 +22,7 @@ class Refused:
 
 
 class Rows(list[Any]):
-    """Items with the indexes that they were submitted under; ``None`` where they had none."""
+    """A list whose ``labels`` are the indexes that its items were sent under, or ``None``."""
 
     __slots__ = ("labels",)
 
@@ -34,7 +34,7 @@ class Rows(list[Any]):
 
 
 class RowsOnDemand(Rows):
-    """Fills itself as it is first iterated."""
+    """Rows that are gathered as they are first iterated, so that loading can stop early."""
 
     __slots__ = ("_pending",)
 
@@ -90,12 +90,16 @@ class Loading:
         current_loading.reset(self._token)
 
     def count(self, before: int, messages: Any) -> int:
-        """Note an error raised when ``before`` were known; it includes any counted since."""
+        """Count the errors in ``messages``, and return the new total.
+
+        ``before`` is the total from before that value was loaded, so nested errors count only once.
+        """
         self.failures = before + _count(messages)
         return self.failures
 
     @property
     def exhausted(self) -> bool:
+        """Whether there are more errors than will be reported, so that loading should stop."""
         return self.failures > self.max_errors
 
 

@@ -15,7 +15,7 @@ from ..scalars.fields import Field
 from ..shapes.filters import Filters, narrow
 from ..shapes.hints import is_typed_dict
 from ..shapes.kinds import Member, Model, Shape, UntypedShape
-from ..shapes.markers import Marks, combine, markers_in
+from ..shapes.markers import Marks, marks_of
 from ..wire.names import NameTable, fold
 from .adapters import Withheld, adapt
 from .annotations import ClassField, ClassSchema, blamed_on
@@ -26,7 +26,7 @@ from .schemas import SchemaAdapter
 
 @dataclass(frozen=True)
 class Inherited:
-    """What a field inherits from where it stands."""
+    """What a field inherits from the models and containers around it."""
 
     partial: Any = None
     filters: Filters = ()
@@ -36,6 +36,8 @@ class Inherited:
 
 
 class ModelBuilder:
+    """Builds the models of one view, each once. ``shape_of`` gives a field's shape."""
+
     def __init__(
         self, shape_of: Callable[[Field, Marks, Inherited], Shape], *, strict: bool
     ) -> None:
@@ -82,6 +84,7 @@ class ModelBuilder:
         return model
 
     def _fill(self, model: Model, inherited: Inherited) -> None:
+        """Give the model its members, and note what its schema's hooks need."""
         schema = model.schema
         audit_schema(schema)
         if isinstance(schema, ClassSchema):
@@ -94,7 +97,7 @@ class ModelBuilder:
         marks: dict[str, Marks] = {}
         for name, field in declared.items():
             with blamed_on(f"field {model.declared.__name__}.{name}"):
-                marks[name] = combine(markers_in(field.metadata) if field else ())
+                marks[name] = marks_of(field) if field else Marks()
         wire_names = {
             name: marks[name].name or getattr(field, "data_key", None) or name
             for name, field in declared.items()
@@ -112,9 +115,8 @@ class ModelBuilder:
                     withheld.update(aliases)
                 else:
                     after_hook = inherited.after_hook or model.preprocesses
-                    inner = Inherited(
-                        _partial_within(schema.partial, name), filters, after_hook, schema
-                    )
+                    partial = _partial_within(schema.partial, name)
+                    inner = Inherited(partial, filters, after_hook, schema)
                     self._add_member(model, name, wire_names[name], marks[name], inner)
             shape = model.loaded[name]
             shape.field.parent = schema
@@ -149,14 +151,14 @@ def _schema_of(field: fields.Nested) -> Schema:
 
 def _loaded_class(field: fields.Nested) -> type | None:
     """The class that the field loads, if ``isinstance`` can tell its objects from sent data."""
-    cls: Any = getattr(field, "cls", None)
+    cls: type | None = getattr(field, "cls", None)
     if cls in (Any, object) or is_typed_dict(cls) or getattr(cls, "_is_protocol", False):
         return None
-    loaded: type | None = cls
-    return loaded
+    return cls
 
 
 def _finish(model: Model) -> None:
+    """Index the model's members, and make its schema load with their adapted fields."""
     wire_names = [member.wire_name for member in model.members]
     for member in model.members:
         if member.source and wire_names.count(member.wire_name) > 1:
@@ -172,7 +174,7 @@ def _finish(model: Model) -> None:
 
 
 def _withheld_shape(field: Field, schema: Schema) -> Shape:
-    """A field that never binds still gives its default."""
+    """The shape of a field that never binds, and only gives its default."""
     if isinstance(schema, ClassSchema) and not schema.family.makes_dicts:
         if field.load_default is missing:
             raise DeclarationError("It is never bound, so it needs a default. Give it one.")
@@ -188,12 +190,14 @@ def _frozen(partial: Any) -> Any:
 
 
 def _partial_within(partial: Any, name: str) -> Any:
+    """The part of ``partial`` that applies inside a field: ``("a.b",)`` is ``("b",)`` in ``a``."""
     if not isinstance(partial, tuple):
         return partial
     return tuple(path.removeprefix(f"{name}.") for path in partial if path.startswith(f"{name}."))
 
 
 def _signature(schema: Schema) -> Hashable:
+    """What tells apart two instances of one schema class that load differently."""
     selections = tuple(
         (
             name,

@@ -71,7 +71,11 @@ def with_declared_names(model: Model, data: Any, *, for_hooks: bool = False) -> 
 
 
 class SchemaAdapter:
-    """Stands in for methods of the schema: before its hooks run, and after ``pre_load``."""
+    """Wraps the loading methods of a model's private schema, to apply the binding rules.
+
+    Keys get their declared names, and withheld ones are dropped: once before the ``pre_load``
+    hooks, and again after them.
+    """
 
     def __init__(self, model: Model) -> None:
         self._model = model
@@ -85,6 +89,7 @@ class SchemaAdapter:
         self.load_fields: Callable[[Any], Any] | None = None
 
     def do_load(self, data: Any, **options: Any) -> Any:
+        """Load as ``Schema._do_load`` does, but show the hooks only objects."""
         if self._model.preprocesses:
             # Hooks are written for objects; they must not meet anything else.
             if current_loading.get().refusals and (refusals := _refusals(data)):
@@ -120,11 +125,12 @@ class SchemaAdapter:
     def deserialize(
         self, data: Any, *, error_store: Any, many: bool = False, **options: Any
     ) -> Any:
+        """Load the fields, as ``Schema._deserialize`` does, after the ``pre_load`` hooks."""
         if many and isinstance(data, list | tuple):
             return self._deserialize_rows(data, error_store, options)
-        index = options.get("index") if self._schema.opts.index_errors else None
         if many:
             return self._deserialize(data, error_store=error_store, many=True, **options)
+        index = options.get("index") if self._schema.opts.index_errors else None
         if not is_object(data):
             messages = data.messages if type(data) is Refused else self._not_an_object()
             error_store.store_error(messages, index=index)

@@ -16,10 +16,19 @@ _TO_STANDARD_ALPHABET = str.maketrans({"-": "+", "_": "/", " ": "+", "\r": None,
 
 
 class File(Field):
-    """An upload, as a ``FileStorage``.
+    """A marshmallow field for an upload, which loads as Werkzeug's ``FileStorage``.
 
-    ``max_size`` is in bytes. ``extensions`` and ``content_types`` (``image/*`` works) check what
-    the client claims, not the content.
+    Use it in a schema, or in ``Annotated``::
+
+        photo: Annotated[FileStorage, File(max_size=10**6, content_types=["image/*"])]
+
+    Loading raises ``ValidationError`` for what is not a file or breaks a limit. The extension and
+    the type are what the client claims; the content is not inspected.
+
+    :param max_size: The largest size, in bytes.
+    :param extensions: The allowed endings of the filename, in any case, with or without the dot.
+    :param content_types: The allowed media types; ``*`` matches any text.
+    :param kwargs: The options of any marshmallow field, such as ``required``.
     """
 
     default_error_messages = {  # noqa: RUF012
@@ -62,7 +71,14 @@ class File(Field):
 
 
 class Base64(Field):
-    """Bytes, sent as base64 in the standard or the URL-safe alphabet, padded or not."""
+    """A marshmallow field for bytes that are sent as base64.
+
+    It reads the standard and the URL-safe alphabet, padded or not, and raises ``ValidationError``
+    for anything else. It takes the options of any marshmallow field::
+
+        class KeySchema(Schema):
+            secret = Base64(required=True)  # "aGk=" loads as b"hi"
+    """
 
     default_error_messages = {"invalid": "Not valid base64."}  # noqa: RUF012
 
@@ -86,6 +102,7 @@ class Base64(Field):
 
 
 def write_base64(value: bytes) -> str:
+    """Base64 text that binds back to ``value``, and is never taken for a blank."""
     text = base64.b64encode(value).decode()
     return f"{text}=" if text in ("", "null") else text  # unpadded, these would be absent
 

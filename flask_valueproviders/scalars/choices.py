@@ -21,11 +21,15 @@ _READERS: dict[type, Callable[[Any], Any]] = {
 
 
 def wire_value(option: Any) -> Any:
+    """An ``Enum`` member's value; any other option as it is."""
     return option.value if isinstance(option, Enum) else option
 
 
 class Choices:
-    """Matches a value first, and then an ``Enum`` member's name in any case."""
+    """Finds the option of an ``Enum`` or a ``Literal`` that a client means.
+
+    It tries the values first, and then the members' names in any case.
+    """
 
     def __init__(self, options: Sequence[Any], *, by_value: bool, by_name: bool) -> None:
         self.options = options
@@ -50,20 +54,19 @@ class Choices:
     def spell(self, option: Any) -> Any:
         """What a client sends for ``option``."""
         value = wire_value(option)
-        if isinstance(option, Enum) and not (
-            self._by_value and isinstance(value, (str, *_READERS))
-        ):
-            return option.name
-        return value
+        sends_value = self._by_value and isinstance(value, (str, *_READERS))
+        return option.name if isinstance(option, Enum) and not sends_value else value
 
     @property
     def spellings(self) -> list[Any]:
         return [self.spell(option) for option in self.options]
 
     def has_text(self, text: str) -> bool:
+        """Whether ``text`` is exactly an option's value or name."""
         return text in self.by_text or text in self._names
 
     def read(self, value: Any) -> Any:
+        """The option that ``value`` stands for. Raises ``ValueError`` if there is none."""
         if isinstance(value, self._enums):
             return value
         if isinstance(value, str):
@@ -83,9 +86,9 @@ class Choices:
 
     def _read_unlisted(self, value: Any) -> Any:
         """A combination of flags, or what the enum's own ``_missing_`` makes of the value."""
-        for enum in self._enums if self._by_value and isinstance(value, str | int) else ():
-            if isinstance(value, bool):
-                break
+        if not self._by_value or isinstance(value, bool) or not isinstance(value, str | int):
+            raise ValueError
+        for enum in self._enums:
             if issubclass(enum, Flag):
                 # Python would keep unknown bits, and remember each such number for ever.
                 if enum in self._masks and not (bits := read_int(value)) & ~self._masks[enum]:
@@ -96,6 +99,7 @@ class Choices:
 
 
 def _reads_as(value: Any, expected: Any) -> bool:
+    """Whether ``value``, read as the type of ``expected``, equals it: ``"1"`` reads as 1."""
     reader = _READERS.get(type(expected))
     if reader is None:
         return bool(type(value) is type(expected) and value == expected)

@@ -57,7 +57,10 @@ class Scalar:
         return field
 
     def read_in(self, text: str, locale: str) -> Any:
-        """Read ``text`` both as invariant and as ``locale`` writes it; the two must not differ."""
+        """Read text that may be in the invariant form or in that of ``locale``.
+
+        Text that means one thing in each is refused: ``1.234`` is 1234 in German.
+        """
         formats = formats_for(locale) if self.notation else None
         if formats is None or self.notation is None:
             return self.read(text)
@@ -65,14 +68,14 @@ class Scalar:
         for spelling in (text, formats.rewrite(text, self.notation)):
             with suppress(ValueError):
                 readings.append(self.read(spelling))
+        example = formats.examples[self.notation]
         if not readings:
-            example = formats.example(self.notation)
             raise Unreadable(f"{self.expected[:-1]}, or the local form, such as {example}.")
         if len(readings) == 2 and readings[0] != readings[1]:
             invariant, local = (str(reading).removesuffix(".0") for reading in readings)
             raise Unreadable(
                 f"{text.strip()!r} is ambiguous: it could mean {local} or {invariant}."
-                f" Write it like {formats.example(self.notation)}."
+                f" Write it like {example}."
             )
         return readings[0]
 
@@ -97,6 +100,7 @@ SCALARS: dict[type, Scalar] = {}
 
 
 def register_scalars(*scalars: Scalar) -> None:
+    """Make these types bindable. List a marshmallow field's entry before its base's."""
     SCALARS.update((scalar.python_type, scalar) for scalar in scalars)
 
 
@@ -108,4 +112,5 @@ def scalar_of_field(field: Any) -> Scalar | None:
 
 
 def scalar_of_value(value: Any) -> Scalar | None:
+    """The entry for the value's class or its nearest base, or ``None``."""
     return next((SCALARS[cls] for cls in type(value).__mro__ if cls in SCALARS), None)

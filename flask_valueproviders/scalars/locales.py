@@ -7,6 +7,7 @@ use them.
 from __future__ import annotations
 
 import re
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
@@ -32,10 +33,13 @@ _POSIX_SCRIPTS = {"latin": "latn", "cyrillic": "cyrl", "devanagari": "deva"}
 
 
 def require_babel() -> Any:
+    """Import Babel, or raise an error that names the extra to install."""
     return import_extra("babel", "locale", "Reading values in a locale")
 
 
 class LocaleFormats:
+    """How one Babel locale writes numbers and dates, with an example of each notation."""
+
     def __init__(self, locale: Any) -> None:
         symbols = locale.number_symbols["latn"]
         primary, secondary = locale.decimal_formats[None].grouping
@@ -45,19 +49,15 @@ class LocaleFormats:
             rf"([+\-\u2212]?)({groups}{separator}[0-9]{{{primary}}}|[0-9]*)"
             rf"(?:{re.escape(symbols['decimal'])}([0-9]+))?"
         )
-        day, self._example_date = _date_pattern(locale.date_formats["short"].pattern)
+        day, example_date = _date_pattern(locale.date_formats["short"].pattern)
         self._date = re.compile(day)
         self._datetime = re.compile(rf"{day}(?:,?\s{{1,3}}{_CLOCK})?")
-        self._example_integer = f"1{symbols['group']}234"
-        self._example_number = f"{self._example_integer}{symbols['decimal']}5"
-
-    def example(self, notation: str) -> str:
-        return {
-            "integer": self._example_integer,
-            "number": self._example_number,
-            "date": self._example_date,
-            "datetime": f"{self._example_date} 14:30",
-        }[notation]
+        self.examples = {
+            "integer": f"1{symbols['group']}234",
+            "number": f"1{symbols['group']}234{symbols['decimal']}5",
+            "date": example_date,
+            "datetime": f"{example_date} 14:30",
+        }
 
     def rewrite(self, text: str, notation: str) -> str | None:
         """The invariant spelling of ``text``, or ``None`` if the locale would not write it."""
@@ -131,13 +131,11 @@ def _formats(name: str) -> LocaleFormats | None:
         candidate = "_".join(filter(None, (language, *subtags)))
         if subtags and not subtags[-1]:
             continue
-        try:
+        with suppress(ValueError, babel.UnknownLocaleError):
             return LocaleFormats(babel.Locale.parse(candidate))
-        except (ValueError, babel.UnknownLocaleError):
-            continue
     return None
 
 
 def formats_for(locale: Any) -> LocaleFormats | None:
-    """``None`` for an unknown name: selectors pass on whatever the client asked for."""
+    """The formats of a locale, or ``None`` if it is unknown, as a client's may be."""
     return _formats(str(locale)[:40])

@@ -67,12 +67,12 @@ def read_time(value: Any) -> time:
 def read_datetime(value: Any) -> datetime:
     if isinstance(value, datetime):
         return value
-    if isinstance(value, str) and (match := _DATETIME.fullmatch(value.strip())):
+    if not isinstance(value, str):
+        raise ValueError
+    if match := _DATETIME.fullmatch(value.strip()):
         day, clock, zone = match.groups()
         return datetime.combine(date.fromisoformat(day), _time(clock, zone) if clock else time())
-    if isinstance(value, str):
-        return _read_http_date(value.strip())
-    raise ValueError
+    return _read_http_date(value.strip())
 
 
 def _read_http_date(text: str) -> datetime:
@@ -98,7 +98,7 @@ def _time(clock: str, zone: str | None) -> time:
 
 
 def read_span(value: Any, unit: str = "seconds") -> timedelta:
-    """An ISO 8601 duration, ``H:MM:SS``, or a number of ``unit``."""
+    """Read an ISO 8601 duration, ``H:MM:SS``, or a number of ``unit``."""
     if isinstance(value, timedelta):
         return value
     text = value.strip() if isinstance(value, str) else ""
@@ -118,6 +118,7 @@ def read_span(value: Any, unit: str = "seconds") -> timedelta:
 
 
 def write_span(value: timedelta) -> str:
+    """Write an ISO 8601 duration in days and seconds: 90 minutes is ``P0DT5400S``."""
     span = abs(value)
     seconds = f"{span.seconds}.{span.microseconds:06}".rstrip("0").rstrip(".")
     return f"{'-' if value.days < 0 else ''}P{span.days}DT{seconds}S"

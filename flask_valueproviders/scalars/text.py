@@ -1,4 +1,7 @@
-"""Strict readers of numbers, booleans and UUIDs. Each raises ``ValueError`` or is exact."""
+"""Strict readers of numbers, booleans and UUIDs, from text or from a JSON value.
+
+Each raises ``ValueError`` rather than guess: 1.5 is not an integer, nor ``true`` a number.
+"""
 
 from __future__ import annotations
 
@@ -36,7 +39,7 @@ class Text(str):
 
 
 class Unreadable(ValueError):
-    """A refusal whose message says more than the form that is expected."""
+    """A reader's error whose message the client sees, in place of the type's usual hint."""
 
 
 def read_int(value: Any) -> int:
@@ -46,14 +49,13 @@ def read_int(value: Any) -> int:
     elif isinstance(value, int) and not isinstance(value, bool):
         return int(value)
     elif isinstance(value, float | Decimal) and -_EXACT_INTEGERS < float(value) < _EXACT_INTEGERS:
-        whole = int(value)
-        if whole == value:
+        if (whole := int(value)) == value:
             return whole
     raise ValueError
 
 
 def read_float(value: Any) -> float:
-    """Infinity and NaN are read, so that the field's ``allow_nan`` can decide."""
+    """Read a number. Infinity and NaN pass, so that the field's ``allow_nan`` can decide."""
     if isinstance(value, str):
         value = value.strip()
         if _NUMBER.fullmatch(value) or _SPECIAL.fullmatch(value):

@@ -14,7 +14,17 @@ from ..providers.result import ValueProviderResult
 
 
 class BindingContext:
-    """What a binder is given: the target's ``key``, and ``values``, the providers that it reads."""
+    """What a custom binder is given, to find what was sent for its target.
+
+    Binding makes one for each call of a binder::
+
+        def shouted(context):
+            return context.value and context.value.attempted_value.upper()
+
+    :param key: The target's key, such as ``stops[0]``. Kept as ``key``.
+    :param values: The providers that the target reads, for any other key. Kept as ``values``.
+    :param find_value: Looks up ``value`` when that is first read.
+    """
 
     def __init__(
         self,
@@ -28,7 +38,10 @@ class BindingContext:
 
     @cached_property
     def value(self) -> ValueProviderResult | None:
-        """What was sent for ``key``, or ``None``."""
+        """What was sent for ``key``, or ``None`` if nothing was.
+
+        Its ``attempted_value`` is the text, and its ``convert_to`` gives a typed value.
+        """
         return self._find_value()
 
 
@@ -46,11 +59,14 @@ class Injector(ABC):
     """
 
     @abstractmethod
-    def __call__(self, context: BindingContext) -> Any: ...
+    def __call__(self, context: BindingContext) -> Any:
+        """The parameter's value for this request."""
 
 
 @dataclass(frozen=True)
 class Binders:
+    """An app's custom binders, and the rule that chooses one for a type."""
+
     providers: tuple[BinderProvider, ...]
     by_type: tuple[tuple[Any, Binder], ...]
     #: Asked only for a parameter that names no source; elsewhere their types bind as usual.
@@ -64,9 +80,14 @@ class Binders:
         return replace(self, skipped=types_being_bound.get())
 
     def injector(self, types: Iterable[Any]) -> Binder | None:
+        """The binder that an injector offers for one of ``types``, or ``None``."""
         return next(filter(None, (ask(each) for each in types for ask in self.injectors)), None)
 
     def find(self, types: Iterable[Any]) -> Binder | None:
+        """The binder of the first of ``types`` that has one, or ``None``.
+
+        A type's own ``__bind__`` wins over the providers, and they over ``by_type``.
+        """
         for annotation in types:
             if annotation in self.skipped:
                 continue

@@ -1,4 +1,4 @@
-"""The user's functions: makes validators of them, and refuses those whose code would not run."""
+"""Makes validators of users' functions, and refuses functions whose code would never run."""
 
 from __future__ import annotations
 
@@ -84,6 +84,7 @@ def _regex_validator(function: Any) -> validate.Validator:
 
 
 def _check_signature(function: Any, signature: inspect.Signature) -> None:
+    """Raise unless the function can take the value alone, and is no schema factory."""
     try:
         signature.bind(None)
     except TypeError:
@@ -98,9 +99,10 @@ def _check_signature(function: Any, signature: inspect.Signature) -> None:
 
 
 def _looks_like_factory(function: Any, signature: inspect.Signature) -> bool:
-    """Whether it takes a request and names a schema, which it does not load anything with.
+    """Whether it seems to choose a schema for a request, as webargs allows.
 
-    A factory that this misses is caught by what it returns.
+    Such a function takes ``request`` and names a schema, but loads nothing with it. One that this
+    misses is caught by what it returns.
     """
     first = next(iter(signature.parameters), None)
     if first not in ("request", "req") or not inspect.isfunction(function):
@@ -116,6 +118,7 @@ def _looks_like_factory(function: Any, signature: inspect.Signature) -> bool:
 
 
 def _check_with(function: Callable[[Any], Any], value: Any) -> None:
+    """Run a user's validator. ``False`` is an invalid value, as is a ``ValidationError``."""
     verdict = function(value)
     # marshmallow 4 ignores what a validator returns, so a predicate would pass everything.
     if verdict is False:

@@ -8,7 +8,7 @@ from __future__ import annotations
 import dataclasses
 import inspect
 import re
-from collections.abc import Callable, Iterator, Sized
+from collections.abc import Iterator, Sized
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from typing import Any
@@ -47,7 +47,7 @@ _REGEX_TOKEN = re.compile(r"\\.|\[\^?\]?(?:\\.|[^\]\\])*\]|\$", re.DOTALL)
 
 
 def foreign_name(item: Any) -> str | None:
-    """The name of the nearest class of one of these libraries that ``item`` is, or is made of."""
+    """The name of the item's class, or nearest base, in one of ``_LIBRARIES``; else ``None``."""
     for cls in (item if isinstance(item, type) else type(item)).__mro__:
         if cls.__module__.partition(".")[0] in _LIBRARIES:
             return cls.__name__
@@ -55,6 +55,7 @@ def foreign_name(item: Any) -> str | None:
 
 
 def is_foreign_check(item: Any) -> bool:
+    """Whether it is another library's constraint, which must be applied or refused."""
     name = foreign_name(item)
     if inspect.isfunction(item):  # such as Field or conint, without its parentheses
         return item.__module__ in ("pydantic.fields", "pydantic.types", "fastapi.param_functions")
@@ -76,12 +77,18 @@ def is_group(item: Any) -> bool:
 
 
 def is_pydantic_field(item: Any) -> bool:
-    """FastAPI's ``Query`` and its like are not, though they derive from it: they name a source."""
+    """Whether it is pydantic's ``Field(...)``.
+
+    FastAPI's ``Query`` and its like derive from that, but do not count: they name a source.
+    """
     return not isinstance(item, type) and foreign_name(item) == "FieldInfo"
 
 
 class Translator:
-    """Applies constraints to ``field``, which loads a ``cls``; ``None`` if that is not known."""
+    """Turns other libraries' constraints into validators for one field.
+
+    ``cls`` is the class that the field loads, if known. A constraint that cannot fit it is refused.
+    """
 
     def __init__(self, field: Field, cls: type | None) -> None:
         self._field = field
@@ -176,6 +183,7 @@ class Translator:
         raise _not_applied(f"The constraint {written}")
 
     def _bound(self, bound: Any, written: str) -> Any:
+        """The limit of a range, in a type that compares exactly with the field's values."""
         if self._cls is not None:
             group = _group_of(self._cls)
             if group != _group_of(type(bound)) and (group or issubclass(self._cls, Sized)):
@@ -219,8 +227,7 @@ def _default_of(info: Any) -> Any:
     if info.default is None or isinstance(info.default, (str, *_NUMBERS)):
         return info.default
     # pydantic copies a default, so that one request cannot change the next one's.
-    copied: Callable[[], Any] = info.default_factory or info.get_default
-    return copied
+    return info.default_factory or info.get_default
 
 
 def _as_pydantic_reads(pattern: str) -> re.Pattern[str]:
@@ -241,6 +248,7 @@ def _as_pydantic_reads(pattern: str) -> re.Pattern[str]:
 
 
 def _not_applied(what: str) -> DeclarationError:
+    """The error for a declaration that binding has no way to apply."""
     return DeclarationError(
         f"{what} is not something that binding can apply, so it would have no effect. Remove it,"
         " and say the same with a marker, a validator function or a marshmallow field."

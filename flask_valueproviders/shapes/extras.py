@@ -8,21 +8,15 @@ from __future__ import annotations
 import inspect
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import Any, NewType, Unpack, get_args, get_origin
 
 from marshmallow import validate
 
 from ..errors import DeclarationError
 from ..scalars.fields import Field
+from . import constraints
 from .callables import is_dict_of_fields, is_schema_or_field, name_of, validator_of
-from .constraints import (
-    Translator,
-    foreign_name,
-    is_foreign_check,
-    is_foreign_option,
-    is_group,
-    is_pydantic_field,
-)
 from .families import family_of
 from .hints import UNANNOTATED, Hint, is_union, unwrap
 from .markers import is_marker
@@ -41,11 +35,11 @@ def is_loader(item: Any) -> bool:
 
 
 def is_check(item: Any) -> bool:
-    """Whether it says, well or badly, that a value is to be checked."""
+    """Whether an extra is meant to check the value, even in a form that will be refused."""
     if is_marker(item) or is_loader(item):
         return False
-    if foreign_name(item) or is_foreign_check(item):
-        return is_foreign_check(item)
+    if constraints.foreign_name(item) or constraints.is_foreign_check(item):
+        return constraints.is_foreign_check(item)
     if isinstance(item, Mapping):  # a function in someone else's dict may be for anything
         return "validate" in item or any(
             is_declaration(each) for each in item.values() if not inspect.isroutine(each)
@@ -65,6 +59,7 @@ def is_check(item: Any) -> bool:
 
 
 def is_declaration(item: Any) -> bool:
+    """Whether an extra means anything to binding: a marker, a loader or a check."""
     return is_marker(item) or is_loader(item) or is_check(item)
 
 
@@ -73,9 +68,8 @@ def declared_within(annotation: Any, seen: tuple[Any, ...] = ()) -> bool:
     for argument in get_args(annotation):
         if argument not in seen:  # an alias may be recursive
             hint = unwrap(argument)
-            if any(map(is_declaration, hint.extras)):
-                return True
-            if declared_within(hint.type, (*seen, argument)):
+            is_declared = any(map(is_declaration, hint.extras))
+            if is_declared or declared_within(hint.type, (*seen, argument)):
                 return True
     return False
 
@@ -85,11 +79,11 @@ def flattened(extras: Iterable[Any]) -> Iterator[Any]:
     for extra in extras:
         if get_origin(extra) is Unpack:
             yield from flattened(get_args(extra))
-        elif is_group(extra):
+        elif constraints.is_group(extra):
             yield from flattened(extra)
         else:
             yield extra
-            yield from flattened(extra.metadata if is_pydantic_field(extra) else ())
+            yield from flattened(extra.metadata if constraints.is_pydantic_field(extra) else ())
 
 
 def apply_checks(field: Field, hint: Hint) -> None:
@@ -97,10 +91,10 @@ def apply_checks(field: Field, hint: Hint) -> None:
     is_open = hint.type in (Any, object) or is_union(hint.type)
     cls = get_origin(hint.type) or hint.type
     is_known = isinstance(cls, type) and not (is_open or cls is UNANNOTATED or is_loader(cls))
-    translator = Translator(field, cls if is_known else None)
+    translator = constraints.Translator(field, cls if is_known else None)
     validators = list(field.validators)
     for extra in flattened(hint.extras):
-        if is_foreign_check(extra):
+        if constraints.is_foreign_check(extra):
             validators += translator.validators(extra)
         elif is_check(extra):
             validators.append(_validator(extra))
@@ -123,6 +117,7 @@ def _is_built_in(validator: Any) -> bool:
 
 
 def _validator(check: Any) -> Callable[[Any], Any]:
+    """The marshmallow validator for a check. Raises if it is in a form that cannot run."""
     if isinstance(check, type):
         check = _instance_of(check)
     if isinstance(check, validate.Validator):
@@ -141,20 +136,22 @@ def _validator(check: Any) -> Callable[[Any], Any]:
 
 
 def _instance_of(cls: type) -> Any:
-    problem = DeclarationError(
+    """An instance of a validator class that was written without its parentheses."""
+    if issubclass(cls, validate.Validator) and cls not in _NEED_ARGUMENTS:
+        with suppress(TypeError):
+            return cls()
+    raise DeclarationError(
         f"{cls.__name__} is a class, and only an instance of it can check a value."
         f" Write {cls.__name__}(...)."
     )
-    if cls in _NEED_ARGUMENTS or not issubclass(cls, validate.Validator):
-        raise problem
-    try:
-        return cls()
-    except TypeError:
-        raise problem from None
 
 
 def check_loaders(loaders: Sequence[Any], *, hides_items: bool) -> None:
-    """Raise if the last field or schema, which is the one that loads, would hide anything."""
+    """Raise if a declaration would be ignored because a field or a schema loads the value.
+
+    Only the last of ``loaders`` loads. ``hides_items`` says that the type's items declare
+    something.
+    """
     if not loaders:
         return
     used = loaders[-1]
@@ -183,7 +180,8 @@ def check_default(default: Any) -> None:
             "Its default is a field(), which only its own kind of class reads."
             " Give the value itself as the default, and any checks in Annotated[T, ...]."
         )
-    if issubclass(cls, validate.Validator) or is_schema_or_field(cls) or is_foreign_option(cls):
+    is_marshmallows = issubclass(cls, validate.Validator) or is_schema_or_field(cls)
+    if is_marshmallows or constraints.is_foreign_option(cls):
         raise DeclarationError(
             f"Its default is {name}, which is not a value and checks nothing there. Markers, fields"
             " and validators go in Annotated, as in Annotated[int, FromQuery(), Range(min=1)] = 1."

@@ -1,4 +1,4 @@
-"""Applies marshmallow's options from a dataclass field's ``metadata``."""
+"""Applies marshmallow's options from the ``metadata`` of a model class's attribute."""
 
 from __future__ import annotations
 

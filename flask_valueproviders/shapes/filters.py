@@ -13,6 +13,8 @@ from .markers import Marks
 
 @dataclass(frozen=True)
 class FieldFilter:
+    """The paths of one ``include`` list, if ``keeps``, or else of one ``exclude`` list."""
+
     keeps: bool
     paths: frozenset[Path]
 
@@ -41,6 +43,7 @@ Filters = tuple[FieldFilter, ...]
 
 
 def filters_of(marks: Marks) -> Filters:
+    """A filter for each of ``include`` and ``exclude`` that the marks have."""
     lists = ((True, marks.include), (False, marks.exclude))
     return tuple(
         FieldFilter(keeps, frozenset(map(named_segments, paths)))

@@ -68,6 +68,7 @@ def _deferred(read: Callable[[Any], dict[str, Any]]) -> dict[str, Any]:
 
 
 def resolve(annotation: Any, global_names: dict[str, Any], local: Namespace) -> Any:
+    """Evaluate an annotation that may be or hold text. Raises if a name is undefined."""
     if annotation is UNANNOTATED or isinstance(annotation, InitVar):
         return annotation
     try:
@@ -108,7 +109,10 @@ def resolve_attribute(cls: type, name: str, local: Namespace) -> Any:
 
 
 def specialise(annotation: Any, cls: type, arguments: Sequence[Any], name: str) -> Any:
-    """The annotation of the attribute ``name`` as ``cls[arguments]`` has it."""
+    """Fill in the type variables of an attribute's annotation.
+
+    For ``item: T`` in ``Box[int]`` that gives ``int``, also where a base declares ``item``.
+    """
     # A TypedDict lists its bases' annotations as its own.
     if is_typed_dict(cls) or name not in annotations_of(cls):
         for base in vars(cls).get("__orig_bases__", cls.__bases__):
@@ -129,7 +133,7 @@ def _substitute(annotation: Any, variables: Sequence[Any], arguments: Sequence[A
 
 
 def is_typed_dict(cls: Any) -> bool:
-    """Unlike ``typing.is_typeddict``, this knows those of ``typing_extensions`` too."""
+    """Whether it is a ``TypedDict``, from ``typing`` or from ``typing_extensions``."""
     return isinstance(cls, type) and issubclass(cls, dict) and hasattr(cls, "__required_keys__")
 
 
@@ -147,6 +151,7 @@ class Hint:
 
 
 def unwrap(annotation: Any) -> Hint:
+    """Take every wrapper off an annotation, and note in the hint what each said."""
     hint = Hint(annotation)
     while _unwrap_once(hint):
         pass
@@ -154,6 +159,7 @@ def unwrap(annotation: Any) -> Hint:
 
 
 def _unwrap_once(hint: Hint) -> bool:
+    """Take off the outermost wrapper, and say whether there was one."""
     origin, arguments = get_origin(hint.type), get_args(hint.type)
     if origin is Annotated:
         hint.type, hint.extras = arguments[0], [*arguments[1:], *hint.extras]
@@ -183,6 +189,7 @@ def is_union(annotation: Any) -> bool:
 
 
 def type_name(annotation: Any) -> str:
+    """An annotation as an error message shows it."""
     if isinstance(annotation, type | typing.NewType):
         return annotation.__name__
     return repr(annotation).replace("typing.", "")

@@ -17,6 +17,8 @@ from .families.base import Family
 
 
 class Shape:
+    """What one target is declared to be. Each subclass is a kind of shape."""
+
     #: A private copy of the declared field, adapted to the binding rules.
     field: Any
     #: Gives what ``field.deserialize`` gives, by the fastest way that is known.
@@ -33,9 +35,11 @@ class Shape:
     reads_own_key = True
 
     def parts(self) -> Iterable[Shape]:
+        """The shapes directly within this one."""
         return ()
 
     def is_blank(self, text: str) -> bool:
+        """Whether this text counts as no value."""
         return text.strip() in ("", "null")
 
     def reachable(self) -> Iterator[Shape]:
@@ -69,23 +73,23 @@ class Shape:
 
     @cached_property
     def inner_sources(self) -> frozenset[BindingSource]:
+        """The sources that the members within it name for themselves."""
         return frozenset(member.source for member in self.members() if member.source)
 
     @cached_property
     def reads_unprefixed(self) -> bool:
+        """Whether a member within it reads a source that has no prefixes, such as the headers."""
         return bool(self.inner_sources & UNPREFIXED)
 
     @property
     def has_own_code(self) -> bool:
         """Whether the user's code gets this shape's data before it is loaded."""
-        is_known = self.field.declared.__module__.startswith(
-            ("marshmallow.", "flask_valueproviders.")
-        )
-        return bool(self.text_hooks) or not is_known
+        stock = ("marshmallow.", "flask_valueproviders.")
+        return bool(self.text_hooks) or not self.field.declared.__module__.startswith(stock)
 
     @cached_property
     def is_loaded_unseen(self) -> bool:
-        """Whether the lists within it are only ever iterated, by the loader."""
+        """Whether only the loader sees the lists within it, so their rows can be made lazily."""
         for shape in self.reachable():
             if isinstance(shape, ModelShape) and shape.model.preprocesses:
                 return False
@@ -104,10 +108,13 @@ class Shape:
 
     @property
     def needs_gathering(self) -> bool:
+        """Whether even nested data, such as JSON, must be gathered before this can load it."""
         return False
 
 
 class ScalarShape(Shape):
+    """One value, such as a number, a date, a choice or a union of those."""
+
     conversion: Scalar | None = None
     #: The members of a union.
     alternatives: tuple[ScalarShape, ...] = ()
@@ -137,15 +144,19 @@ class ScalarShape(Shape):
 
 
 class UntypedShape(Shape):
+    """A value that is taken as it was sent, as for ``Any``."""
+
     def is_blank(self, text: str) -> bool:
         return False
 
 
 class FileShape(Shape):
-    pass
+    """One upload."""
 
 
 class ListShape(Shape):
+    """A list, a set or a tuple."""
+
     is_container = True
     item: Shape
     #: The shapes of a tuple of fixed length; ``item`` is then the last of them.
@@ -174,6 +185,8 @@ class ListShape(Shape):
 
 
 class DictShape(Shape):
+    """A mapping whose keys the client chooses."""
+
     is_container = True
     key: Shape
     value: Shape
@@ -183,6 +196,8 @@ class DictShape(Shape):
 
 
 class ModelShape(Shape):
+    """An object with named fields."""
+
     is_container = True
     model: Model
 
@@ -191,6 +206,8 @@ class ModelShape(Shape):
 
 
 class CustomShape(Shape):
+    """A value that a user's binder makes."""
+
     binder: Callable[[Any], Any]
     #: The types that the binder was chosen for, most specific first.
     types: tuple[Any, ...] = ()
@@ -226,12 +243,12 @@ class Member:
 
     @property
     def is_plain(self) -> bool:
-        path = named_segments(self.wire_name)
-        return self.source is None and path == (self.key,)
+        """Whether it has no source of its own, and is sent under its key as one segment."""
+        return self.source is None and named_segments(self.wire_name) == (self.key,)
 
 
 class Model:
-    """A schema, a dataclass or a TypedDict, as one declaration binds it."""
+    """A schema or a class of any family, as one declaration binds it."""
 
     #: A private copy of the schema, with adapted fields.
     schema: Schema
@@ -251,7 +268,7 @@ class Model:
     #: One of its hooks asks for the original data.
     sees_original: bool
     strict: bool
-    #: The declared class: the dataclass, the TypedDict or the schema's.
+    #: The declared class: the model class of a family, or the schema's.
     declared: type
     family: Family | None = None
     #: The engine's hold on the schema.

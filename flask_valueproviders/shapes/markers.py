@@ -25,6 +25,8 @@ class Marks:
 
 
 class Marker:
+    """The base of the markers. One shows as it was written, so that an error can quote it."""
+
     _marks: dict[str, Any]
     _written = ""
 
@@ -48,7 +50,16 @@ def _shown(argument: Any) -> str:
 
 
 class From(Marker):
-    """Read only the providers of ``source``, under ``name`` if one is given."""
+    """Read a parameter or a field only from the providers of one source.
+
+    A model's fields inherit the source unless they name their own::
+
+        page: Annotated[int, From(BindingSource.QUERY, "p")] = 1
+
+    :param source: A built-in ``BindingSource``, or that of a factory of your own.
+    :param name: The name that it is sent under, if that is not its own.
+    :raises DeclarationError: If ``source`` is not a ``BindingSource``, or ``name`` is not text.
+    """
 
     def __init__(self, source: BindingSource, name: str | None = None) -> None:
         if not isinstance(source, BindingSource):
@@ -64,44 +75,102 @@ class _FromBuiltIn(From):
 
 
 class FromQuery(_FromBuiltIn):
-    """Read only the query string."""
+    """Read a parameter or a field only from the query string.
+
+    Use it in ``Annotated``::
+
+        search: Annotated[str, FromQuery("q")] = ""
+
+    :param name: The name that it is sent under, if that is not its own.
+    :raises DeclarationError: If ``name`` is not text.
+    """
 
     _source = QUERY
 
 
 class FromForm(_FromBuiltIn):
-    """Read only the form, uploads included."""
+    """Read a parameter or a field only from the form, uploads included.
+
+    Use it in ``Annotated``::
+
+        password: Annotated[str, FromForm()]
+
+    :param name: The name that it is sent under, if that is not its own.
+    :raises DeclarationError: If ``name`` is not text.
+    """
 
     _source = FORM
 
 
 class FromRoute(_FromBuiltIn):
-    """Read only the URL's variables and the rule's defaults."""
+    """Read a parameter or a field only from the URL's variables and the rule's defaults.
+
+    Use it in ``Annotated``::
+
+        order_id: Annotated[int, FromRoute("id")]
+
+    :param name: The name that it is sent under, if that is not its own.
+    :raises DeclarationError: If ``name`` is not text.
+    """
 
     _source = ROUTE
 
 
 class FromHeader(_FromBuiltIn):
-    """Read only the headers."""
+    """Read a parameter or a field only from the headers.
+
+    Use it in ``Annotated``::
+
+        token: Annotated[str, FromHeader("X-Api-Key")]
+
+    :param name: The name that it is sent under, if that is not its own.
+    :raises DeclarationError: If ``name`` is not text.
+    """
 
     _source = HEADER
 
 
 class FromCookie(_FromBuiltIn):
-    """Read only the cookies."""
+    """Read a parameter or a field only from the cookies.
+
+    Use it in ``Annotated``::
+
+        theme: Annotated[str, FromCookie()] = "light"
+
+    :param name: The name that it is sent under, if that is not its own.
+    :raises DeclarationError: If ``name`` is not text.
+    """
 
     _source = COOKIE
 
 
 class FromBody(Marker):
-    """Give the whole body to this parameter, and to no other target."""
+    """Give the whole JSON body to this parameter, and to no other target.
+
+    A body of another content type is a 415::
+
+        order: Annotated[Order, FromBody()]
+
+    It is for parameters only. On a model's field, use ``From(BindingSource.BODY)``.
+    """
 
     def __init__(self) -> None:
         self._set(source=BODY, whole_body=True)
 
 
 class BindAs(Marker):
-    """Set the wire name or prefix, and limit the fields that bind, by dotted paths."""
+    """Set the name that a target is sent under, or limit which of its fields bind.
+
+    A field that is left out keeps its default. Dotted paths reach into models and lists::
+
+        order: Annotated[Order, BindAs("o", exclude=["lines.price"])]
+
+    :param name: The name of a value, or the prefix of a model's keys.
+    :param include: The only fields that bind, as a list or as one text with commas.
+    :param exclude: The fields that never bind, written in the same way.
+    :raises DeclarationError: If ``name`` is not text; or, when the view is planned, if a path names
+        no field.
+    """
 
     def __init__(
         self,
@@ -113,14 +182,31 @@ class BindAs(Marker):
 
 
 class BindNever(Marker):
-    """Never take this target from the request."""
+    """Never take this parameter or field from the request; its default stays.
+
+    Any type may be so marked::
+
+        is_admin: Annotated[bool, BindNever()] = False
+    """
 
     def __init__(self) -> None:
         self._set(never=True)
 
 
 class BindWith(Marker):
-    """Bind with ``binder``, a function of a ``BindingContext``."""
+    """Make a target's value with a function of your own.
+
+    For example::
+
+        def shouted(context):
+            return context.value and context.value.attempted_value.upper()
+
+        code: Annotated[str, BindWith(shouted)]
+
+    :param binder: Takes a ``BindingContext`` and returns the value. It raises marshmallow's
+        ``ValidationError`` to refuse what was sent.
+    :raises DeclarationError: If ``binder`` cannot be called.
+    """
 
     def __init__(self, binder: Callable[[Any], Any]) -> None:
         if not callable(binder):
@@ -129,7 +215,16 @@ class BindWith(Marker):
 
 
 class Delimited(Marker):
-    """Split one text into the items of a list."""
+    """Split one text into the items of a list.
+
+    This reads ``?ids=1,2,3`` as ``[1, 2, 3]``::
+
+        ids: Annotated[list[int], Delimited(",")]
+
+    :param delimiter: The text between the items.
+    :raises DeclarationError: If ``delimiter`` is empty; or, when the view is planned, if the target
+        is not a list.
+    """
 
     def __init__(self, delimiter: str = ",") -> None:
         if not delimiter:
@@ -144,6 +239,7 @@ def _paths(paths: Iterable[str] | None) -> tuple[str, ...] | None:
 
 
 def is_marker(item: object) -> bool:
+    """Whether it is a marker, or a marker's class written without its parentheses."""
     return isinstance(item, Marker) or (isinstance(item, type) and issubclass(item, Marker))
 
 
@@ -159,6 +255,7 @@ def marks_of(field: Any) -> Marks:
 
 
 def combine(markers: Iterable[Any]) -> Marks:
+    """Add up the markers of one target. Raises ``DeclarationError`` if two disagree."""
     combined: dict[str, Any] = {}
     for marker in markers:
         if not is_marker(marker):

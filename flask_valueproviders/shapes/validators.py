@@ -14,9 +14,10 @@ from marshmallow.validate import Regexp, Validator
 
 
 class Constraint(Validator):
-    """A validator that is written as a function from the value to what is wrong with it."""
+    """A validator whose subclasses only say what is wrong with a value."""
 
     def fault(self, value: Any) -> str | None:
+        """The message for an invalid value, or ``None`` for a valid one."""
         raise NotImplementedError
 
     def __call__(self, value: Any) -> Any:
@@ -126,7 +127,10 @@ class Offset(Constraint):
 
 @dataclass(eq=False)
 class OfAnyType(Validator):
-    """Runs ``validator`` where the client chooses the type, so that a wrong one is its mistake."""
+    """Runs ``validator``, and reports a ``TypeError`` as an invalid value.
+
+    It is for targets such as ``Any``, where the client chooses the type.
+    """
 
     validator: Callable[[Any], Any]
 

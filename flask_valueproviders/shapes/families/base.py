@@ -30,7 +30,8 @@ class Family(ABC):
     makes_dicts = False
 
     @abstractmethod
-    def owns(self, cls: type) -> bool: ...
+    def owns(self, cls: type) -> bool:
+        """Whether ``cls`` is a model class of this family."""
 
     @abstractmethod
     def attributes(self, cls: Any) -> Iterable[Attribute]:
@@ -45,11 +46,15 @@ class Family(ABC):
         return cls(**values)
 
     def read(self, instance: Any, name: str, default: Any) -> Any:
+        """The value of an instance's attribute, or ``default`` if it has none."""
         return read_attribute(instance, name, default)
 
 
 def read_attribute(holder: Any, path: str, default: Any) -> Any:
-    """Unlike marshmallow's own, this does not take a dict's methods for its items."""
+    """Follow a dotted path through attributes and keys, or give ``default``.
+
+    Unlike marshmallow's own, this does not take a dict's ``items`` method for a key of that name.
+    """
     for name in path.split("."):
         is_mapping = isinstance(holder, Mapping)
         holder = holder.get(name, default) if is_mapping else getattr(holder, name, default)

@@ -13,6 +13,8 @@ from .base import Attribute, Family
 
 
 class Dataclasses(Family):
+    """Binds the fields that a dataclass's ``__init__`` takes, ``InitVar`` ones included."""
+
     def owns(self, cls: type) -> bool:
         return dataclasses.is_dataclass(cls)
 

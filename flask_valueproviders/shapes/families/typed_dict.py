@@ -10,6 +10,8 @@ from .base import Attribute, Family
 
 
 class TypedDicts(Family):
+    """Binds the keys of a ``TypedDict`` into a plain dict."""
+
     makes_dicts = True
 
     def owns(self, cls: type) -> bool:
