@@ -41,9 +41,8 @@ class Convention(ABC):
         """
         level = 0 if isinstance(target, Flask) else 1 if is_container(target) else 2
         if not _reaches(self, level):
-            raise DeclarationError(
-                _misplaced(self, f"on {getattr(target, '__qualname__', target)!r}")
-            )
+            name = getattr(target, "__qualname__", target)
+            raise DeclarationError(_misplaced(self, f"on {name!r}"))
         return marked(target, self)
 
     def __repr__(self) -> str:
@@ -158,11 +157,12 @@ class NamespaceRouting(ControllerConvention):
 
 def apply_conventions(model: ApplicationModel, conventions: Sequence[Convention]) -> None:
     """Apply the app's global ``conventions``, and then the local ones from the root down."""
+    problems = facts(model).problems
     for convention in conventions:
         if isinstance(convention, _KINDS):
             _apply(convention, model, model)
         else:
-            facts(model).problems.append(
+            problems.append(
                 f"{convention!r} is in conventions, but is not one. Add an instance of a subclass"
                 " of ApplicationConvention, ControllerConvention, ActionConvention or"
                 " ParameterConvention."
@@ -175,9 +175,7 @@ def apply_conventions(model: ApplicationModel, conventions: Sequence[Convention]
             if _reaches(convention, _level(node)):
                 _apply(convention, node, model)
             else:
-                facts(model).problems.append(
-                    f"{facts(node).label}: {_misplaced(convention, 'there')}"
-                )
+                problems.append(f"{facts(node).label}: {_misplaced(convention, 'there')}")
 
 
 def _apply(convention: Convention, place: ModelNode, model: ApplicationModel) -> None:

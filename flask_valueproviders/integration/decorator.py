@@ -103,10 +103,9 @@ def _arguments(view: BoundView, args: tuple[Any, ...], kwargs: dict[str, Any]) -
         for name in names:
             del kwargs[name]  # route input, to be bound like any other
     supplied = {*kwargs, *view.positional_names[: len(args)]} if args else kwargs
-    binding = Binding(
-        request_plan_for(plan, state, feeds, forwarded), state, supplied, view.function
-    )
-    state.last_binding = binding.request_plan, supplied, binding.asked
+    request_plan = request_plan_for(plan, state, feeds, forwarded)
+    binding = Binding(request_plan, state, supplied, view.function)
+    state.last_binding = request_plan, supplied, binding.asked
     try:
         arguments = binding.arguments()
     finally:

@@ -28,17 +28,16 @@ def _explain(*, everywhere: bool) -> Explanation:
     request = current_request()
     state = state_of(request, "explain()")
     if state.last_binding is not None:
-        route, supplied, asked = state.last_binding
-        return explain_binding(route, state, supplied, asked, everywhere=everywhere)
+        request_plan, supplied, asked = state.last_binding
+        return explain_binding(request_plan, state, supplied, asked, everywhere=everywhere)
     app_state = AppState.of(current_app, "explain()")
     action = app_state.table().current_or_refusal()
     if action is None or not facts(action).views:
         return Explanation([], [])
     plan = plan_of(action, app_state.binders(), request.url_rule)
     feeds = app_state.feeds(facts(action).views[-1].feeds)
-    return explain_binding(
-        request_plan_for(plan, state, feeds), state, (), None, everywhere=everywhere
-    )
+    request_plan = request_plan_for(plan, state, feeds)
+    return explain_binding(request_plan, state, (), None, everywhere=everywhere)
 
 
 def log_near_misses(label: str) -> None:

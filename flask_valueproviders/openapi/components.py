@@ -104,6 +104,11 @@ def object_of(properties: Json, required: list[str]) -> Json:
     return {**schema, "required": required} if required else schema
 
 
+def take(schema: Json, *keywords: str) -> Json:
+    """Remove ``keywords`` from ``schema``, and return those that it had, with their values."""
+    return {key: schema.pop(key) for key in keywords if key in schema}
+
+
 def any_of(schemas: list[Json]) -> Json:
     """A schema that allows each of ``schemas``, with no repeats and no nested ``anyOf``."""
     options = [option for each in schemas for option in _options(each)]

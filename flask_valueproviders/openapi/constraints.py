@@ -73,9 +73,7 @@ def _keywords(validator: Any, schema: Json, shape: Shape) -> Json:
             ends = dict.fromkeys(ends, validator.equal)
         return {end + _MEASURES[kind]: size for end, size in ends.items() if size is not None}
     if isinstance(validator, validate.ContainsOnly | validate.ContainsNoneOf):
-        if not isinstance(shape, ListShape):
-            return {}
-        return {"items": _membership(validator, shape.item)}
+        return {"items": _membership(validator, shape.item)} if isinstance(shape, ListShape) else {}
     if isinstance(validator, validate.OneOf | validate.NoneOf):
         return _membership(validator, shape)
     if isinstance(validator, validate.Equal):

@@ -9,20 +9,10 @@ from marshmallow import RAISE, fields
 
 from ..encoding.documents import as_text
 from ..providers.sources import BindingSource
+from ..shapes import kinds
 from ..shapes.jobs import DESCRIBE
-from ..shapes.kinds import (
-    CustomShape,
-    DictShape,
-    FileShape,
-    ListShape,
-    Member,
-    Model,
-    ModelShape,
-    ScalarShape,
-    Shape,
-    UntypedShape,
-)
-from .components import Components, Json, any_of, name_of, nullable, object_of
+from ..shapes.kinds import Member, Model, Shape
+from .components import Components, Json, any_of, name_of, nullable, object_of, take
 from .constraints import constrained, default_of
 from .field_schemas import enum_schema, scalar_schema, stated_in_metadata
 from .prose import class_description, with_note
@@ -30,9 +20,9 @@ from .prose import class_description, with_note
 
 def holds_only_files(shape: Shape) -> bool:
     """Whether ``shape`` is a file, or lists or dicts with only files in them."""
-    if isinstance(shape, ListShape | DictShape):
-        return holds_only_files(shape.item if isinstance(shape, ListShape) else shape.value)
-    return isinstance(shape, FileShape)
+    if isinstance(shape, kinds.ListShape | kinds.DictShape):
+        return holds_only_files(shape.item if isinstance(shape, kinds.ListShape) else shape.value)
+    return isinstance(shape, kinds.FileShape)
 
 
 @dataclass(frozen=True)
@@ -65,18 +55,16 @@ class Inputs:
         bare = bare or ({"type": "string"} if self.is_text else {})
         schema = constrained({**bare, **stated}, shape)
         if shape.field.allow_none and not self.is_text:
-            prose: Json = {
-                key: schema.pop(key) for key in ("title", "description") if key in schema
-            }
+            prose = take(schema, "title", "description")
             schema = {**nullable(schema), **prose}
         return {**schema, **default_of(schema, shape)} if "default" not in stated else schema
 
-    @DESCRIBE.of(UntypedShape, CustomShape)
+    @DESCRIBE.of(kinds.UntypedShape, kinds.CustomShape)
     def _anything(self, shape: Shape, _: object) -> Json:
         return {}
 
-    @DESCRIBE.of(ScalarShape)
-    def _scalar(self, shape: ScalarShape, _: object) -> Json:
+    @DESCRIBE.of(kinds.ScalarShape)
+    def _scalar(self, shape: kinds.ScalarShape, _: object) -> Json:
         field = shape.field
         if shape.alternatives:
             return any_of([self.schema(each) for each in shape.alternatives])
@@ -87,8 +75,8 @@ class Inputs:
             return enum_schema(sorted(map(str, words) if self.is_text else words, key=repr))
         return _plucked(field) if isinstance(field, fields.Pluck) else scalar_schema(field)
 
-    @DESCRIBE.of(ListShape)
-    def _list(self, shape: ListShape, _: object) -> Json:
+    @DESCRIBE.of(kinds.ListShape)
+    def _list(self, shape: kinds.ListShape, _: object) -> Json:
         if isinstance(shape.field, fields.Pluck):
             return {"type": "array", "items": _plucked(shape.field)}
         if not shape.positions:
@@ -97,8 +85,8 @@ class Inputs:
         size = {"minItems": len(positions), "maxItems": len(positions)}
         return {"type": "array", "prefixItems": positions, "items": any_of(positions), **size}
 
-    @DESCRIBE.of(DictShape)
-    def _dict(self, shape: DictShape, _: object) -> Json:
+    @DESCRIBE.of(kinds.DictShape)
+    def _dict(self, shape: kinds.DictShape, _: object) -> Json:
         schema = {"type": "object", "additionalProperties": self.schema(shape.value)}
         key = replace(self, is_text=True).schema(shape.key)
         if "enum" in key:
@@ -109,8 +97,8 @@ class Inputs:
             return schema
         return {**schema, "propertyNames": key}
 
-    @DESCRIBE.of(ModelShape)
-    def _model(self, shape: ModelShape, without: frozenset[Member]) -> Json:
+    @DESCRIBE.of(kinds.ModelShape)
+    def _model(self, shape: kinds.ModelShape, without: frozenset[Member]) -> Json:
         model = shape.model
 
         def make() -> Json:
@@ -137,8 +125,8 @@ def _plucked(field: fields.Pluck) -> Json:
     return scalar_schema(field.schema.fields[field.field_name])
 
 
-@DESCRIBE.of(FileShape)
-def _file(inputs: Inputs, shape: FileShape, _: object) -> Json:
+@DESCRIBE.of(kinds.FileShape)
+def _file(inputs: Inputs, shape: kinds.FileShape, _: object) -> Json:
     field = shape.field
     schema: Json = {"type": "string", "format": "binary"}
     if field.extensions:

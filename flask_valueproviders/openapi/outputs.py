@@ -90,9 +90,8 @@ class Outputs:
         except TypeError:  # the view must convert it, in some way of its own
             return {}
         # The format "date-time" promises a UTC offset, which only an aware field has for certain.
-        if written == str(sample) and python_type is date:
-            return schema
-        if isinstance(field, fields.AwareDateTime) and written == sample.isoformat():
+        has_format = python_type is date or isinstance(field, fields.AwareDateTime)
+        if has_format and written == sample.isoformat():
             return schema
         kind = json_type(written)
         return {"type": "number" if kind == "integer" else kind, "examples": [written]}

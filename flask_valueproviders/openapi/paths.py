@@ -11,7 +11,7 @@ from flask import Flask
 
 from ..integration.operations import Operation
 from .bodies import JSON, request_body
-from .components import Components, Json
+from .components import Components, Json, take
 from .flat import Key, keys_of
 from .inputs import Inputs
 from .merging import merged_operations
@@ -101,7 +101,7 @@ def _keys(placement: Placement, components: Components) -> Iterator[tuple[str, K
 
 def _parameter(location: str, key: Key) -> Json:
     schema = dict(key.schema)
-    lifted: Json = {k: schema.pop(k) for k in ("description", "deprecated") if k in schema}
+    lifted = take(schema, "description", "deprecated")
     value = {"content": {JSON: {"schema": schema}}} if key.is_json else {"schema": schema}
     head = {"name": key.name, "in": location, "required": key.required}
     return {**head, **lifted, **key.style, **value}

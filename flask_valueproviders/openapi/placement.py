@@ -13,16 +13,8 @@ from marshmallow import validate
 from ..binding.plan import is_collection
 from ..binding.readings import Reading
 from ..providers.sources import BODY, COOKIE, FILE, FORM, HEADER, QUERY, ROUTE, BindingSource
-from ..shapes.kinds import (
-    CustomShape,
-    DictShape,
-    FileShape,
-    ListShape,
-    Member,
-    Model,
-    ModelShape,
-    Shape,
-)
+from ..shapes import kinds
+from ..shapes.kinds import Member, Model, Shape
 from ..wire.names import fold
 from .inputs import holds_only_files
 
@@ -78,8 +70,8 @@ class Placement:
         in_body = [place for place in read if place in (IN_JSON, IN_FORM)]
         if holds_only_files(shape):
             return [place for place in in_body if place is IN_FORM]
-        is_nested = shape.reaches(ModelShape, DictShape)
-        if in_body and (shape.reaches(FileShape) or (is_nested and self._has_body)):
+        is_nested = shape.reaches(kinds.ModelShape, kinds.DictShape)
+        if in_body and (shape.reaches(kinds.FileShape) or (is_nested and self._has_body)):
             return in_body
         return [IN_QUERY] if IN_QUERY in read else in_body
 
@@ -116,9 +108,8 @@ class Placement:
     def _target(self, reading: Reading, place: Place) -> Target:
         parameter, shape = reading.parameter, reading.parameter.shape
         # A collection may be empty, and a binder may need nothing under its parameter's name.
-        required = shape.is_required and not (
-            isinstance(shape, CustomShape) or (is_collection(shape) and not _must_be_filled(shape))
-        )
+        may_be_empty = is_collection(shape) and not _must_be_filled(shape)
+        required = shape.is_required and not (may_be_empty or isinstance(shape, kinds.CustomShape))
         return Target(
             () if self._is_at_top(reading, place) else (parameter.wire_name,),
             shape,
@@ -137,9 +128,9 @@ class Placement:
         if parameter.is_always_at_top:
             return True
         others = [each for each in self._readings if each is not reading]
-        if not isinstance(shape, ModelShape):
+        if not isinstance(shape, kinds.ModelShape):
             has_company = any(IN_JSON in self._homes[each] for each in others)
-            is_whole = reading.is_alone or (isinstance(shape, ListShape) and not has_company)
+            is_whole = reading.is_alone or (isinstance(shape, kinds.ListShape) and not has_company)
             return place is IN_JSON and is_whole
         if place is IN_JSON and any(IN_JSON in self._homes[each] for each in others):
             return False
@@ -158,13 +149,13 @@ def _must_be_filled(shape: Shape) -> bool:
 def _strays(target: Target, place: Place, within: frozenset[Model]) -> Iterator[Target]:
     """The fields that are marked to read ``place``, within a target that is shown elsewhere."""
     shape = target.shape
-    if isinstance(shape, ModelShape) and shape.model not in within:
+    if isinstance(shape, kinds.ModelShape) and shape.model not in within:
         for member in shape.model.members:
             inner = target.member(member)
             if member.source in place:
                 yield inner
             else:
                 yield from _strays(inner, place, within | {shape.model})
-    elif isinstance(shape, ListShape | DictShape) and place in (IN_HEADER, IN_COOKIE):
+    elif isinstance(shape, kinds.ListShape | kinds.DictShape) and place in (IN_HEADER, IN_COOKIE):
         for part in shape.parts():  # every row reads the same header
             yield from _strays(replace(target, shape=part, required=False), place, within)

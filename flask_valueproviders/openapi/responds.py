@@ -5,13 +5,7 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 from ..application.conventions import InheritedConvention
-from ..application.model import (
-    ActionModel,
-    ApplicationModel,
-    ControllerModel,
-    FilteredNode,
-    lineage,
-)
+from ..application.model import ActionModel, ApplicationModel, ControllerModel, lineage
 from ..errors import DeclarationError
 
 
@@ -55,7 +49,7 @@ class Responds(InheritedConvention):
         model.properties[self] = self._stated.status
 
 
-def stated_at(node: FilteredNode) -> dict[Responds, StatedResponse]:
-    """Each ``Responds`` that holds at ``node``, the outermost first, with what it states."""
-    found = (key for level in lineage(node) for key in level.properties)
+def stated_at(action: ActionModel) -> dict[Responds, StatedResponse]:
+    """Each ``Responds`` that holds for ``action``, the outermost first, with what it states."""
+    found = (key for level in lineage(action) for key in level.properties)
     return {key: key._stated for key in found if isinstance(key, Responds)}

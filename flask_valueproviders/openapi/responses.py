@@ -47,9 +47,8 @@ class Responses:
         with blamed_on(f"{facts(action).label}, its response"):
             found = list(self._returned(self._operation.returns))
             # An action that states its own outcome has said what an opaque annotation hides.
-            if any(
-                stated[own].status < 400 for own in stated.keys() - action.controller.properties
-            ):
+            own = stated.keys() - action.controller.properties
+            if any(stated[each].status < 400 for each in own):
                 found = [each for each in found if each != self._unknown()]
             found += self._refusals()
             responses = merged_responses(found)

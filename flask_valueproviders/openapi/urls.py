@@ -10,7 +10,7 @@ from werkzeug import routing
 from ..shapes.fields import Unannotated
 from ..shapes.kinds import ListShape, ScalarShape
 from ..wire.names import fold
-from .components import Json
+from .components import Json, take
 from .inputs import Inputs
 from .placement import Target
 from .prose import with_note
@@ -39,7 +39,7 @@ def path_parameters(
         if target := by_name.get(fold(variable)):
             schema = with_note(_narrowed(schema, target, inputs), target.description)
         schema.pop("default", None)
-        prose = {"description": schema.pop("description")} if "description" in schema else {}
+        prose = take(schema, "description")
         parameters.append({"name": name, "in": "path", "required": True, **prose, "schema": schema})
     return parameters
 

@@ -73,6 +73,5 @@ def remainder(error_key: str, slot: Slot) -> str | None:
 
 def concerns(error_key: str, slot: Slot) -> bool:
     """Whether an error is the entry's own, or one of a class that contains it."""
-    return remainder(error_key, slot) is not None or f"{ROOT}.{slot.name}".startswith(
-        f"{error_key}."
-    )
+    is_above = f"{ROOT}.{slot.name}".startswith(f"{error_key}.")
+    return is_above or remainder(error_key, slot) is not None

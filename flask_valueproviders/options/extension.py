@@ -8,14 +8,8 @@ import threading
 from collections.abc import Iterable, Iterator
 from typing import Any, TypeVar, overload
 
-from flask import (
-    Flask,
-    Response,
-    after_this_request,
-    current_app,
-    request_started,
-    request_tearing_down,
-)
+import flask
+from flask import Flask, Response, current_app
 from marshmallow import Schema
 
 from ..errors import DeclarationError
@@ -92,8 +86,8 @@ class UserOptions:
         app_options = app.extensions[EXTENSION_NAME] = _AppOptions(self, app_state)
         app_state.key_readers.append(app_options.request_keys)
         app_state.injectors.append(self._injector)
-        request_started.connect(_start, app)
-        request_tearing_down.connect(_tear_down, app)
+        flask.request_started.connect(_start, app)
+        flask.request_tearing_down.connect(_tear_down, app)
         # These hooks run in reverse, and this one must see what all the others did.
         app.after_request_funcs.setdefault(None, []).insert(0, _finish)
 
@@ -259,7 +253,7 @@ def _check(provider: object) -> None:
 def _start(app: Flask, **_: Any) -> None:
     app.extensions[EXTENSION_NAME].prepare()
     vars(current_request())[_DISPATCHED] = True
-    after_this_request(_note_answer)
+    flask.after_this_request(_note_answer)
 
 
 def _note_answer(response: Any) -> Any:

@@ -111,10 +111,9 @@ class Mount:
     @property
     def refusal(self) -> HTTPException | None:
         """The answer to a request that could not be read."""
-        failure = self.failure
-        return (
-            failure if self.provider.from_request and isinstance(failure, HTTPException) else None
-        )
+        if self.provider.from_request and isinstance(self.failure, HTTPException):
+            return self.failure
+        return None
 
     def has_other_user(self, request: Request) -> bool:
         """Whether someone has signed in or out since it loaded."""

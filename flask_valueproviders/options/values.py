@@ -12,7 +12,6 @@ from marshmallow import ValidationError, missing
 
 from ..binding.standalone import cached_shape, load_from
 from ..encoding.documents import Documenter, as_text
-from ..providers.base import ValueProvider
 from ..providers.document import DocumentValueProvider
 from ..providers.flat import KeyValueProvider
 from ..shapes.kinds import ListShape, ScalarShape, Shape, UntypedShape
@@ -69,10 +68,9 @@ class Raw:
 
     def load(self, shape: Shape, limits: Limits = UNLIMITED) -> Any:
         """Convert and validate the value as ``shape``. Raises ``ValidationError``."""
-        provider: ValueProvider = DocumentValueProvider({ROOT: self.data})
         if self.pairs:
-            provider = KeyValueProvider(self.pairs_at(()), self.locale)
-        return load_from(shape, provider, ROOT, limits)
+            return load_from(shape, KeyValueProvider(self.pairs_at(()), self.locale), ROOT, limits)
+        return load_from(shape, DocumentValueProvider({ROOT: self.data}), ROOT, limits)
 
 
 def key_at(path: Path) -> str:

@@ -99,16 +99,14 @@ class RequestState:
 
     def traits(self, request: Request) -> int:
         """Bit flags for what the request has: which kind of body, a query, URL values."""
-        found = (
-            body_traits((self._body or self.body).mimetype)
-            if "CONTENT_TYPE" in request.environ
-            else 0
-        )
+        found = HAS_ACTION if self.action_values else 0
+        if "CONTENT_TYPE" in request.environ:
+            found |= body_traits((self._body or self.body).mimetype)
         if request.query_string:
             found |= HAS_QUERY
         if request.view_args or self.url_values:
             found |= HAS_URL_VALUES
-        return found | HAS_ACTION if self.action_values else found
+        return found
 
     def origin(self, feed: Feed) -> Origin | None:
         """The feed's provider for this request, if it has one. Its factory runs at most once."""

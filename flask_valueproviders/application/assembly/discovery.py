@@ -11,30 +11,15 @@ from werkzeug.routing import Rule
 from ...binding.plan import Declaration
 from ...binding.views import bound_view_of, handlers, view_class_of
 from ..changes import fixed_parts
+from ..controllers import classes
 from ..controllers.activation import activate, bound_attributes, check_constructor
 from ..controllers.attributes import marks_with_attributes
-from ..controllers.classes import (
-    ActionName,
-    Controller,
-    NonAction,
-    RouteMark,
-    action_methods,
-    controller_name,
-    definitions,
-)
+from ..controllers.classes import ActionName, Controller, NonAction, RouteMark
 from ..controllers.templates import DEFAULT_API_TEMPLATE, DEFAULT_TEMPLATE
 from ..controllers.webapi import AREA, Api, verb_of
 from ..guards.authorization import Requirement
 from ..marks import Mark, items_of, marks_by_class, marks_on, note_in_use, owners_of
-from ..model import (
-    ActionModel,
-    ApplicationModel,
-    ControllerModel,
-    FilteredNode,
-    facts,
-    noting_problems,
-    walk,
-)
+from ..model import ActionModel, ApplicationModel, ControllerModel, facts, noting_problems, walk
 from ..model_providers import ModelProvider
 from ..parameters import add_parameters
 from ..table import stated_methods
@@ -46,15 +31,13 @@ class DiscoveryProvider(ModelProvider):
     order = -1000
 
     def on_executing(self, model: ApplicationModel) -> None:
-        views = facts(model).app.view_functions.values()
+        views, controllers = facts(model).app.view_functions.values(), facts(model).classes
         verbs = [function for view in views for function in handlers(view).values()]
-        methods = [
-            method for cls in facts(model).classes for method in action_methods(cls).values()
-        ]
+        methods = [each for cls in controllers for each in classes.action_methods(cls).values()]
         for function in (*views, *verbs, *methods):
             note_in_use(function)
         _add_endpoints(model)
-        for cls in facts(model).classes:
+        for cls in controllers:
             with noting_problems(model):
                 _add_class(model, cls)
         facts(model).discovered = {node: fixed_parts(node) for node in walk(model)}
@@ -82,7 +65,8 @@ def _add_endpoints(model: ApplicationModel) -> None:
             actions = [ActionModel(enclosing or own, [guards, marks_on(view)], name, view)]
             actions[0].methods = _methods_of(rules[endpoint])
         else:
-            actions = _class_based(model, enclosing or model, str(endpoint), view, rules[endpoint])
+            controller = _add_view_class(model, enclosing, str(endpoint), view)
+            actions = _verb_actions(controller, view, rules[endpoint])
         for action in actions:
             _complete(model, action, endpoint, view, rules[endpoint])
 
@@ -99,17 +83,22 @@ def _methods_of(rules: Sequence[Rule]) -> list[str]:
     return sorted({method for rule in rules for method in stated_methods(rule)})
 
 
-def _class_based(
-    model: ApplicationModel, parent: FilteredNode, endpoint: str, view: Any, rules: Sequence[Rule]
-) -> list[ActionModel]:
-    """Add a class-based view as a controller, and return an action for each of its verbs."""
+def _add_view_class(
+    model: ApplicationModel, enclosing: ControllerModel | None, endpoint: str, view: Any
+) -> ControllerModel:
+    """Add a class-based view to the model, as a controller."""
     cls = view_class_of(view)
     *inherited, marks = marks_by_class(cls)
     marks = [*marks_on(view), *marks]
-    controller = ControllerModel(parent, [*inherited, marks], endpoint)
+    controller = ControllerModel(enclosing or model, [*inherited, marks], endpoint)
     model.controllers.append(controller)
     facts(model).sources += cls.__mro__
-    routed = _methods_of(rules)
+    return controller
+
+
+def _verb_actions(controller: ControllerModel, view: Any, rules: list[Rule]) -> list[ActionModel]:
+    """An action for each verb of a class-based view."""
+    cls, routed = view_class_of(view), _methods_of(rules)
     takes_any = any(rule.methods is None for rule in rules)
     if "GET" in routed and hasattr(cls, "head"):
         routed.append("HEAD")
@@ -132,7 +121,7 @@ def _class_based(
 
 def _method_marks(cls: type, name: str) -> list[list[Mark]]:
     """A method's marks, after the guards of the methods that it overrides, which still hold."""
-    own, *overridden = map(marks_on, definitions(cls, name))
+    own, *overridden = map(marks_on, classes.definitions(cls, name))
     return [_guards(overridden), own]
 
 
@@ -169,7 +158,7 @@ def _leads_to(rule: Rule, methods: Collection[str]) -> bool:
 def _add_class(model: ApplicationModel, cls: type[Controller]) -> None:
     marks = marks_with_attributes(cls)
     api = items_of(marks, Api)
-    controller = ControllerModel(model, marks, controller_name(cls), cls)
+    controller = ControllerModel(model, marks, classes.controller_name(cls), cls)
     facts(controller).area = AREA if Api.ROUTES in api else ""
     facts(controller).overloads = Api.OVERLOADING in api
     given = next(filter(None, (items_of([group], RouteMark) for group in reversed(marks))), [])
@@ -181,7 +170,7 @@ def _add_class(model: ApplicationModel, cls: type[Controller]) -> None:
     with noting_problems(model):
         attributes = bound_attributes(cls)
         check_constructor(cls)
-    for name, method in action_methods(cls).items():
+    for name, method in classes.action_methods(cls).items():
         action = _action(controller, cls, name, method, is_api=Api.ACTIONS in api)
         facts(model).sources.append(method)
         with noting_problems(model):
@@ -205,13 +194,11 @@ def _action(
     default = DEFAULT_API_TEMPLATE if is_api else DEFAULT_TEMPLATE
     verb = verb_of(name) if is_api else "GET"
     routes = items_of(marks, RouteMark) or [RouteMark(None, None)]
+    stated = facts(action).stated_methods
     for each in routes:
-        template = default if each.template is None else each.template
-        facts(action).stated_methods.append((template, each.methods or [verb]))
-    action.routes = list(dict.fromkeys(template for template, _ in facts(action).stated_methods))
-    action.methods = list(
-        dict.fromkeys(v for _, verbs in facts(action).stated_methods for v in verbs)
-    )
+        stated.append((default if each.template is None else each.template, each.methods or [verb]))
+    action.routes = list(dict.fromkeys(template for template, _ in stated))
+    action.methods = list(dict.fromkeys(each for _, verbs in stated for each in verbs))
     if not is_api and not all(each.methods for each in routes):
         facts(action).assumed = name, action.methods, list(action.methods)
     return action

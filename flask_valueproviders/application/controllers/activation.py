@@ -83,10 +83,9 @@ def activate(
 
     factories = None if own is None or own.feeds is None else [feed.factory for feed in own.feeds]
     strict = own is not None and own.strict
-    facts(action).view_function = bind(run, namespace=namespace, strict=strict, factories=factories)
-    add_parameters(
-        action, _view_of(action, facts(action).view_function), [*attributes, *declarations]
-    )
+    wrapper = bind(run, namespace=namespace, strict=strict, factories=factories)
+    facts(action).view_function = wrapper
+    add_parameters(action, _view_of(action, wrapper), [*attributes, *declarations])
 
 
 def _activate_in_two_steps(

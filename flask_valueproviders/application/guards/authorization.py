@@ -19,19 +19,10 @@ from flask.views import View as ClassBasedView
 from werkzeug.wrappers import Response
 
 from ...errors import DeclarationError
+from .. import marks
 from ..calls import call_view
 from ..host import ModelHost, Policy
-from ..marks import (
-    Mark,
-    add_mark,
-    add_strays,
-    attach,
-    closure_of,
-    decorator_line,
-    is_container,
-    is_per_app,
-    wrapped_chain,
-)
+from ..marks import Mark, is_container
 from ..model import ActionModel, ApplicationModel, Filter, View, actions_of, facts, lineage
 from ..model_providers import ModelProvider
 from .verdicts import admits, signed_in_user
@@ -115,12 +106,12 @@ def allow_anonymous(target: T) -> T:
         # The mark goes on a wrapper, since the function may also be routed where it is guarded.
         function: Any = target
         marked = functools.wraps(function)(lambda *args, **kw: call_view(function, *args, **kw))
-    add_mark(marked, _Anonymous(), opens=True)
+    marks.add_mark(marked, _Anonymous(), opens=True)
     return marked  # type: ignore[no-any-return]
 
 
 def _guard_container(target: Any, requirement: Requirement) -> Any:
-    mark = add_mark(target, requirement)
+    mark = marks.add_mark(target, requirement)
     if isinstance(target, type):
         if issubclass(target, ClassBasedView):
             target.decorators = [functools.partial(_checking, mark=mark), *target.decorators]
@@ -143,15 +134,15 @@ def _guard_function(
         )
     mark = Mark(requirement, None)
     mark.target = guarded = _checking(function, mark, or_else)
-    if not is_per_app(function):
+    if not marks.is_per_app(function):
         # Above @route, Flask already holds one of the functions beneath.
-        for layer in wrapped_chain(guarded):
-            attach(layer, mark)
+        for layer in marks.wrapped_chain(guarded):
+            marks.attach(layer, mark)
         # A closure also holds helpers. What leads to the function being defined is none of them.
-        for layer in closure_of(function):
-            if any(decorator_line(each) is not None for each in closure_of(layer)):
-                attach(layer, mark)
-        add_strays(closure_of(function), mark)
+        for layer in marks.closure_of(function):
+            if any(marks.decorator_line(each) is not None for each in marks.closure_of(layer)):
+                marks.attach(layer, mark)
+        marks.add_strays(marks.closure_of(function), mark)
     return guarded
 
 
@@ -183,8 +174,7 @@ class AuthorizationProvider(ModelProvider):
 
     def on_executing(self, model: ApplicationModel) -> None:
         for action in actions_of(model):
-            marks = _all_marks(action)
-            action.allows_anonymous = any(isinstance(mark.item, _Anonymous) for mark in marks)
+            action.allows_anonymous = bool(marks.items_of([_all_marks(action)], _Anonymous))
 
 
 class Access(NamedTuple):
@@ -206,10 +196,10 @@ def access_of(action: ActionModel) -> Access:
     held: list[Requirement] = []
     is_open = action.allows_anonymous
     for node in lineage(action):
-        for marks in facts(node).marks:
-            if any(isinstance(mark.item, _Anonymous) for mark in marks):
+        for group in facts(node).marks:
+            if marks.items_of([group], _Anonymous):
                 held.clear()
-            held += [mark.item for mark in marks if isinstance(mark.item, Requirement)]
+            held += marks.items_of([group], Requirement)
         for each in node.filters:
             is_open = is_open or each is allow_anonymous
             if requirement := _requirement_in(each):
@@ -246,7 +236,7 @@ def _requirement_in(each: Any) -> Requirement | None:
 
 
 def _all_marks(action: ActionModel) -> list[Mark]:
-    return [mark for node in lineage(action) for marks in facts(node).marks for mark in marks]
+    return [mark for node in lineage(action) for group in facts(node).marks for mark in group]
 
 
 def check(requirements: Iterable[Requirement]) -> None:

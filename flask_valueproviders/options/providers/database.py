@@ -51,13 +51,20 @@ class SQLAlchemyProvider(OptionsProvider):
         metadata: MetaData | None = None,
         **settings: Unpack[Settings],
     ) -> None:
-        self._sql = import_extra("sqlalchemy", "sqlalchemy", "SQLAlchemyProvider")
+        sql = self._sql = import_extra("sqlalchemy", "sqlalchemy", "SQLAlchemyProvider")
         settings.setdefault("source_prefix", prefix)
         super().__init__(prefix, **settings)
         self._database = engine
         if metadata is None:
-            metadata = getattr(engine, "metadata", None) or self._sql.MetaData()
-        self.table = _table(self._sql, table_name, metadata)
+            metadata = getattr(engine, "metadata", None) or sql.MetaData()
+        self.table: Table = sql.Table(
+            table_name,
+            metadata,
+            sql.Column("user_id", sql.String(255), primary_key=True),
+            sql.Column("key", sql.String(255), primary_key=True),
+            sql.Column("value", sql.Text),
+            keep_existing=True,
+        )
 
     def init_app(self, app: Flask) -> None:
         """Set up for ``app``. Raises ``DeclarationError`` if it cannot tell who is signed in."""
@@ -133,15 +140,3 @@ class SQLAlchemyProvider(OptionsProvider):
                     connection.execute(table.insert().values(user_id=user, key=key, value=value))
             elif path in removed:
                 connection.execute(table.delete().where(row))
-
-
-def _table(sql: Any, name: str, metadata: MetaData) -> Table:
-    table: Table = sql.Table(
-        name,
-        metadata,
-        sql.Column("user_id", sql.String(255), primary_key=True),
-        sql.Column("key", sql.String(255), primary_key=True),
-        sql.Column("value", sql.Text),
-        keep_existing=True,
-    )
-    return table
