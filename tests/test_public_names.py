@@ -5,6 +5,7 @@ file as a script to print them all.
 """
 
 import inspect
+from functools import cached_property
 from importlib import import_module
 from pathlib import Path
 
@@ -59,6 +60,34 @@ def public_lines():
                 yield f"{full_name} is {first_name}"
 
 
+def has_docstring(thing):
+    text = thing.__doc__ or ""
+    # A dataclass or a named tuple without a docstring is given its signature as one.
+    is_generated = inspect.isclass(thing) and text.startswith(f"{thing.__name__}(")
+    return bool(text.strip()) and not is_generated
+
+
+def undocumented(name, thing):
+    """The names of `thing` and its public members that our package gives no docstring."""
+    if type(thing) is LocalProxy:
+        return
+    if inspect.isfunction(thing) and not has_docstring(thing):
+        yield name
+    if not inspect.isclass(thing):
+        return
+    own = [base for base in thing.__mro__ if base.__module__.startswith(PACKAGE)]
+    if not any(map(has_docstring, own)):
+        yield name
+    for member in {member for base in own for member in vars(base) if not member.startswith("_")}:
+        versions = [vars(base)[member] for base in own if member in vars(base)]
+        versions = [getattr(each, "__func__", each) for each in versions]
+        is_code = inspect.isfunction(versions[0]) or isinstance(
+            versions[0], property | cached_property
+        )
+        if is_code and not any(map(has_docstring, versions)):
+            yield f"{name}.{member}"
+
+
 def pinned():
     return Path(__file__).with_name("public_names.txt").read_text("utf-8").splitlines()
 
@@ -69,6 +98,12 @@ def test_every_released_name_and_argument_is_still_there():
 
 def test_nothing_becomes_public_without_being_pinned():
     assert sorted(set(public_lines()) - set(pinned())) == []
+
+
+def test_every_public_class_function_method_and_property_has_a_docstring():
+    modules = [import_module(PACKAGE + suffix) for suffix in MODULES]
+    public = [(name, getattr(module, name)) for module in modules for name in module.__all__]
+    assert sorted({missing for each in public for missing in undocumented(*each)}) == []
 
 
 def test_the_errors_module_keeps_its_names():
