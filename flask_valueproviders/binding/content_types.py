@@ -13,12 +13,16 @@ from .readings import Reading
 
 
 def check_nothing_is_lost(reading: Reading, feeds: Sequence[Feed], state: RequestState) -> None:
-    """A list or dict is about to be empty: JSON sent with no Content-Type must not cause that."""
+    """Refuse an unread body with no type, or ``text/plain``, before a list or dict binds empty.
+
+    It may be JSON that was sent without its Content-Type.
+    """
     if any(feed.is_body for feed in reading.feeds) and state.body.mimetype in ("", "text/plain"):
         check_content_type(reading, feeds, state)
 
 
 def check_content_type(reading: Reading, feeds: Sequence[Feed], state: RequestState) -> None:
+    """Raise ``UnsupportedBody`` if the request has a body that no provider understood."""
     if reading.parameter.whole_body:
         readers = [feed for feed in feeds if feed.is_body]
     else:
@@ -37,4 +41,5 @@ def check_content_type(reading: Reading, feeds: Sequence[Feed], state: RequestSt
 
 
 def describe_body(mimetype: str) -> str:
+    """The opening words of an error message about a body of this type."""
     return f"A body of type {mimetype[:80]!r}" if mimetype else "A body without a Content-Type"

@@ -20,6 +20,11 @@ from .readings import RequestPlan
 
 
 class BoundKey(NamedTuple):
+    """A key that was bound, and the ``provider`` that won it.
+
+    ``shadowed`` names the other providers that had the key.
+    """
+
     key: str
     #: The name of the winning provider's source, or of its factory if it has no source.
     provider: str
@@ -27,6 +32,11 @@ class BoundKey(NamedTuple):
 
 
 class UnusedKey(NamedTuple):
+    """A key that was sent in ``provider`` and that nothing took.
+
+    ``nearest`` is the declared key that is most like it, or ``None``.
+    """
+
     key: str
     provider: str
     #: The declared key that is most like it, if any is.
@@ -35,10 +45,20 @@ class UnusedKey(NamedTuple):
 
 @dataclass(frozen=True)
 class Explanation:
+    """What ``explain()`` returns: where each value came from, and what nothing took.
+
+    ``bound`` lists ``(key, provider, shadowed)``, and ``unused`` lists ``(key, provider,
+    nearest)``. Print it for a report, or read the lists::
+
+        for key, provider, nearest in explain().unused:
+            app.logger.info("Nothing took %r in %s", key, provider)
+    """
+
     bound: list[BoundKey]
     unused: list[UnusedKey]
 
     def __str__(self) -> str:
+        """A report for people to read, with one line for each key."""
         lines = ["Bound:" if self.bound else "Nothing was bound."]
         for key, provider, shadowed in self.bound:
             others = f" (shadows {', '.join(shadowed)})" if shadowed else ""
@@ -62,7 +82,11 @@ def explain_binding(
     *,
     everywhere: bool,
 ) -> Explanation:
-    """``asked`` are the keys that the binders read; they are run only if that is not known."""
+    """Gather the request again with a trace, and say what was and was not taken.
+
+    ``asked`` are the keys that the binders read; they are run only if that is ``None``. With
+    ``everywhere``, keys are also listed from a body that the view does not read.
+    """
     trace = Trace(explains=True)
     limit = state.limits[MAX_ERRORS]
     loading = Loading(limit, exact=request_plan.plan.exact)

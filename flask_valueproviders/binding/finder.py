@@ -36,6 +36,8 @@ _URL_FEED = Feed(RouteValueProviderFactory())
 
 
 class Gathered(NamedTuple):
+    """One parameter's data, ready to load."""
+
     data: Any
     #: The key that its errors are filed under, and the members that were read without it.
     key: str
@@ -49,6 +51,7 @@ def _watched_values(
     feeds: Sequence[Feed],
     source: BindingSource | None,
 ) -> ChosenValues:
+    """Make a binder's ``context.values``, which notes in ``asked`` each key that is read."""
     # An unmarked target's binder may name an opt-in source, by filtering.
     nameable = [
         feed for feed in request_plan.feeds if feed in feeds or (source is None and feed.opt_in)
@@ -83,16 +86,16 @@ class Finder:
         self.request_plan = request_plan
         self.state = state
         self.asked = asked
-        self._loading = loading
         self._trace = trace
         limits = state.limits
         self._run = Gatherer(loading, limits, strict=request_plan.plan.strict, trace=trace)
-        self._values_for = partial(_watched_values, request_plan, state, asked)
-        self._run.values_for = self._values_for if run_binders else None
+        if run_binders:
+            self._run.values_for = partial(_watched_values, request_plan, state, asked)
         self._tops: dict[Origin, tuple[Node, Matches]] = {}
         self._misspelt: Matches = {}
 
     def find(self, reading: Reading) -> Gathered:
+        """Gather one parameter's data. A misspelt key for it gives a ``Refused``."""
         parameter = reading.parameter
         gathered = self._gather(reading)
         if faults := self._misspelt_keys(reading, gathered):
@@ -138,13 +141,13 @@ class Finder:
         read = scope.select(nodes)
         if isinstance(shape, ModelShape):
             key = key if parameter.is_named or any(node.parent for node in read) else ""
-            top = AsParameter(reading.siblings, reading.is_alone or parameter.whole_body)
-            self._pin(reading, top)
+            owns_document = reading.is_alone or parameter.whole_body
+            as_parameter = AsParameter(reading.siblings, owns_document, self._pinned(reading))
             exists = shape.field.required
-            data = self._run.gather(shape, nodes, key, scope, exists=exists, top=top)
+            data = self._run.gather(shape, nodes, key, scope, exists=exists, parameter=as_parameter)
             if exists and isinstance(data, str) and not shape.field.allow_none:
                 data = {} if shape.is_blank(data) else data
-            return Gathered(data, key, () if parameter.is_named else top.bare)
+            return Gathered(data, key, () if parameter.is_named else as_parameter.bare)
         key = "" if read and read[0].parent is None else key
         data = self._run.gather(shape, nodes, key, scope)
         is_absent = data is missing or (
@@ -156,7 +159,10 @@ class Finder:
         return Gathered(data, key)
 
     def _single(self, reading: Reading) -> Any:
-        """A scalar stops at the first provider that has it, so later factories need not run."""
+        """Gather a target that has no parts.
+
+        A scalar stops at the first provider that has it, so later factories need not run.
+        """
         shape, key = reading.parameter.shape, reading.parameter.wire_name
         reads_all = self._trace is not None or isinstance(shape, FileShape)
         has_form = False
@@ -171,6 +177,8 @@ class Finder:
         return false_for(shape) if has_form and is_unticked(shape, data) else data
 
     def _custom(self, reading: Reading, shape: CustomShape) -> Any:
+        """Call a parameter's binder. Providers are made only as it asks for values."""
+
         def nodes() -> Iterator[Sequence[Node]]:
             for origin in filter(None, map(self.state.origin, reading.feeds)):
                 yield self._positions(reading, origin)
@@ -183,7 +191,7 @@ class Finder:
             self._run.took(parameter.wire_name, [node for each in nodes() for node in each])
         if self._run.values_for is None:
             return missing
-        values = self._values_for(reading.feeds, parameter.source)
+        values = self._run.values_for(reading.feeds, parameter.source)
         key = "" if parameter.whole_body else parameter.wire_name
         return call_binder(self._run, shape, BindingContext(key, values, find_value))
 
@@ -191,8 +199,9 @@ class Finder:
         return list(filter(None, map(self.state.origin, feeds)))
 
     def _top(self, origin: Origin) -> tuple[Node, Matches]:
+        """An origin's root, and the nodes in it that match each parameter's name."""
         if origin not in self._tops:
-            root = origin.root(exact=self._loading.exact)
+            root = origin.root(exact=self._run.loading.exact)
             found: Matches = {}
             unmatched: list[Node] = []
             if not (root.is_document and isinstance(root.data, list)):
@@ -206,13 +215,13 @@ class Finder:
         root, found = self._top(origin)
         return positions(reading, root, found.get(reading.parameter.wire_name, ()))
 
-    def _pin(self, reading: Reading, top: AsParameter) -> None:
+    def _pinned(self, reading: Reading) -> dict[str, Sequence[Node]]:
+        """The URL's values for the members that are named like its variables, by member key."""
         origin = self.state.origin(_URL_FEED) if reading.pinned else None
-        if origin is not None:
-            root = origin.root(exact=False)
-            for member, name in reading.pinned:
-                if name in root.segments():
-                    top.pinned[member.key] = [root.child(name)]
+        if origin is None:
+            return {}
+        root = origin.root(exact=False)
+        return {m.key: [root.child(name)] for m, name in reading.pinned if name in root.segments()}
 
     def leftovers(
         self, supplied: Collection[str], *, everywhere: bool = False
@@ -220,12 +229,9 @@ class Finder:
         """What was submitted and not taken; with ``everywhere``, in a body left unread too."""
         trace, request_plan = self._trace, self.request_plan
         assert trace is not None
-        read = {feed for reading in request_plan.readings for feed in reading.reachable}
-        feeds = [
-            f
-            for f in request_plan.feeds
-            if f.source == QUERY or (f.is_submitted and (everywhere or f in read))
-        ]
+        read = request_plan.feeds if everywhere else request_plan.reachable
+        submitted = [feed for feed in read if feed.is_submitted]
+        feeds = [feed for feed in request_plan.feeds if feed.source == QUERY or feed in submitted]
         origins = self._origins(feeds)
         for reading in request_plan.readings:
             parameter = reading.parameter
@@ -237,6 +243,5 @@ class Finder:
             self.asked.update(keys())
         for key in self.asked:
             trace.take_key(key)
-        return trace.leftovers(
-            [self._top(each)[0] for each in origins], request_plan.plan.names.declared
-        )
+        roots = [self._top(each)[0] for each in origins]
+        return trace.leftovers(roots, request_plan.plan.names.declared)

@@ -10,17 +10,9 @@ from marshmallow import ValidationError, missing
 from marshmallow.exceptions import SCHEMA
 
 from ..engine.loading import BadKey, Entries, Rows
+from ..shapes import kinds
 from ..shapes.jobs import LOCATE
-from ..shapes.kinds import (
-    CustomShape,
-    DictShape,
-    FileShape,
-    ListShape,
-    ModelShape,
-    ScalarShape,
-    Shape,
-    UntypedShape,
-)
+from ..shapes.kinds import Shape
 from ..wire.keys import join_name
 
 # Keys and messages can quote the client, and a response stays short whatever was sent.
@@ -45,7 +37,11 @@ def load(
 def locate(
     messages: Any, shape: Shape | None, data: Any, key: str, bare: Collection[str] = ()
 ) -> Located:
-    """Each message with its key. ``bare`` are the members that were read without the prefix."""
+    """Flatten marshmallow's nested ``messages`` to pairs of a key and a message.
+
+    Under the key ``lines``, ``{0: {"qty": ["Bad."]}}`` gives ``("lines[0].qty", "Bad.")``. ``bare``
+    are the members that were read without the prefix.
+    """
     if isinstance(messages, list | tuple):
         for message in messages:
             yield from locate(message, shape, data, key, bare)
@@ -53,30 +49,30 @@ def locate(
         yield key, str(messages)
     else:
         for name, inner in messages.items():
-            is_whole = name == SCHEMA and not (isinstance(data, dict) and name in data)
-            if is_whole:
+            if name == SCHEMA and not (isinstance(data, dict) and name in data):
                 yield from locate(inner, shape, data, key, bare)
             else:
                 step = _in_part if shape is None else LOCATE[type(shape)]
                 yield from step(inner, shape, data, "" if name in bare else key, name)
 
 
-@LOCATE.of(ListShape, UntypedShape, FileShape, CustomShape)
+@LOCATE.of(kinds.ListShape, kinds.UntypedShape, kinds.FileShape, kinds.CustomShape)
 def _in_part(messages: Any, shape: Shape | None, data: Any, key: str, name: Any) -> Located:
+    """Locate the errors of a part that is known only by its position or its name."""
     if isinstance(name, int):
         return _in_item(messages, shape, data, key, name)
     return locate(messages, None, None, join_name(key, str(name)))
 
 
-@LOCATE.of(ScalarShape)
-def _in_scalar(messages: Any, shape: ScalarShape, data: Any, key: str, name: Any) -> Located:
+@LOCATE.of(kinds.ScalarShape)
+def _in_scalar(messages: Any, shape: kinds.ScalarShape, data: Any, key: str, name: Any) -> Located:
     if shape.plucked_from:  # the name of its one field is not on the wire
         return locate(messages, shape, data, key)
     return _in_part(messages, shape, data, key, name)
 
 
-@LOCATE.of(ModelShape)
-def _in_field(messages: Any, shape: ModelShape, data: Any, key: str, name: Any) -> Located:
+@LOCATE.of(kinds.ModelShape)
+def _in_field(messages: Any, shape: kinds.ModelShape, data: Any, key: str, name: Any) -> Located:
     # Hooks name a field by its attribute.
     by_name = (each for each in shape.model.members if each.name == name)
     sent = isinstance(data, dict) and name in data
@@ -89,14 +85,14 @@ def _in_field(messages: Any, shape: ModelShape, data: Any, key: str, name: Any) 
 
 
 def _in_item(messages: Any, shape: Shape | None, data: Any, key: str, position: int) -> Located:
-    item = shape.item_at(position) if isinstance(shape, ListShape) else None
+    item = shape.item_at(position) if isinstance(shape, kinds.ListShape) else None
     exists = isinstance(data, list) and 0 <= position < len(data)
     label = data.labels[position] if exists and isinstance(data, Rows) else str(position)
     return _in_row(messages, item, data[position] if exists else None, key, label, "")
 
 
-@LOCATE.of(DictShape)
-def _in_entry(messages: Any, shape: DictShape, data: Any, key: str, name: Any) -> Located:
+@LOCATE.of(kinds.DictShape)
+def _in_entry(messages: Any, shape: kinds.DictShape, data: Any, key: str, name: Any) -> Located:
     is_key = isinstance(name, BadKey)
     name = name.key if is_key else name
     inner = data.get(name) if isinstance(data, dict) and not is_key else None
@@ -111,6 +107,7 @@ def _in_entry(messages: Any, shape: DictShape, data: Any, key: str, name: Any) -
 def _in_row(
     messages: Any, shape: Shape | None, data: Any, key: str, label: str | None, half: str
 ) -> Located:
+    """Locate a row's errors. ``half`` is ``Key`` or ``Value`` in a dict that came as pairs."""
     if label is not None:
         yield from locate(messages, shape, data, f"{key}[{label}]" + (half and f".{half}"))
         return

@@ -71,7 +71,7 @@ def _reads_raw_body(view: Callable[..., Any] | None) -> bool:
 
 
 def _text_of_body(state: RequestState) -> str:
-    """The body if it starts like JSON or a form. Any other is left to stream."""
+    """The body's text if it starts like JSON or a form. Any other is left to stream."""
     request = state.request()
     start = _decoded(peek(request, _FIRST_BYTES))
     if not (_JSON_START.match(start) or _FORM_START.match(start)):
@@ -84,6 +84,7 @@ def _decoded(data: bytes) -> str:
 
 
 def _is_json_for(absent: Sequence[Reading], text: str) -> bool:
+    """Whether ``text`` is JSON, perhaps encoded repeatedly, for an ``absent`` parameter."""
     readers = [each for each in absent if any(feed.is_body for feed in each.feeds)]
     data: Any = text
     try:
@@ -98,6 +99,7 @@ def _is_json_for(absent: Sequence[Reading], text: str) -> bool:
 
 
 def _is_form_for(absent: Sequence[Reading], text: str) -> bool:
+    """Whether ``text`` is a URL-encoded form that names an ``absent`` parameter."""
     if not _FORM_START.match(text) or "\n" in text.rstrip():
         return False
     readers = [each for each in absent if any(feed.is_form for feed in each.feeds)]

@@ -41,6 +41,8 @@ class Declaration:
 
 @dataclass(eq=False)
 class Parameter:
+    """One parameter that binds: its names, its source and its shape."""
+
     name: str
     wire_name: str
     source: BindingSource | None
@@ -54,6 +56,7 @@ class Parameter:
 
     @property
     def is_injected(self) -> bool:
+        """Whether an injector supplies its value, so that the client sends nothing for it."""
         return isinstance(self.shape, CustomShape) and isinstance(self.shape.binder, Injector)
 
     @cached_property
@@ -64,7 +67,11 @@ class Parameter:
 
     @property
     def is_always_at_top(self) -> bool:
-        """Whether keys beneath its name are never its own: it has none, or they are a field's."""
+        """Whether it is read only at the top of a source, and never beneath its name.
+
+        That is so if its given name is empty, or if a nested field has the same name: where the
+        model of ``user`` has a nested ``user``, the key ``user.id`` is that field's.
+        """
         if self.is_named or not self.shape.is_container:
             return False
         return self.is_unprefixed or (self.namesake is not None and self.namesake.is_container)
@@ -118,8 +125,8 @@ class Plan:
         accelerate(shapes)
 
     def _add(self, declaration: Declaration, url_names: set[str]) -> None:
-        name = declaration.name
-        if unwrap(declaration.annotation).type is ModelState:
+        name, hint = declaration.name, unwrap(declaration.annotation)
+        if hint.type is ModelState:
             self.state_names.append(name)
             return
         field = self._fields.target(declaration.annotation, declaration.default)
@@ -136,7 +143,6 @@ class Plan:
         if declaration.source not in (None, source):
             source, whole_body = declaration.source, declaration.source == BODY
         if source is None and marks.binder is None:
-            hint = unwrap(declaration.annotation)
             marks.binder = self._binders.injector([*hint.extras, hint.type])
         try:
             shape = self._shapes.shape(field, marks)
@@ -151,9 +157,9 @@ class Plan:
                 source,
                 shape,
                 declaration.annotation,
-                bool(given),
-                whole_body,
-                marks.name == "" and not given,
+                is_named=bool(given),
+                whole_body=whole_body,
+                is_unprefixed=marks.name == "" and not given,
             )
         )
 
@@ -195,6 +201,7 @@ def _given_name(field: Field, marks: Marks) -> str | None:
 
 
 def check_one_body(owner: str, names: Sequence[str]) -> None:
+    """Raise ``DeclarationError`` if several parameters, ``names``, each take the whole body."""
     if len(names) > 1:
         raise DeclarationError(
             f"{owner}, parameters {names[0]!r} and {names[1]!r}: Both are FromBody, and a request"
@@ -203,6 +210,7 @@ def check_one_body(owner: str, names: Sequence[str]) -> None:
 
 
 def _needs_digits(shape: Shape) -> bool:
+    """Whether the shape may want a JSON number's exact digits, which a float would lose."""
     if isinstance(shape, CustomShape):
         return not isinstance(shape.binder, Injector | UrlObject)
     if not isinstance(shape, ScalarShape) or shape.conversion is None:
@@ -214,4 +222,5 @@ def _needs_digits(shape: Shape) -> bool:
 
 
 def is_collection(shape: Shape) -> bool:
+    """Whether the shape is a dict or a list of any length, and so can be empty."""
     return isinstance(shape, DictShape) or (isinstance(shape, ListShape) and not shape.positions)

@@ -14,7 +14,10 @@ from .readings import Reading
 
 
 def positions(reading: Reading, root: Node, named: Sequence[Node]) -> Sequence[Node]:
-    """``named`` are the positions in ``root`` that match the parameter's wire name."""
+    """The nodes at which a parameter is read in the provider whose top is ``root``.
+
+    ``named`` are the positions in ``root`` that match the parameter's wire name.
+    """
     parameter, feed = reading.parameter, root.origin.feed
     shape = parameter.shape
     if parameter.is_unprefixed and shape.is_container:
@@ -41,6 +44,7 @@ def positions(reading: Reading, root: Node, named: Sequence[Node]) -> Sequence[N
 def _of_model(
     reading: Reading, shape: ModelShape, root: Node, named: Sequence[Node]
 ) -> Sequence[Node]:
+    """A model is read beneath its name if anything there is for it, and else at the top."""
     if root.is_document and not is_object(root.data):
         return () if reading.has_list_sibling and isinstance(root.data, list) else [root]
     if reading.parameter.is_always_at_top:
@@ -61,7 +65,7 @@ def _holds_object(node: Node) -> bool:
 
 
 def _is_supplied(node: Node, shape: ModelShape) -> bool:
-    """JSON ``null`` for an optional model, or the object that a URL converter made."""
+    """Whether ``node`` holds the whole model: an allowed ``null``, or a ready instance."""
     cls = shape.model.python_type
     return any(
         shape.field.allow_none if value is None else cls is not None and isinstance(value, cls)
@@ -70,6 +74,7 @@ def _is_supplied(node: Node, shape: ModelShape) -> bool:
 
 
 def _top_of_collection(reading: Reading, root: Node) -> Node | None:
+    """Where a list or dict is when sent without its name, as in ``[0]=a`` or a JSON array."""
     shape = reading.parameter.shape
     is_list = isinstance(shape, ListShape)
     if isinstance(root, ProbeNode):

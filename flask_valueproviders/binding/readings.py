@@ -12,7 +12,7 @@ from .plan import Parameter, Plan
 
 
 class Reading:
-    """How one parameter is read."""
+    """How one parameter is read: from which feeds, and beside which other parameters."""
 
     def __init__(self, parameter: Parameter, request_plan: RequestPlan) -> None:
         self.parameter = parameter
@@ -60,7 +60,11 @@ def _is_model(shape: Shape) -> bool:
 
 
 class RequestPlan:
-    """``forwarded`` are the parameters whose caller passed the URL's value: they read only that."""
+    """A plan for one rule and kind of request, with a reading for each parameter.
+
+    ``forwarded`` are the parameters whose caller passed the URL's value: they read only that.
+    ``reachable`` has every feed that some parameter, or a field within one, may read.
+    """
 
     def __init__(
         self,
@@ -77,6 +81,7 @@ class RequestPlan:
         self.url_names = sorted(url_names)
         self.bodiless = bodiless
         self.readings = [Reading(parameter, self) for parameter in plan.parameters]
+        self.reachable = {feed for reading in self.readings for feed in reading.reachable}
 
     def is_url_name(self, name: str) -> bool:
         return fold(name) in map(fold, self.url_names)

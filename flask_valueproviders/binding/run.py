@@ -28,23 +28,27 @@ from .readings import RequestPlan
 def request_plan_for(
     plan: Plan, state: RequestState, feeds: Sequence[Feed], forwarded: tuple[str, ...] = ()
 ) -> RequestPlan:
+    """The request plan for the current request, made at its first use and kept on ``plan``."""
     request = state.request()
     rule, bodiless, traits = request.url_rule, state.reads_no_body(), state.traits(request)
-    request_plan: RequestPlan | None = plan.request_plans.get(
-        (id(rule), bodiless, traits, forwarded)
-    )
+    key = id(rule), bodiless, traits, forwarded
+    request_plan: RequestPlan | None = plan.request_plans.get(key)
     if request_plan is None or request_plan.feeds is not feeds:
         url_names = () if rule is None else rule.arguments
         request_plan = RequestPlan(plan, feeds, url_names, bodiless=bodiless, forwarded=forwarded)
         shortcuts = Shortcuts(request_plan, traits)
         for reading in request_plan.readings:
             reading.shortcut = shortcuts.of(reading)
-        plan.request_plans[id(rule), bodiless, traits, forwarded] = request_plan
+        plan.request_plans[key] = request_plan
     return request_plan
 
 
 class Binding:
-    """``supplied`` names the parameters that the caller has given values for."""
+    """Binds one request to a view's parameters, by shortcut if it can and else with a finder.
+
+    ``supplied`` names the parameters that the caller has given values for. ``view`` is inspected
+    only to see whether it reads the raw body itself.
+    """
 
     # Made when first needed: most requests need neither.
     _general: Finder | None = None
@@ -132,12 +136,10 @@ class Binding:
         self._loading.failures = self._errors.count
 
     def _model_state(self) -> dict[str, ModelState]:
-        read = {feed for reading in self.request_plan.readings for feed in reading.reachable}
-        feeds = [
-            feed
-            for feed in self.request_plan.feeds
-            if feed in read or feed.serves(None, bodiless=self.request_plan.bodiless)
-        ]
+        """The arguments for the parameters that take the ``ModelState``."""
+        request_plan = self.request_plan
+        read, bodiless = request_plan.reachable, request_plan.bodiless
+        feeds = [f for f in request_plan.feeds if f in read or f.serves(None, bodiless=bodiless)]
         # The sources that the view reads come first: they hold what was bound.
         feeds.sort(key=lambda feed: feed not in read)
         state = ModelState(ChosenValues(self.state, feeds))
@@ -145,9 +147,7 @@ class Binding:
             state.errors = self._errors.by_key
             if self._errors.is_cut:
                 state.add_error("", str(_invalid(self._errors).description))
-        return {
-            name: state for name in self.request_plan.plan.state_names if name not in self.supplied
-        }
+        return {name: state for name in request_plan.plan.state_names if name not in self.supplied}
 
 
 def _invalid(errors: ErrorList) -> InvalidValues:

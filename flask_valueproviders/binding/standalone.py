@@ -28,6 +28,7 @@ _FEED = Feed(lambda request: None)
 
 
 def shape_of(annotation: Any, binders: Binders = NO_BINDERS) -> Shape:
+    """Build the shape that an annotation declares."""
     field = FieldMaker({}).target(annotation)
     return ShapeBuilder(binders).shape(field, marks_of(field))
 
@@ -38,6 +39,7 @@ def _cached_shape(annotation: Any, spelling: str, binders: Binders) -> Shape:
 
 
 def cached_shape(annotation: Any, binders: Binders = NO_BINDERS) -> Shape:
+    """Like ``shape_of``, but remembers the shapes of annotations that can be hashed."""
     try:
         hash((annotation, binders))
     except TypeError:
@@ -69,7 +71,7 @@ def load_from(
         for where, message in located:
             errors.setdefault(where, []).append(message)
 
-    as_model = {"exists": True, "top": AsParameter()} if isinstance(shape, ModelShape) else {}
+    as_model = {"exists": True, "parameter": AsParameter()} if isinstance(shape, ModelShape) else {}
     with loading:
         value = load(shape, run.gather(shape, nodes, key, scope, **as_model), key, (), report)
     if errors:

@@ -28,6 +28,8 @@ _VARIADIC = (_Kind.VAR_POSITIONAL, _Kind.VAR_KEYWORD)
 
 
 class BoundView:
+    """A function under ``@bind``: its signature and options, from which each app makes a plan."""
+
     #: The function that ``@bind`` returned.
     wrapper: Callable[..., Any]
 
@@ -48,9 +50,8 @@ class BoundView:
         self.signature = signature_of(function)
         parameters = [p for p in self.signature.parameters.values() if p.kind not in _VARIADIC]
         self.positional_names = [p.name for p in parameters if p.kind is not _Kind.KEYWORD_ONLY]
-        if parameters and parameters[0].name in ("self", "cls"):
-            parameters = parameters[1:]
-        self._parameters = parameters
+        is_method = parameters and parameters[0].name in ("self", "cls")
+        self._parameters = parameters[1:] if is_method else parameters
         self._check_signature()
 
     def resolve(self, annotation: Any) -> Any:
@@ -59,6 +60,7 @@ class BoundView:
         return resolve(annotation, global_names, self.namespace)
 
     def declarations(self) -> list[Declaration]:
+        """The view's parameters, with their annotations resolved."""
         # Read again: on Python 3.14, names defined since @bind ran now have their values.
         parameters = signature_of(self.function).parameters
         for parameter in parameters.values():
@@ -102,6 +104,7 @@ class BoundView:
         url_names: Collection[str] = (),
         declarations: Sequence[Declaration] | None = None,
     ) -> Plan:
+        """Make a plan from the view's own declarations, or from those given."""
         return Plan(
             self.label,
             self.declarations() if declarations is None else declarations,
@@ -146,11 +149,13 @@ def functions_among(objects: Iterable[Any]) -> list[Any]:
 
 
 def bound_view_of(function: Any) -> BoundView | None:
+    """The ``BoundView`` of ``function`` or of anything that it wraps, if there is one."""
     views = (getattr(layer, BOUND, None) for layer in layers(function))
     return next((view for view in views if isinstance(view, BoundView)), None)
 
 
 def view_class_of(view_function: Any) -> Any:
+    """The class of a class-based view, looking behind decorators; else ``None``."""
     classes = (getattr(layer, "view_class", None) for layer in layers(view_function))
     return next((cls for cls in classes if hasattr(cls, "dispatch_request")), None)
 

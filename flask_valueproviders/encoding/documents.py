@@ -16,25 +16,17 @@ from ..engine.internals import dump
 from ..scalars.binary import Base64
 from ..scalars.choices import Choices
 from ..scalars.entries import scalar_of_value
+from ..shapes import kinds
 from ..shapes.families import family_of
 from ..shapes.families.base import read_attribute
 from ..shapes.jobs import DOCUMENT
-from ..shapes.kinds import (
-    CustomShape,
-    DictShape,
-    FileShape,
-    ListShape,
-    ModelShape,
-    ScalarShape,
-    Shape,
-    UntypedShape,
-)
+from ..shapes.kinds import Shape
 
 _LIKE_THOUSANDS = re.compile(r"(-?)([1-9][0-9]{0,2}\.[0-9]{3})")
 
 
 class Described:
-    """Data whose shape was found from its value, deep in something undeclared."""
+    """Data with the shape of its own class, for a model that was met where none is declared."""
 
     def __init__(self, shape: Shape, data: Any) -> None:
         self.shape = shape
@@ -59,7 +51,7 @@ class Documenter:
         self._has_locales = has_locales
 
     def document(self, shape: Shape | None, value: Any) -> Any:
-        """``missing`` for what is not sent as text: an upload."""
+        """The JSON data for ``value``, or ``missing`` for an upload, which is not sent as text."""
         if value is None or value is missing:
             return value
         if isinstance(value, FileStorage):
@@ -71,7 +63,7 @@ class Documenter:
             return self._undeclared(None, value)
         return DOCUMENT[type(shape)](self, shape, value)
 
-    @DOCUMENT.of(UntypedShape, CustomShape)
+    @DOCUMENT.of(kinds.UntypedShape, kinds.CustomShape)
     def _undeclared(self, shape: Shape | None, value: Any) -> Any:
         if shape is None and isinstance(value, float | Decimal):
             return self._number(None, value)
@@ -81,23 +73,23 @@ class Documenter:
             return self._items([(None, item) for item in value])
         return _plain(value)
 
-    @DOCUMENT.of(FileShape)
-    def _file(self, shape: FileShape, value: Any) -> Any:
+    @DOCUMENT.of(kinds.FileShape)
+    def _file(self, shape: kinds.FileShape, value: Any) -> Any:
         return missing
 
-    @DOCUMENT.of(ScalarShape)
-    def _scalar(self, shape: ScalarShape, value: Any) -> Any:
+    @DOCUMENT.of(kinds.ScalarShape)
+    def _scalar(self, shape: kinds.ScalarShape, value: Any) -> Any:
         is_number = shape.field.declared in (fields.Float, fields.Decimal)
         if is_number and isinstance(value, float | Decimal):
             return self._number(shape, value)
         return _scalar(shape, value)
 
-    @DOCUMENT.of(ListShape)
-    def _list(self, shape: ListShape, value: Any) -> Any:
+    @DOCUMENT.of(kinds.ListShape)
+    def _list(self, shape: kinds.ListShape, value: Any) -> Any:
         return self._items([(shape.item_at(at), item) for at, item in enumerate(value)])
 
-    @DOCUMENT.of(DictShape)
-    def _dict(self, shape: DictShape, value: Any) -> Any:
+    @DOCUMENT.of(kinds.DictShape)
+    def _dict(self, shape: kinds.DictShape, value: Any) -> Any:
         return self._entries(value, shape.key, shape.value)
 
     def _number(self, shape: Shape | None, value: float | Decimal) -> Any:
@@ -107,8 +99,8 @@ class Documenter:
             return f"{match[1]}0{match[2]}"  # a group of digits never starts with a zero
         return _plain(value)
 
-    @DOCUMENT.of(ModelShape)
-    def _model(self, shape: ModelShape, value: Any) -> dict[str, Any]:
+    @DOCUMENT.of(kinds.ModelShape)
+    def _model(self, shape: kinds.ModelShape, value: Any) -> dict[str, Any]:
         data = {}
         read = shape.model.family.read if shape.model.family else read_attribute
         for member in shape.model.members:
@@ -127,7 +119,7 @@ class Documenter:
         return {as_text(key): item for key, item in entries if item is not missing}
 
 
-def _scalar(shape: ScalarShape, value: Any) -> Any:
+def _scalar(shape: kinds.ScalarShape, value: Any) -> Any:
     conversion, field = shape.conversion, shape.field
     if shape.is_bool and conversion is None:
         words = field.truthy if value else field.falsy
@@ -141,6 +133,7 @@ def _scalar(shape: ScalarShape, value: Any) -> Any:
 
 
 def _plain(value: Any) -> Any:
+    """A value as JSON data, going by its own type rather than a declared one."""
     if isinstance(value, Enum):
         value = Choices([value], by_value=True, by_name=True).spell(value)
     if scalar := scalar_of_value(value):
@@ -149,4 +142,5 @@ def _plain(value: Any) -> Any:
 
 
 def as_text(data: Any) -> str:
+    """A JSON scalar as the text of a form's value: ``True`` is ``true``."""
     return str(data).lower() if isinstance(data, bool) else str(data)

@@ -7,17 +7,9 @@ from contextlib import suppress
 from typing import Any
 
 from ..scalars.choices import wire_value
+from ..shapes import kinds
 from ..shapes.jobs import FLATTEN
-from ..shapes.kinds import (
-    CustomShape,
-    DictShape,
-    FileShape,
-    ListShape,
-    ModelShape,
-    ScalarShape,
-    Shape,
-    UntypedShape,
-)
+from ..shapes.kinds import Shape
 from ..wire.keys import is_number, join_name, join_path, parse_key
 from ..wire.names import fold
 from .documents import Described, NotFinite, as_text
@@ -26,7 +18,7 @@ Pairs = list[tuple[str, str]]
 
 
 class NoFlatSpelling(ValueError):
-    """Keys and text cannot say this value; JSON text around it may."""
+    """Raised for a value that keys and text cannot express. It may still go as JSON text."""
 
     def __init__(self, key: str, data: Any) -> None:
         super().__init__(
@@ -36,6 +28,12 @@ class NoFlatSpelling(ValueError):
 
 
 def flatten(shape: Shape | None, data: Any, key: str, *, is_top: bool = False) -> Pairs:
+    """The pairs of key and text that bind back to ``data`` at ``key``.
+
+    ``{"a": [1]}`` at ``d`` gives ``[("d[a][0]", "1")]``. A part with no such spelling is sent as
+    JSON text, and ``ValueError`` is raised if that would not bind back either. ``is_top`` says that
+    a model exists even if all its fields are blank.
+    """
     if isinstance(data, Described):
         shape, data = data.shape, data.data
     if data is None:
@@ -43,35 +41,37 @@ def flatten(shape: Shape | None, data: Any, key: str, *, is_top: bool = False) -
     try:
         return (_by_data if shape is None else FLATTEN[type(shape)])(shape, data, key, is_top)
     except NoFlatSpelling:
-        is_text = isinstance(shape, UntypedShape) or not isinstance(data, list | dict)
-        if is_text or not key or (isinstance(shape, ListShape) and _holds_text(shape)):
+        is_text = isinstance(shape, kinds.UntypedShape) or not isinstance(data, list | dict)
+        if is_text or not key or (isinstance(shape, kinds.ListShape) and _holds_text(shape)):
             raise
         return [(key, json.dumps(data, ensure_ascii=False, default=lambda each: each.data))]
 
 
-@FLATTEN.of(ScalarShape, FileShape, CustomShape, ListShape, DictShape)
+@FLATTEN.of(kinds.ScalarShape, kinds.FileShape, kinds.CustomShape, kinds.ListShape, kinds.DictShape)
 def _by_data(shape: Shape | None, data: Any, key: str, is_top: bool) -> Pairs:
+    """Flatten by what the data is: a list, a dict or one value."""
     if isinstance(data, list):
         return _items(shape, data, key)
     return _entries(shape, data, key) if isinstance(data, dict) else _scalar(shape, data, key)
 
 
-@FLATTEN.of(UntypedShape)
-def _untyped(shape: UntypedShape, data: Any, key: str, is_top: bool) -> Pairs:
+@FLATTEN.of(kinds.UntypedShape)
+def _untyped(shape: kinds.UntypedShape, data: Any, key: str, is_top: bool) -> Pairs:
     if not isinstance(data, str):  # it would come back as text
         raise NoFlatSpelling(key, data)
     return _scalar(shape, data, key)
 
 
-def _holds_text(shape: ListShape) -> bool:
-    return all(isinstance(part, ScalarShape) and part.is_string for part in shape.parts())
+def _holds_text(shape: kinds.ListShape) -> bool:
+    return all(isinstance(part, kinds.ScalarShape) and part.is_string for part in shape.parts())
 
 
 def _none(shape: Shape | None, key: str) -> Pairs:
+    """The pairs that bind back to ``None``: ``null`` for a list, and else a blank."""
     if shape is None:
         return []
-    if isinstance(shape, ListShape):
-        if isinstance(shape.item, ScalarShape) and shape.item.is_string:
+    if isinstance(shape, kinds.ListShape):
+        if isinstance(shape.item, kinds.ScalarShape) and shape.item.is_string:
             raise NoFlatSpelling(key, None)
         return [(key, "null")]
     if not shape.is_blank(""):
@@ -85,14 +85,14 @@ def _scalar(shape: Shape | None, data: Any, key: str) -> Pairs:
     if isinstance(data, NotFinite):
         raise ValueError(f"{data} at {key!r} does not bind back: it is not a finite number.")
     text = as_text(data)
-    if isinstance(shape, ScalarShape) and shape.alternatives:
+    if isinstance(shape, kinds.ScalarShape) and shape.alternatives:
         # The first alternative that reads the text takes it, whatever the value was.
         if _first_reading(shape, text) is not type(data):
             raise NoFlatSpelling(key, data)
     return [(key, text)]
 
 
-def _first_reading(union: ScalarShape, text: str) -> type:
+def _first_reading(union: kinds.ScalarShape, text: str) -> type:
     """The JSON type of the value that ``union`` makes of ``text``."""
     for alternative in union.alternatives:
         if alternative.conversion is None:
@@ -103,8 +103,8 @@ def _first_reading(union: ScalarShape, text: str) -> type:
     return str
 
 
-@FLATTEN.of(ModelShape)
-def _fields(shape: ModelShape, data: dict[str, Any], key: str, is_top: bool) -> Pairs:
+@FLATTEN.of(kinds.ModelShape)
+def _fields(shape: kinds.ModelShape, data: dict[str, Any], key: str, is_top: bool) -> Pairs:
     pairs = []
     for member in shape.model.members:
         if member.wire_name not in data or member.is_unprefixed:
@@ -124,7 +124,7 @@ def _items(shape: Shape | None, data: list[Any], key: str) -> Pairs:
         return [(key, "")] if key else []
     pairs = []
     for position, item in enumerate(data):
-        part = shape.item_at(position) if isinstance(shape, ListShape) else None
+        part = shape.item_at(position) if isinstance(shape, kinds.ListShape) else None
         pairs += flatten(part, item, f"{key}[{position}]") or [(f"{key}[{position}]", "")]
     return pairs
 
@@ -132,7 +132,7 @@ def _items(shape: Shape | None, data: list[Any], key: str) -> Pairs:
 def _entries(shape: Shape | None, data: dict[str, Any], key: str) -> Pairs:
     if not data and key:
         raise NoFlatSpelling(key, data)
-    part = shape.value if isinstance(shape, DictShape) else None
+    part = shape.value if isinstance(shape, kinds.DictShape) else None
     pairs = []
     for name, item in data.items():
         if not name or parse_key(f"[{name}]") != (name,) or _looks_like_pair(name, item):
@@ -146,6 +146,7 @@ def _entries(shape: Shape | None, data: dict[str, Any], key: str) -> Pairs:
 
 
 def _looks_like_pair(name: str, item: Any) -> bool:
+    """Whether an entry would be misread as a pair, as in ``d[0].Key``."""
     if not (is_number(name) and isinstance(item, dict)):
         return False
     return any(fold(inner) in ("key", "value") for inner in item)

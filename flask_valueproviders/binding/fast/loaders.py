@@ -18,6 +18,7 @@ from .scalar_loaders import is_stock, scalar_loader
 
 
 def accelerate(shapes: Iterable[Shape]) -> None:
+    """Replace the loaders of these shapes and their models, wherever a fast one exists."""
     if not switch.enabled:
         return
     models = set()
@@ -37,14 +38,13 @@ def accelerate(shapes: Iterable[Shape]) -> None:
 
 
 def _is_bare(shape: Shape, *classes: type) -> bool:
+    """Whether the field is exactly one of ``classes``, with no hooks or validators."""
     return shape.field.declared in classes and is_stock(shape) and not shape.field.validators
 
 
 def _list_loader(shape: ListShape) -> Callable[[Any], Any] | None:
-    if (
-        not _is_bare(shape, fields.List, Collection)
-        or getattr(shape.field, "build", list) is not list
-    ):
+    builds_list = getattr(shape.field, "build", list) is list
+    if not (builds_list and _is_bare(shape, fields.List, Collection)):
         return None
     general = shape.load
 

@@ -21,7 +21,7 @@ Errors = dict[str, Any] | None
 
 
 def model_loader(shape: ModelShape) -> Loader | None:
-    """Stands in for the whole field, where the only hooks are plain ``post_load`` ones."""
+    """A loader for the whole field, or ``None`` unless its hooks are plain ``post_load`` ones."""
     model, schema, general = shape.model, shape.model.schema, shape.load
     hooks = plain_post_load_hooks(schema)
     if hooks is None or schema.many or not _has_plain_fields(model):
@@ -40,7 +40,7 @@ def model_loader(shape: ModelShape) -> Loader | None:
 
 
 def fields_loader(model: Model) -> Loader | None:
-    """Stands in for marshmallow's loop over the fields; marshmallow runs the hooks around it."""
+    """A loader that replaces marshmallow's loop over the fields, and leaves it the hooks."""
     if not _has_plain_fields(model):
         return None
     return _generate(model, "load_fields_of", lambda data: NotImplemented, None)
@@ -76,6 +76,8 @@ def _constructor(model: Model) -> Loader | None:
 
 
 def _finisher(hooks: list[Loader]) -> Loader:
+    """A function that runs the ``post_load`` hooks in turn."""
+
     def finish(loaded: Any) -> Any:
         result = loaded
         try:
@@ -89,6 +91,7 @@ def _finisher(hooks: list[Loader]) -> Loader:
 
 
 def _generate(model: Model, verb: str, otherwise: Loader, finish: Loader | None) -> Loader:
+    """Generate a model's loader. It hands unusual data to ``otherwise``, and ends by ``finish``."""
     code = FunctionCode(
         f"{verb}_{model.declared.__name__}",
         otherwise=otherwise,
@@ -129,6 +132,7 @@ def _add_reading(code: FunctionCode, model: Model, variables: dict[str, str]) ->
 
 
 def _add_loading(code: FunctionCode, name: str, shape: Shape, value: str) -> None:
+    """Add the lines that load one field: in line for common values, and else by a call."""
     attribute = shape.field.attribute or name
     target = f"loaded[{code.constant(attribute)}]"
     branches = []

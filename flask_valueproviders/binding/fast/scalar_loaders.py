@@ -50,6 +50,7 @@ def static_default(shape: Shape) -> Any:
 
 
 def scalar_loader(shape: ScalarShape) -> Callable[[Any], Any] | None:
+    """A loader for plainly valid values, which hands any other to the field; or ``None``."""
     read = _reader(shape) if is_stock(shape) else None
     if read is None:
         return None
@@ -121,6 +122,7 @@ def inline_check(shape: Shape, value: str, constant: Callable[[Any], str]) -> st
 
 
 def _comparisons(validator: Any, json_type: type, value: str) -> list[tuple[str, Any]] | None:
+    """A validator as pairs like ``("value >=", 1)``, or ``None`` if it cannot run in line."""
     if type(validator) is validate.Range and json_type in (int, float):
         return [
             (f"{value} {'>=' if validator.min_inclusive else '>'}", validator.min),

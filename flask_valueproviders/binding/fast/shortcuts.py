@@ -25,7 +25,7 @@ Shortcut = Callable[[RequestState, Tops], tuple[Any, str]]
 
 
 class Shortcuts:
-    """Makes the shortcuts of a route, for requests with these ``traits``."""
+    """Makes the shortcuts of a request plan, for requests with these ``traits``."""
 
     def __init__(self, request_plan: RequestPlan, traits: int) -> None:
         names = NameTable(name for each in request_plan.plan.parameters for name in each.top_names)
@@ -37,10 +37,10 @@ class Shortcuts:
         self._trees = TreeReaders()
 
     def of(self, reading: Reading) -> Shortcut:
+        """The parameter's shortcut. Where none applies, it is one that always gives up."""
         shape = reading.parameter.shape
-        if not self._apply or reading.pinned or not shape.loads_documents:
-            return give_up
-        if reading.parameter.is_unprefixed:
+        is_unusual = reading.pinned or reading.parameter.is_unprefixed or not shape.loads_documents
+        if is_unusual or not self._apply:
             return give_up
         feeds = [feed for feed in reading.feeds if feed.needs & self._traits == feed.needs]
         if type(shape) is ScalarShape and is_plain_scalar(shape):

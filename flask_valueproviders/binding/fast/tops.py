@@ -16,6 +16,8 @@ Tops = dict[Feed, Top]
 
 
 class TopReader:
+    """Reads the top level of a provider, and gives up if a name there is spelled loosely."""
+
     def __init__(self, names: NameTable, *, exact_numbers: bool) -> None:
         self._exact_names = frozenset(names.exact)
         self._loose_names = names.loose
@@ -23,7 +25,7 @@ class TopReader:
         self._exact_numbers = exact_numbers
 
     def read(self, feed: Feed, state: RequestState, tops: Tops) -> Top:
-        """Also keeps the answer in ``tops``, for the next parameter."""
+        """Give a feed's top level, and keep it in ``tops`` for the next parameter."""
         flat = None
         data: Any
         if feed.needs == HAS_URL_VALUES:  # the built-in route provider need not even be made

@@ -23,10 +23,12 @@ class Unusual(Exception):
 
 
 def give_up(*_: Any) -> Any:
+    """Stand in for a shortcut or a reader where only the general path will do."""
     raise Unusual
 
 
 def is_plain_scalar(shape: Shape) -> bool:
+    """Whether the shape is a scalar that need not know if its value came as text or JSON."""
     return type(shape) is ScalarShape and not shape.tells_text
 
 
@@ -39,6 +41,8 @@ def _texts(tree: Any) -> list[str]:
 
 
 class TreeReaders:
+    """Makes a tree reader for each shape. Those of models are kept, so a model can nest itself."""
+
     def __init__(self) -> None:
         self._models: dict[Model, TreeReader] = {}
 
@@ -62,6 +66,7 @@ class TreeReaders:
         return self._models[model]
 
     def _section(self, model: Model) -> TreeReader:
+        """The reader of a nested model, which gives up unless a value in it is plainly filled."""
         read_model = self.of_model(model)
 
         def read_section(tree: Any, is_form: bool, max_items: int) -> Any:

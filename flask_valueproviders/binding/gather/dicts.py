@@ -16,18 +16,10 @@ from ...wire.json_text import is_object
 from ...wire.keys import Path, is_number
 from ...wire.limits import MAX_ITEMS
 from ...wire.names import NameTable, fold
-from .embedded import is_empty_upload
+from .embedded import sent_values
 from .gatherer import Gatherer, Nodes, through_brackets
 from .lists import gather_row
-from .rows import (
-    Row,
-    by_segment,
-    first_with_data,
-    in_order,
-    item_node,
-    listed_order,
-    with_other_sources,
-)
+from .rows import Row, by_segment, first_with_data, in_order, item_node, listed_order, widen_rows
 from .scope import Scope
 from .unnumbered import shape_at, unnumbered_rows
 from .values import is_filled
@@ -37,6 +29,7 @@ _HALVES = NameTable(["Key", "Value"])
 
 @GATHER.of(DictShape)
 def gather_dict(run: Gatherer, shape: DictShape, nodes: Nodes, key: str, scope: Scope) -> Any:
+    """A dict's entries, sent as ``d[a]=1``, as Key and Value pairs, or as a JSON object."""
     chosen = first_with_data(run, nodes, key, scope)
     if not chosen:
         return missing
@@ -61,32 +54,35 @@ def gather_dict(run: Gatherer, shape: DictShape, nodes: Nodes, key: str, scope: 
         return run.refuse(error.messages, chosen)
     run.limits.check(MAX_ITEMS, len(pairs) + len(rows))
     if shape.inner_sources:
-        with_other_sources(rows, nodes, chosen)
+        widen_rows(rows, nodes, chosen)
     entries = Entries()
     entries.labels = {}
     for name, row in rows:
         value = gather_row(run, shape.value, row, f"{key}[{name}]", scope)
         if value is not missing:
             entries[_key(run, shape, name, row[0], f"{key}[{name}]", scope)] = value
-    for label, row in pairs:
-        _add_pair(run, shape, entries, label, row, key, scope)
+    for pair in pairs:
+        _add_pair(run, shape, entries, pair, key, scope)
     return entries
 
 
 def _objects(run: Gatherer, shape: DictShape, node: Node) -> list[Node | Refused]:
+    """The positions that hold entries: any JSON text in ``node``, and the keys beneath it."""
     if node.is_document:
         return [node]
-    sent = [value for value in node.values() if not is_empty_upload(value)]
     found = [
         run.embedded(node, value, "{") or run.refuse(NOT_AN_OBJECT, [node])
-        for value in sent
+        for value in sent_values(node)
         if is_filled(shape, value)
     ]
     return [*found, node] if node.segments() else found
 
 
 def _key(run: Gatherer, shape: DictShape, name: Any, row: Node, key: str, scope: Scope) -> Any:
-    """Keys are converted when loaded, unless they need their source: for a binder, or a union."""
+    """An entry's key. It is left for loading to convert, unless it needs its source.
+
+    A key with a binder does, and so does a union.
+    """
     if not (isinstance(shape.key, CustomShape) or getattr(shape.key, "tells_text", False)):
         return name
     with run.section(counts=False):
@@ -106,8 +102,7 @@ def _rows(run: Gatherer, shape: DictShape, objects: Nodes) -> tuple[list[Row], l
         labels = [label for label in named if is_number(label) or label in listed]
         if paired := {label: named.pop(label) for label in labels if _is_pair(named[label])}:
             pairs = in_order(paired, listed_order(run, named)) + pairs
-    unindexed = [node for node in named.get("", ()) if not node.is_document]
-    if unindexed:
+    if unindexed := [node for node in named.get("", ()) if not node.is_document]:
         del named[""]
         for name, nodes in by_segment(through_brackets(unindexed)).items():
             if name:
@@ -116,10 +111,12 @@ def _rows(run: Gatherer, shape: DictShape, objects: Nodes) -> tuple[list[Row], l
 
 
 def _half_at(shape: DictShape, path: Path) -> Shape | None:
+    """The shape that takes ``path`` within a Key and Value pair."""
     return shape_at(shape.value if fold(path[0]) == "value" else shape.key, path[1:])
 
 
 def _may_have_pairs(shape: DictShape) -> bool:
+    """Whether ``Key`` and ``Value`` in a row mean a pair, and cannot be the value's own names."""
     if isinstance(shape.value, ModelShape):
         return not any(map(shape.value.model.names.knows, _HALVES.declared))
     return not isinstance(shape.value, UntypedShape)
@@ -135,14 +132,10 @@ def _is_pair(nodes: Nodes) -> bool:
 
 
 def _add_pair(
-    run: Gatherer,
-    shape: DictShape,
-    entries: Entries,
-    label: str | None,
-    row: Nodes,
-    key: str,
-    scope: Scope,
+    run: Gatherer, shape: DictShape, entries: Entries, pair: Row, key: str, scope: Scope
 ) -> None:
+    """Add the entry that was sent as ``d[0].Key=a&d[0].Value=1``, or refuse a broken pair."""
+    label, row = pair
     halves: Matches = {}
     for node in row:
         node.match(_HALVES, halves, [])

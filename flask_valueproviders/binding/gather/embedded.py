@@ -7,16 +7,22 @@ from typing import Any
 from werkzeug.datastructures import FileStorage
 
 from ...errors import MalformedRequest
+from ...providers.nodes import Node
 from ...wire.json_text import InvalidJson, decode_json, is_json_type, is_object, parse_json
 from ...wire.limits import MAX_BODY_SIZE, Limits
 from ...wire.parts import NotText
 
 
 def is_empty_upload(value: Any) -> bool:
-    """A file input in which no file was chosen."""
+    """Whether ``value`` is a file input in which no file was chosen."""
     if not isinstance(value, FileStorage) or value.filename:
         return False
     return not _peek(value, 1)
+
+
+def sent_values(node: Node) -> list[Any]:
+    """The values at ``node``, without the file inputs that were left empty."""
+    return [value for value in node.values() if not is_empty_upload(value)]
 
 
 def holds(value: Any, opening: str, limits: Limits) -> bool:
@@ -52,6 +58,7 @@ def _text_of(part: FileStorage, limits: Limits) -> str:
 
 
 def _peek(upload: FileStorage, size: int) -> bytes:
+    """The first ``size`` bytes of an upload, leaving its stream where it was."""
     stream = upload.stream
     position = stream.tell()
     size = min(size, stream.seek(0, 2))

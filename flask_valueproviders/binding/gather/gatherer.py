@@ -29,7 +29,7 @@ class Section:
 
 
 class Gatherer:
-    """The state of one pass over a request."""
+    """Gathers data for shapes, and holds what the steps of one pass over a request share."""
 
     #: Whether a long list may be gathered while it is loaded.
     may_defer = False
@@ -37,12 +37,7 @@ class Gatherer:
     values_for: Callable[[Sequence[Feed], Any], Any] | None = None
 
     def __init__(
-        self,
-        loading: Loading,
-        limits: Limits,
-        *,
-        strict: bool = False,
-        trace: Trace | None = None,
+        self, loading: Loading, limits: Limits, *, strict: bool = False, trace: Trace | None = None
     ) -> None:
         self._section = Section()
         self.loading = loading
@@ -67,10 +62,12 @@ class Gatherer:
             self._section = outer
 
     def fill(self, is_filled: object = True) -> None:
+        """Note that the current section holds something that is not blank, if ``is_filled``."""
         if is_filled:
             self._section.is_filled = True
 
     def refuse(self, messages: Any, nodes: Nodes = ()) -> Refused:
+        """Make a stand-in for a value that cannot be gathered. Loading reports its messages."""
         self.fill()
         self.loading.refusals += 1
         if self.trace:
@@ -83,6 +80,7 @@ class Gatherer:
         return self.refuse(message, nodes)
 
     def took(self, key: str, nodes: Nodes) -> None:
+        """Tell the trace, if there is one, that ``nodes`` were used for ``key``."""
         if self.trace:
             self.trace.take(nodes)
             self.trace.contend(key, nodes)

@@ -15,17 +15,9 @@ from ...providers.sources import HEADER
 from ...shapes.jobs import GATHER
 from ...shapes.kinds import FileShape, ListShape, ModelShape, ScalarShape, Shape, UntypedShape
 from ...wire.limits import MAX_ITEMS
-from .embedded import is_empty_upload
+from .embedded import sent_values
 from .gatherer import Gatherer, Nodes
-from .rows import (
-    Row,
-    by_segment,
-    first_with_data,
-    in_order,
-    item_node,
-    listed_order,
-    with_other_sources,
-)
+from .rows import Row, by_segment, first_with_data, in_order, item_node, listed_order, widen_rows
 from .scope import Scope
 from .unnumbered import shape_at, unnumbered_rows
 from .values import is_filled
@@ -36,6 +28,7 @@ _LONG_LIST = 1000
 
 @GATHER.of(ListShape)
 def gather_list(run: Gatherer, shape: ListShape, nodes: Nodes, key: str, scope: Scope) -> Any:
+    """A list's items, from the first provider that has it."""
     chosen = first_with_data(run, nodes, key, scope)
     if not chosen:
         return missing
@@ -56,8 +49,12 @@ def gather_list(run: Gatherer, shape: ListShape, nodes: Nodes, key: str, scope: 
         return None
     run.limits.check(MAX_ITEMS, len(rows))
     if shape.inner_sources:
-        with_other_sources(rows, nodes, chosen)
-    return _items(run, shape, rows, key, scope.of_winner(first.origin))
+        widen_rows(rows, nodes, chosen)
+    gathered = _gather_rows(run, shape, rows, key, scope.of_winner(first.origin))
+    if len(rows) > _LONG_LIST and run.may_defer:
+        run.fill()
+        return RowsOnDemand(gathered)
+    return Rows(gathered)
 
 
 def _has_rows(shape: ListShape, data: Any) -> bool:
@@ -85,13 +82,13 @@ def _open(run: Gatherer, shape: ListShape, node: Node) -> Node | Refused:
 
 
 def _rows(run: Gatherer, shape: ListShape, nodes: Nodes) -> list[Row]:
+    """A list's rows: the indexed ones, then those sent with ``[]``, then repeated values."""
     if len(nodes) == 1 and nodes[0].is_document and not isinstance(nodes[0].data, str):
         return [(child.segment, [child]) for child in nodes[0].children()]
     named = by_segment(nodes)
     unindexed = named.pop("", [])
-    rows = in_order(named, listed_order(run, named)) + unnumbered_rows(
-        unindexed, partial(shape_at, shape.item)
-    )
+    rows = in_order(named, listed_order(run, named))
+    rows += unnumbered_rows(unindexed, partial(shape_at, shape.item))
     for node in nodes:
         if not node.is_document or isinstance(node.data, str):
             rows += [(None, [item_node(node, value)]) for value in _values(run, shape, node)]
@@ -99,7 +96,8 @@ def _rows(run: Gatherer, shape: ListShape, nodes: Nodes) -> list[Row]:
 
 
 def _values(run: Gatherer, shape: ListShape, node: Node) -> list[Any]:
-    sent = [value for value in node.values() if not is_empty_upload(value)]
+    """The items in a key's own values, split at the delimiter or at a header's commas."""
+    sent = sent_values(node)
     if len(sent) == 1 and isinstance(sent[0], str) and not sent[0].strip():
         return []
     is_header = node.origin.feed.source == HEADER
@@ -118,17 +116,10 @@ def _values(run: Gatherer, shape: ListShape, node: Node) -> list[Any]:
 
 
 def _is_null(shape: ListShape, rows: list[Row]) -> bool:
+    """Whether the one item is the text ``null``, which stands for no list at all."""
     if len(rows) != 1 or rows[0][0] is not None or _holds_text(shape.item):
         return False
     return bool(rows[0][1][0].data == "null")
-
-
-def _items(run: Gatherer, shape: ListShape, rows: list[Row], key: str, scope: Scope) -> Rows:
-    gathered = _gather_rows(run, shape, rows, key, scope)
-    if len(rows) > _LONG_LIST and run.may_defer:
-        run.fill()
-        return RowsOnDemand(gathered)
-    return Rows(gathered)
 
 
 def _gather_rows(
@@ -146,7 +137,7 @@ def _gather_rows(
 
 
 def _is_blank_row(shape: ListShape, item: Any) -> bool:
-    """A schema with ``many=True`` does not drop blank rows by itself."""
+    """Whether to drop a blank row that loading would keep, as a ``many=True`` schema does."""
     row = shape.item
     if isinstance(row, ScalarShape) and row.needs_gathering:
         return isinstance(item, str) and all(
@@ -156,7 +147,7 @@ def _is_blank_row(shape: ListShape, item: Any) -> bool:
 
 
 def gather_row(run: Gatherer, shape: Shape, nodes: Nodes, key: str, scope: Scope) -> Any:
-    """A row that was submitted exists, even if all its fields are blank."""
+    """Gather one row. A model that was submitted exists, even if all its fields are blank."""
     if isinstance(shape, ModelShape):
         exists = any(node.segments() for node in scope.select(nodes))
         return run.gather(shape, nodes, key, scope, exists=exists)

@@ -20,7 +20,7 @@ def misspelt_among(unmatched: Iterable[Node], names: NameTable) -> Matches:
 
 
 def at_fault(misspelt: Iterable[Node], proper: Sequence[Node]) -> list[Node]:
-    """Those that are errors, given what was sent under the ``proper`` name.
+    """The misspelt keys that are errors, given what was sent under the ``proper`` name.
 
     Beside a proper ``title``, ``title:en`` is just an unknown key. But ``d[b`` is one of the
     entries of the ``d[a]`` that it was sent with.

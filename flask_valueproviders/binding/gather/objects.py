@@ -16,13 +16,11 @@ from ...shapes.kinds import Member, Model, ModelShape, ScalarShape, Shape
 from ...wire.json_text import is_object
 from ...wire.keys import join_name
 from ...wire.names import NameTable, fold
-from .embedded import holds, is_empty_upload
+from .embedded import holds, is_empty_upload, sent_values
 from .gatherer import Gatherer, Nodes, through_brackets
 from .misspelt import at_fault, misspelt_among
 from .scope import Scope
 from .values import is_filled, untyped
-
-_NO_NAMES = NameTable()
 
 
 @dataclass
@@ -30,7 +28,7 @@ class AsParameter:
     """What is special about a model that is a parameter."""
 
     #: The names that the view's other parameters declare.
-    siblings: NameTable = _NO_NAMES
+    siblings: NameTable = field(default_factory=NameTable)
     #: Whether a document read at its top is this model's own object.
     owns_document: bool = True
     #: The URL's values for the members named like its variables, by member key.
@@ -48,23 +46,27 @@ def gather_model(
     scope: Scope,
     *,
     exists: bool = False,
-    top: AsParameter | None = None,
+    parameter: AsParameter | None = None,
 ) -> Any:
-    """``exists`` says that the model is loaded even if nothing was sent for it."""
+    """A model's data by member key, merged from every provider in ``scope``.
+
+    ``exists`` says that the model is loaded even if nothing was sent for it. ``parameter`` is
+    given if the model is a whole parameter rather than a part of one.
+    """
     model = shape.model
-    if top is None and run.is_ready(shape, scope.select(nodes)):
+    if parameter is None and run.is_ready(shape, scope.select(nodes)):
         (node,) = scope.select(nodes)
         run.fill(node.data is not None and is_filled(shape, node.data))
         run.took(key, [node])
         return node.data
-    objects, instead = _objects(run, shape, nodes, scope, top)
+    objects, instead = _objects(run, shape, nodes, scope, parameter)
     if instead is not missing:
         run.took(key, scope.select(nodes))
         return instead
     sent = scope.select(objects)
+    owns_document = parameter is not None and parameter.owns_document
     exists = exists or any(
-        node.is_document
-        and (node.parent or (top and top.owns_document and node.origin.feed.in_body))
+        node.is_document and (node.parent or (owns_document and node.origin.feed.in_body))
         for node in sent
     )
     if objects or exists or model not in run.open_models:
@@ -75,7 +77,7 @@ def gather_model(
         run.trace.enter(sent, key, model.names.declared)
     refusals = run.loading.refusals
     with run.section() as section:
-        data = _fields(run, model, objects, key, scope, top)
+        data = _fields(run, model, objects, key, scope, parameter)
     if not (exists or section.is_filled):
         run.loading.refusals = refusals
         left_blank = any(node.parent for node in sent)
@@ -87,7 +89,7 @@ def gather_model(
 
 
 def _objects(
-    run: Gatherer, shape: ModelShape, nodes: Nodes, scope: Scope, top: AsParameter | None
+    run: Gatherer, shape: ModelShape, nodes: Nodes, scope: Scope, parameter: AsParameter | None
 ) -> tuple[list[Node], Any]:
     """The positions whose keys are the model's fields, or else what was sent in its place."""
     objects: list[Node] = []
@@ -103,7 +105,8 @@ def _objects(
                 run.fill(is_filled(shape, node.data))
                 return [], node.data
         else:
-            values = [] if node.parent is None else _values(node)
+            holders = () if node.parent is None else through_brackets([node])
+            values = [value for each in holders for value in sent_values(each)]
             is_winning = is_first or node.origin is objects[0].origin
             for value in values if is_read else ():
                 if not (is_winning or holds(value, "{", run.limits)):
@@ -123,11 +126,6 @@ def _objects(
     return objects, missing
 
 
-def _values(node: Node) -> list[Any]:
-    nodes = through_brackets([node])
-    return [value for each in nodes for value in each.values() if not is_empty_upload(value)]
-
-
 def _object_in(run: Gatherer, shape: ModelShape, node: Node, value: Any) -> Any:
     """A node for the object that a flat value holds, ``missing`` if blank, or else its stand-in."""
     if not is_filled(shape, value):
@@ -142,7 +140,7 @@ def _object_in(run: Gatherer, shape: ModelShape, node: Node, value: Any) -> Any:
 
 
 def _unprefixed_roots(shape: ModelShape, scope: Scope, objects: list[Node]) -> list[Node]:
-    """Header and cookie names never have a prefix, so each model reads them at the top."""
+    """The tops of the headers and cookies. Their names have no prefix, at any depth of model."""
     origins = scope.reachable if shape.reads_unprefixed else scope.origins
     return [
         origin.root(exact=False)
@@ -152,13 +150,19 @@ def _unprefixed_roots(shape: ModelShape, scope: Scope, objects: list[Node]) -> l
 
 
 def _fields(
-    run: Gatherer, model: Model, objects: Nodes, key: str, scope: Scope, top: AsParameter | None
+    run: Gatherer,
+    model: Model,
+    objects: Nodes,
+    key: str,
+    scope: Scope,
+    parameter: AsParameter | None,
 ) -> dict[str, Any]:
+    """Gather each member from ``objects``, and then the unknown keys that the schema wants."""
     found: Matches = {}
     extras: list[Node] = []
     for node in objects:
         node.match(model.names, found, extras)
-    misspelt = _misspelt(model, extras, top) if extras else {}
+    misspelt = _misspelt(model, extras, parameter) if extras else {}
     data: dict[str, Any] = {}
     run.open_models.append(model)
     for member in model.members:
@@ -167,13 +171,13 @@ def _fields(
             nodes = _closest_spellings(run, nodes)
         inner = scope if member.source is None else scope.of_source(member.source)
         prefix = "" if member.is_unprefixed else key
-        if top and (first := next(iter(inner.select(nodes)), None)):
+        if parameter and (first := next(iter(inner.select(nodes)), None)):
             if first.parent and first.parent.parent is None:
                 prefix = ""
-                top.bare.add(member.key)
+                parameter.bare.add(member.key)
         member_key = join_name(prefix, member.wire_name)
-        if top and member.key in top.pinned:
-            value = _pinned(run, member, top.pinned[member.key], nodes, member_key, scope)
+        if parameter and member.key in parameter.pinned:
+            value = _pinned(run, member, parameter.pinned[member.key], nodes, member_key, scope)
         elif (
             member.wire_name in misspelt
             and member.shape.reads_own_key
@@ -187,11 +191,11 @@ def _fields(
             data[member.key] = value
     run.open_models.pop()
     if extras:
-        _add_extras(run, model, scope.select(extras), data, top)
+        _add_extras(run, model, scope.select(extras), data, parameter)
     return data
 
 
-def _misspelt(model: Model, extras: Nodes, top: AsParameter | None) -> Matches:
+def _misspelt(model: Model, extras: Nodes, parameter: AsParameter | None) -> Matches:
     """The unknown keys that were meant for a member, and would otherwise be passed over."""
     if model.takes_extras:
         return {}
@@ -200,13 +204,13 @@ def _misspelt(model: Model, extras: Nodes, top: AsParameter | None) -> Matches:
         node
         for node in extras
         if not (node.is_document and refuses_unknown)
-        and not (top and len(node.path) == 1 and top.siblings.knows(node.segment))
+        and not (parameter and len(node.path) == 1 and parameter.siblings.knows(node.segment))
     )
     return misspelt_among(passed_over, model.names)
 
 
 def _closest_spellings(run: Gatherer, nodes: Nodes) -> Nodes:
-    """Flat keys merge however they are spelled; of one object's spellings, the first counts."""
+    """Keep the first of each JSON object's spellings of a name. Flat keys merge, so all stay."""
     kept: dict[Node | None, Node] = {}
     for node in nodes:
         kept.setdefault(node.parent if node.is_document else node, node)
@@ -230,6 +234,7 @@ def _pinned(run: Gatherer, member: Member, url: Nodes, nodes: Nodes, key: str, s
 
 
 def _agrees(shape: Shape, posted: Any, expected: Any) -> bool:
+    """Whether a posted value is blank or means the same as the URL's."""
     if posted is None or (isinstance(posted, str) and not posted.strip()):
         return True
     if isinstance(shape, ScalarShape) and shape.conversion:
@@ -239,7 +244,7 @@ def _agrees(shape: Shape, posted: Any, expected: Any) -> bool:
 
 
 def _add_extras(
-    run: Gatherer, model: Model, extras: Nodes, data: dict[str, Any], top: AsParameter | None
+    run: Gatherer, model: Model, extras: Nodes, data: dict[str, Any], parameter: AsParameter | None
 ) -> None:
     """Pass on the unknown keys that the schema wants to see, to keep or to refuse."""
     unknown = model.schema.unknown
@@ -251,7 +256,7 @@ def _add_extras(
         at_top = node.parent is not None and node.parent.parent is None
         if feed.is_route or feed.is_action or name in model.by_key or name in data:
             continue
-        if top and at_top and top.siblings.knows(name):
+        if parameter and at_top and parameter.siblings.knows(name):
             continue
         is_wanted = model.preprocesses or (unknown == INCLUDE and fold(name) not in model.reserved)
         if run.strict and not node.is_document:
@@ -278,6 +283,7 @@ def _add_flat_extra(run: Gatherer, node: Node, data: dict[str, Any], *, is_kept:
 
 
 def _untick(model: Model, data: dict[str, Any], scope: Scope) -> None:
+    """Set to false each required ``bool`` that a form left out, as browsers do a checkbox."""
     for member in model.members:
         if isinstance(member.shape, ScalarShape) and member.shape.is_bool:
             inner = scope if member.source is None else scope.of_source(member.source)

@@ -7,7 +7,7 @@ from typing import Any
 from ...providers.flat import OWN, FlatNode
 from ...providers.nodes import Node
 from ...wire.keys import is_number
-from .embedded import is_empty_upload
+from .embedded import sent_values
 from .gatherer import Gatherer, Nodes
 from .scope import Scope
 
@@ -18,7 +18,7 @@ Row = tuple[str | None, list[Node]]
 def first_with_data(run: Gatherer, nodes: Nodes, key: str, scope: Scope) -> list[Node]:
     """The positions in the first provider that has the list or dict, and in the uploads."""
     read = scope.select(nodes)
-    present = [node for node in read if node.segments() or _has_value(node)]
+    present = [node for node in read if node.segments() or sent_values(node)]
     winner = present[0].origin if present else None
     chosen = [node for node in present if node.origin is winner or node.origin.feed.is_upload]
     if chosen and chosen[0].is_document:  # of two spellings in a document, the closer one
@@ -32,16 +32,13 @@ def first_with_data(run: Gatherer, nodes: Nodes, key: str, scope: Scope) -> list
     return chosen
 
 
-def _has_value(node: Node) -> bool:
-    return not all(map(is_empty_upload, node.values()))
-
-
 def item_node(parent: Node, value: Any) -> Node:
     """A position for one of the values of a repeated key."""
     return FlatNode(value if type(value) is str else {OWN: [value]}, parent.origin, parent, "")
 
 
 def by_segment(nodes: Nodes) -> dict[str, list[Node]]:
+    """The children of ``nodes``, grouped by their segment."""
     rows: dict[str, list[Node]] = {}
     for node in nodes:
         for child in node.children():
@@ -68,12 +65,16 @@ def in_order(rows: dict[str, list[Node]], listed: list[str]) -> list[Row]:
 
 
 def _magnitude(digits: str) -> tuple[int, str]:
+    """A sort key that orders digits as numbers, without converting a huge one."""
     digits = digits.lstrip("0")
     return len(digits), digits
 
 
-def with_other_sources(rows: list[Row], nodes: Nodes, chosen: Nodes) -> None:
-    """Let fields with a source of their own find their row in the providers that did not win."""
+def widen_rows(rows: list[Row], nodes: Nodes, chosen: Nodes) -> None:
+    """Add to each row its positions in the providers that did not win.
+
+    Fields with a source of their own read those.
+    """
     origins = {node.origin for node in chosen}
     others = by_segment([node for node in nodes if node.origin not in origins])
     for label, row in rows:

@@ -9,7 +9,10 @@ from ...providers.sources import BindingSource
 
 
 class Scope:
-    """``origins`` are read. Fields with a source of their own choose among ``reachable``."""
+    """The origins that a target reads.
+
+    ``origins`` are read. Fields with a source of their own choose among ``reachable``.
+    """
 
     __slots__ = ("has_form", "origins", "reachable", "source")
 
@@ -22,15 +25,17 @@ class Scope:
         self.has_form = any(origin.feed.is_form for origin in origins)
 
     def select(self, nodes: Sequence[Node]) -> Sequence[Node]:
+        """Those of ``nodes`` that are in an origin that is read."""
         if self.origins is self.reachable:
             return nodes
         return [node for node in nodes if node.origin in self.origins]
 
     def of_source(self, source: BindingSource) -> Scope:
+        """The scope of a field that names a source of its own."""
         origins = [each for each in self.reachable if each.feed.serves(source, bodiless=False)]
         return Scope(origins, self.reachable, source)
 
     def of_winner(self, winner: Origin) -> Scope:
-        """A list or a dict comes whole from one provider; uploads join it."""
+        """The scope of a list's or dict's rows: the provider that won it, and the uploads."""
         origins = [each for each in self.origins if each is winner or each.feed.is_upload]
         return Scope(origins, self.reachable, self.source)

@@ -27,7 +27,10 @@ class Leftover:
 
 
 class Trace:
-    """Without ``explains``, it records only what strict mode cannot leave to the schemas."""
+    """Records which positions a binding took, so that the rest can be listed.
+
+    Without ``explains``, it records only what strict mode cannot leave to the schemas.
+    """
 
     def __init__(self, *, explains: bool) -> None:
         self.explains = explains
@@ -41,44 +44,46 @@ class Trace:
         self._passed_over: list[Leftover] = []
 
     def contend(self, key: str, nodes: Iterable[Node]) -> None:
+        """Note which origins had ``key``, the winner first."""
         if self.explains and (origins := list(dict.fromkeys(node.origin for node in nodes))):
             self.contenders.setdefault(key, origins)
 
     def take(self, nodes: Iterable[Node]) -> None:
-        """These positions are used, with all that is beneath them."""
+        """Mark these positions as used, with all that is beneath them."""
         for node in nodes:
             if node.parent is not None:
                 self._reach(node.parent)
             self._taken.add((node.origin, node.path))
 
     def pass_over(self, nodes: Iterable[Node]) -> None:
-        """These positions belong to a target, but what they hold was not used."""
+        """Note that these positions belong to a target, but what they hold was not used."""
         for node in nodes:
             self.take([node])
             for leaf in node.leaves():
                 self.pass_over_value(leaf)
 
     def pass_over_value(self, node: Node) -> None:
-        """The value at this position was not used, whatever becomes of the keys beneath it."""
+        """Note that the value here was not used, whatever becomes of the keys beneath it."""
         if self.explains and node.origin.feed.is_submitted:
             self._passed_over.append(Leftover(node, join_path("", node.path), "", "", ()))
 
     def take_key(self, key: str) -> None:
-        """A binder asked for this key in its own way."""
+        """Mark a key as used because a binder asked for it."""
         self._asked.add(tuple(map(fold, named_segments(key))))
 
     def enter(self, nodes: Iterable[Node], key: str, declared: Iterable[str] = ()) -> None:
-        """These positions hold a model, a list or a dict, whose parts are taken one by one."""
+        """Note that these positions hold a model, list or dict, whose parts are taken singly."""
         for node in nodes:
             spelled = key if node.parent else ""
             names = self._levels.setdefault(self._reach(node), (spelled, []))[1]
             names += [name for name in declared if name not in names]
 
     def embed(self, node: Node) -> None:
-        """This document was parsed from a field's text."""
+        """Add a document that was parsed from a field's text, so that its keys count too."""
         self._embedded.append(node)
 
     def _reach(self, node: Node) -> _Position:
+        """Mark ``node`` and all above it as entered, and give its position."""
         path = reached = node.path
         while (node.origin, reached) not in self._entered:
             self._entered.add((node.origin, reached))
@@ -86,6 +91,7 @@ class Trace:
         return node.origin, path
 
     def leftovers(self, roots: Iterable[Node], declared: Sequence[str]) -> Iterator[Leftover]:
+        """What was submitted beneath ``roots`` and not taken. ``declared`` are the top names."""
         ways = {path[:length] for path in self._asked for length in range(len(path))}
         for root in (*roots, *self._embedded):
             if root.origin.feed.is_submitted and (root.origin, root.path) not in self._taken:

@@ -65,10 +65,12 @@ def unnumbered_rows(nodes: Nodes, taker: _Taker) -> list[Row]:
 
 
 def _counts(rows: Node) -> dict[Path, int]:
+    """How many values each key beneath the rows has."""
     return {leaf.path[len(rows.path) :]: len(leaf.values()) for leaf in rows.leaves()}
 
 
 def _order(rows: Node) -> Sequence[Path]:
+    """The keys beneath the rows, in the order in which they were sent."""
     return () if rows.origin.tree is None else rows.origin.tree.order_beneath(rows)
 
 
@@ -95,10 +97,8 @@ def shape_at(shape: Shape | None, path: Path) -> Shape | None:
         elif isinstance(shape, DictShape) and segment:
             shape = shape.value
         elif isinstance(shape, ModelShape) and segment:
-            members = (
-                each for each in shape.model.members if fold(each.wire_name) == fold(segment)
-            )
-            shape = next((member.shape for member in members), None)
+            members, name = shape.model.members, fold(segment)
+            shape = next((each.shape for each in members if fold(each.wire_name) == name), None)
     return shape
 
 
@@ -126,7 +126,10 @@ def _place_items(rows: Node, counts: dict[Path, int], lists: set[Path]) -> _Plac
 
 
 def _rows_of(items: list[int], starts: list[int], ends: list[int]) -> list[int]:
-    """An item between two rows' fields is placed only if the first or last row shows the layout."""
+    """The row of each item, given where each row's fields start and end.
+
+    An item between two rows' fields is placed only if the first or last row shows the layout.
+    """
     leads, trails = items[0] < starts[0], items[-1] > ends[-1]
     is_a_column = len(items) == len(starts) and (items[-1] < starts[0] or items[0] > ends[-1])
     if (leads and trails) or is_a_column:
@@ -142,6 +145,7 @@ def _rows_of(items: list[int], starts: list[int], ends: list[int]) -> list[int]:
 
 
 def _split(rows: Node, placement: _Placement, count: int) -> list[Tree]:
+    """Deal the values out into one tree for each row."""
     trees: list[Tree] = [{} for _ in range(count)]
     for leaf in rows.leaves():
         path = leaf.path[len(rows.path) :]
@@ -154,7 +158,7 @@ def _split(rows: Node, placement: _Placement, count: int) -> list[Tree]:
 
 
 def _compact(tree: Tree) -> Any:
-    """A lone text stands for itself, as in any tree."""
+    """Replace each branch that holds one text with that text, as in a provider's tree."""
     values = tree.get(OWN)
     if len(tree) == 1 and values and len(values) == 1 and type(values[0]) is str:
         return values[0]

@@ -21,16 +21,12 @@ from ...shapes.jobs import GATHER
 from ...shapes.kinds import CustomShape, FileShape, ScalarShape, Shape, UntypedShape
 from ...wire.limits import MAX_ITEMS
 from ...wire.parts import NotText, require_text
-from .embedded import is_empty_upload
+from .embedded import is_empty_upload, sent_values
 from .gatherer import Gatherer, Nodes, through_brackets
 from .rows import by_segment
 from .scope import Scope
 
 KEYS_BENEATH = "Expected one value, but keys were sent beneath this one."
-
-
-def _sent(node: Node) -> Sequence[Any]:
-    return [value for value in node.values() if not is_empty_upload(value)]
 
 
 def _has_keys(node: Node) -> bool:
@@ -39,15 +35,17 @@ def _has_keys(node: Node) -> bool:
 
 
 def _present(nodes: Nodes) -> list[Node]:
-    return [node for node in through_brackets(nodes) if _sent(node) or _has_keys(node)]
+    return [node for node in through_brackets(nodes) if sent_values(node) or _has_keys(node)]
 
 
 def is_filled(shape: Shape, value: Any) -> bool:
+    """Whether ``value`` is anything but blank text."""
     return not isinstance(value, str) or bool(value.strip() and not shape.is_blank(value))
 
 
 @GATHER.of(ScalarShape)
 def gather_scalar(run: Gatherer, shape: ScalarShape, nodes: Nodes, key: str, scope: Scope) -> Any:
+    """The first provider's value. Keys beneath it are refused, as are repeats in strict mode."""
     nodes = scope.select(nodes)
     if run.trace:
         run.trace.take(nodes)
@@ -62,11 +60,10 @@ def gather_scalar(run: Gatherer, shape: ScalarShape, nodes: Nodes, key: str, sco
     if not is_one_value and any(map(_has_keys, (node, *rivals))):
         return run.refuse(KEYS_BENEATH)
     run.pass_over(rivals)
-    values = (node.data,) if is_one_value else _sent(node)
+    values = (node.data,) if is_one_value else sent_values(node)
     require_text(values)
-    if run.strict and not shape.is_bool:
-        if len(values) > 1 or rivals:
-            return run.refuse(SEVERAL_VALUES)
+    if run.strict and not shape.is_bool and (len(values) > 1 or rivals):
+        return run.refuse(SEVERAL_VALUES)
     value = choose_checkbox(shape, values) if shape.is_bool and len(values) > 1 else values[0]
     if value == "" and _is_bare_flag(shape, node):
         return run.refuse(f"The key has no value. Send {key}=true or {key}=false.")
@@ -77,7 +74,10 @@ def gather_scalar(run: Gatherer, shape: ScalarShape, nodes: Nodes, key: str, sco
 
 
 def _is_bare_flag(shape: ScalarShape, node: Node) -> bool:
-    """``?flag`` means yes to a person and null to some libraries; a plain ``bool`` has no null."""
+    """Whether a plain ``bool`` was sent as ``?flag``, with no ``=``.
+
+    That means yes to a person and null to some libraries, and a plain ``bool`` has no null.
+    """
     provider = node.origin.tree
     is_plain_bool = shape.is_bool and not shape.field.allow_none
     return is_plain_bool and provider is not None and node.path in provider.bare_paths
@@ -109,6 +109,7 @@ def _marked(run: Gatherer, shape: ScalarShape, text: str, node: Node) -> str:
 
 
 def _typed(run: Gatherer, shape: ScalarShape, value: Any, node: Node) -> Any:
+    """Check and adapt a value that is not text, such as a URL's integer for a ``str``."""
     feed = node.origin.feed
     if isinstance(shape.field, Unannotated):
         if value is None or not feed.is_submitted:
@@ -124,13 +125,12 @@ def _typed(run: Gatherer, shape: ScalarShape, value: Any, node: Node) -> Any:
 
 @GATHER.of(FileShape)
 def gather_file(run: Gatherer, shape: FileShape, nodes: Nodes, key: str, scope: Scope) -> Any:
+    """The first upload, or else what was sent in its place, for the field to judge."""
     nodes = through_brackets(scope.select(nodes))
     if run.trace:
         run.trace.take(nodes)
-    sent = [(node, _as_upload(node, value)) for node in nodes for value in _sent(node)]
-    sent = [
-        (n, value) for n, value in sent if is_filled(shape, value) and not is_empty_upload(value)
-    ]
+    posted = [(node, _as_upload(node, value)) for node in nodes for value in sent_values(node)]
+    sent = [pair for pair in posted if is_filled(shape, pair[1]) and not is_empty_upload(pair[1])]
     # Forms put a hidden input beside a file input; the upload is what is meant.
     uploads = [pair for pair in sent if isinstance(pair[1], FileStorage)]
     if run.strict and len(uploads) > 1:
@@ -138,7 +138,7 @@ def gather_file(run: Gatherer, shape: FileShape, nodes: Nodes, key: str, scope: 
     if not uploads and any(map(_has_keys, nodes)):
         return run.refuse(KEYS_BENEATH)
     if not sent:
-        return next((value for node in nodes for value in _sent(node)), missing)
+        return next((value for node in nodes for value in sent_values(node)), missing)
     run.fill()
     run.took(key, [node for node, _ in uploads + sent])
     run.pass_over({node for node, _ in uploads} - {(uploads or sent)[0][0]})
@@ -159,9 +159,10 @@ def _as_upload(node: Node, value: Any) -> Any:
 
 @GATHER.of(UntypedShape)
 def gather_untyped(run: Gatherer, shape: UntypedShape, nodes: Nodes, key: str, scope: Scope) -> Any:
+    """What the first provider has, as plain text, lists and dicts."""
     nodes = scope.select(nodes)
     run.took(key, nodes)
-    nodes = [node for node in nodes if _sent(node) or node.segments()]
+    nodes = [node for node in nodes if sent_values(node) or node.segments()]
     if not nodes:
         return missing
     first = nodes[0]
@@ -212,10 +213,11 @@ def _untyped_tree(run: Gatherer, tree: Any) -> Any:
 
 @GATHER.of(CustomShape)
 def gather_custom(run: Gatherer, shape: CustomShape, nodes: Nodes, key: str, scope: Scope) -> Any:
+    """Call the binder of a target within a parameter."""
     nodes = scope.select(nodes)
     run.took(key, nodes)
     leaves = (leaf for node in nodes for leaf in node.leaves())
-    run.fill(any(is_filled(shape, value) for leaf in leaves for value in _sent(leaf)))
+    run.fill(any(is_filled(shape, value) for leaf in leaves for value in sent_values(leaf)))
     if run.values_for is None:
         return missing
     values = run.values_for([origin.feed for origin in scope.origins], scope.source)
@@ -224,6 +226,7 @@ def gather_custom(run: Gatherer, shape: CustomShape, nodes: Nodes, key: str, sco
 
 
 def call_binder(run: Gatherer, shape: CustomShape, context: BindingContext) -> Any:
+    """Run the shape's binder. Its ``ValidationError`` becomes a ``Refused``."""
     token = types_being_bound.set(types_being_bound.get() + shape.types)
     try:
         value = shape.binder(context)
@@ -239,7 +242,8 @@ def call_binder(run: Gatherer, shape: CustomShape, context: BindingContext) -> A
 
 
 def result_at(nodes: Nodes) -> ValueProviderResult | None:
+    """The values of the first node that has any, as a binder's ``context.value``."""
     for node in through_brackets(nodes):
-        if values := _sent(node):
+        if values := sent_values(node):
             return ValueProviderResult(values[0] if len(values) == 1 else values, node.locale)
     return None
