@@ -1,5 +1,6 @@
 """Typed values out of a Flask request, from whichever source the client used."""
 
+from . import kinds as _kinds  # noqa: F401 - they register themselves
 from .binding.model_state import ModelState
 from .errors import BindingError, DeclarationError
 from .integration import conversion as _conversion  # noqa: F401 - it registers itself

@@ -38,7 +38,9 @@ def positions(reading: Reading, root: Node, named: Sequence[Node]) -> Sequence[N
     if isinstance(shape, ListShape | DictShape):
         top = _top_of_collection(reading, root)
         return () if top is None else [top]
-    return ()
+    return (
+        [root] if root.is_document and reading.is_alone and shape.takes_document(root.data) else ()
+    )
 
 
 def _of_model(

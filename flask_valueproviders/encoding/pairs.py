@@ -41,8 +41,7 @@ def flatten(shape: Shape | None, data: Any, key: str, *, is_top: bool = False) -
     try:
         return (_by_data if shape is None else FLATTEN[type(shape)])(shape, data, key, is_top)
     except NoFlatSpelling:
-        is_text = isinstance(shape, kinds.UntypedShape) or not isinstance(data, list | dict)
-        if is_text or not key or (isinstance(shape, kinds.ListShape) and _holds_text(shape)):
+        if not (key and isinstance(data, list | dict) and (shape is None or shape.reads_json_text)):
             raise
         return [(key, json.dumps(data, ensure_ascii=False, default=lambda each: each.data))]
 
@@ -60,10 +59,6 @@ def _untyped(shape: kinds.UntypedShape, data: Any, key: str, is_top: bool) -> Pa
     if not isinstance(data, str):  # it would come back as text
         raise NoFlatSpelling(key, data)
     return _scalar(shape, data, key)
-
-
-def _holds_text(shape: kinds.ListShape) -> bool:
-    return all(isinstance(part, kinds.ScalarShape) and part.is_string for part in shape.parts())
 
 
 def _none(shape: Shape | None, key: str) -> Pairs:

@@ -192,6 +192,15 @@ class Enveloped:
             super()._test_collection(value)  # type: ignore[misc]
 
 
+class Delegating:
+    """Has the shape convert the data. An added kind gives its shape a ``convert`` method."""
+
+    _shape: Any
+
+    def _deserialize(self, value: Any, attr: Any, data: Any, **kwargs: Any) -> Any:
+        return self._shape.convert(value)
+
+
 class Bound:
     """Skips conversion, since a binder has made the value. The validators still run."""
 

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import copy
 from collections import abc
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from enum import Enum
+from functools import partial
 from typing import Any, Literal, get_args, get_origin
 
 from marshmallow import EXCLUDE, Schema, ValidationError, fields, missing, post_load
@@ -15,7 +16,7 @@ from werkzeug.datastructures import FileStorage
 
 from ..errors import DeclarationError
 from ..scalars.binary import File
-from ..scalars.entries import SCALARS
+from ..scalars.entries import scalar_of_type
 from ..scalars.fields import Choice, Field
 from ..shapes import hints
 from ..shapes.constraints import is_foreign_check, is_pydantic_field
@@ -23,7 +24,7 @@ from ..shapes.extras import apply_checks, check_default, check_loaders, declared
 from ..shapes.families import family_of
 from ..shapes.families.base import Attribute, Family
 from ..shapes.field_metadata import apply_options, extras_in
-from ..shapes.fields import Collection, Unannotated, Union, Unsupported
+from ..shapes.fields import Collection, Recursive, Unannotated, Union, Unsupported
 from ..shapes.hints import type_name, unwrap
 from ..shapes.markers import is_marker, markers_in
 from .audit import DECLARES_WITHIN, checks_itself, refused_if_bound
@@ -78,6 +79,8 @@ class FieldMaker:
         self._namespace = namespace
         # Searched rather than hashed, since type arguments may hold anything.
         self._schemas: list[tuple[type, tuple[Any, ...], ClassSchema]] = []
+        self._open_aliases: list[Any] = []
+        self._makers: list[tuple[Any, Callable[[], Field]]] = []
         #: The fields being made are a pydantic dataclass's, so its constraints are left to it.
         self._pydantic_checks = False
 
@@ -106,11 +109,19 @@ class FieldMaker:
         """The field for an annotation, with its markers and checks but no default."""
         hint = unwrap(annotation)
         hint.extras += extras
+        if any(alias in self._open_aliases for alias in hint.named):
+            return self._recursive(annotation, hint)
         if self._pydantic_checks:
             hint.extras = [each for each in hint.extras if not is_foreign_check(each)]
         loaders = list(filter(is_loader, (hint.type, *hint.extras)))
         types = () if loaders else (*hint.aliases, hint.type)
-        field = _given_field(loaders[-1], hint.type) if loaders else self._field_of_type(hint.type)
+        outer, self._open_aliases = self._open_aliases, [*self._open_aliases, *hint.named]
+        try:
+            field = (
+                _given_field(loaders[-1], hint.type) if loaders else self._field_of_type(hint.type)
+            )
+        finally:
+            self._open_aliases = outer
         field.allow_none = field.allow_none or hint.optional
         markers = [*markers_in(field.metadata), *filter(is_marker, hint.extras)]
         within = declared_within(hint.type)
@@ -118,6 +129,15 @@ class FieldMaker:
         with refused_if_bound(field):
             apply_checks(field, hint)
             check_loaders(loaders, hides_items=within)
+        return field
+
+    def _recursive(self, annotation: Any, hint: hints.Hint) -> Field:
+        """Equal annotations get one ``make``, by which the builder knows that it has looped."""
+        make = next((make for known, make in self._makers if known == annotation), None)
+        if make is None:
+            self._makers.append((annotation, make := partial(self.field, annotation)))
+        field = Recursive(hint.named[0].__name__, make)
+        field.allow_none = hint.optional
         return field
 
     def _field_of_type(self, annotation: Any) -> Field:
@@ -137,8 +157,8 @@ class FieldMaker:
         return Unsupported(f"The type {type_name(annotation)} cannot be bound.")
 
     def _field_of_class(self, cls: type, arguments: tuple[Any, ...]) -> Field | None:
-        if cls in SCALARS:
-            return SCALARS[cls].new_field()
+        if scalar := scalar_of_type(cls):
+            return scalar.new_field()
         if cls is FileStorage:
             return File()
         if issubclass(cls, Enum):

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -33,8 +34,23 @@ class Unbindable(DeclarationError):
     """Raised for a type that only a binder, a URL converter or a decorator could supply."""
 
 
-#: How added kinds are recognised: each gives a field's shape, or ``None`` if it is not its kind.
-RECOGNISERS: list[Callable[[ShapeBuilder, Any, Inherited], Shape | None]] = []
+@contextmanager
+def unbindable_if_faulty() -> Iterator[None]:
+    """Refuse a faulty type only if it has to be bound: a decorator may be supplying it."""
+    try:
+        yield
+    except DeclarationError as error:
+        raise Unbindable(str(error)) from None
+
+
+Recogniser = Callable[["ShapeBuilder", Any, Inherited], Shape | None]
+RECOGNISERS: list[Recogniser] = []
+
+
+def recognises(recogniser: Recogniser) -> Recogniser:
+    """Register a function that gives a field's shape, or ``None`` if it is not of its kind."""
+    RECOGNISERS.append(recogniser)
+    return recogniser
 
 
 class ShapeBuilder:
@@ -43,6 +59,8 @@ class ShapeBuilder:
     def __init__(self, binders: Binders, *, strict: bool = False) -> None:
         self._binders = binders
         self._models = ModelBuilder(self.shape, strict=strict)
+        #: Where a recogniser keeps what it has built, so that it can recurse.
+        self.memo: dict[Any, Any] = {}
 
     def shape(self, field: Field, marks: Marks, inherited: Inherited | None = None) -> Shape:
         """The shape of ``field``. Raises ``DeclarationError`` if it cannot bind as declared."""

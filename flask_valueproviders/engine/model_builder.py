@@ -48,7 +48,7 @@ class ModelBuilder:
 
     def model(self, field: fields.Nested, inherited: Inherited) -> Model:
         """The model of a nested field; a recursive schema leads back to the same one."""
-        schema = copy.copy(_schema_of(field))
+        schema = copy.copy(schema_of(field))
         schema.many = bool(schema.many or field.many)
         schema.unknown = RAISE if self._strict else field.unknown or schema.unknown
         schema.partial = _frozen(schema.partial if inherited.partial is None else inherited.partial)
@@ -142,7 +142,7 @@ class ModelBuilder:
         model.members.append(Member(name, wire, wire, marks.source, shape))
 
 
-def _schema_of(field: fields.Nested) -> Schema:
+def schema_of(field: fields.Nested) -> Schema:
     try:
         return field.schema
     except RegistryError as error:

@@ -62,7 +62,7 @@ class Components:
             def reference(match: re.Match[str]) -> str:
                 return f'"$ref": "#/components/schemas/{names[kinds[int(match[1])]]}"'
 
-            return json.loads(_PROVISIONAL.sub(reference, text))
+            return json.loads(_PROVISIONAL.sub(reference, text), object_hook=_with_plain_mapping)
 
         schemas = {names[kinds[number]]: final(texts[number]) for number in used}
         return final(json.dumps(paths)), dict(sorted(schemas.items()))
@@ -80,6 +80,14 @@ class Components:
             if finer == kinds:
                 return kinds
             kinds = finer
+
+
+def _with_plain_mapping(schema: Json) -> Json:
+    """A discriminator names its schemas by bare references."""
+    if schema.keys() == {"propertyName", "mapping"} and isinstance(schema["propertyName"], str):
+        mapping = schema["mapping"].items()
+        return {**schema, "mapping": {tag: each["$ref"] for tag, each in mapping if "$ref" in each}}
+    return schema
 
 
 def _links(text: str) -> list[int]:

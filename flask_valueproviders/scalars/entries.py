@@ -104,6 +104,11 @@ def register_scalars(*scalars: Scalar) -> None:
     SCALARS.update((scalar.python_type, scalar) for scalar in scalars)
 
 
+def scalar_of_type(cls: type) -> Scalar | None:
+    """The entry of a declared class."""
+    return SCALARS.get(cls)
+
+
 def scalar_of_field(field: Any) -> Scalar | None:
     """The first entry whose marshmallow class ``field`` is an instance of."""
     if isinstance(field, ScalarField):

@@ -38,3 +38,12 @@ class Unsupported(Field):
     def __init__(self, problem: str) -> None:
         super().__init__()
         self.problem = problem
+
+
+class Recursive(Field):
+    """An alias where it is met within itself. ``make`` gives the field that it stands for."""
+
+    def __init__(self, alias_name: str, make: Callable[[], Field]) -> None:
+        super().__init__()
+        self.alias_name = alias_name
+        self.make = make

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import inspect
+import re
 import sys
 import types
 import typing
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import InitVar, dataclass, field
 from importlib import import_module
 from typing import Annotated, Any, NotRequired, Required, TypeVar, Union, get_args, get_origin
@@ -92,7 +93,41 @@ def _evaluate(annotation: Any, global_names: dict[str, Any], local: dict[str, An
         if isinstance(annotation, InitVar):
             return annotation
     holder = types.SimpleNamespace(__annotations__={"it": annotation})
-    return typing.get_type_hints(holder, global_names, local, include_extras=True)["it"]
+    evaluated = typing.get_type_hints(holder, global_names, local, include_extras=True)["it"]
+    for name in _names_left_in(evaluated):  # typing stops where an alias names itself
+        value = local.get(name, global_names.get(name))
+        if get_args(value):
+            local = {**local, name: (alias := RecursiveAlias(name, value))}
+            alias.__value__ = _evaluate(value, global_names, local)
+            return _evaluate(annotation, global_names, local)
+    return evaluated
+
+
+def _names_left_in(annotation: Any) -> Iterator[str]:
+    if isinstance(annotation, typing.ForwardRef):
+        yield from re.findall(r"\w+", annotation.__forward_arg__)
+    for argument in get_args(annotation):
+        yield from _names_left_in(argument)
+
+
+class RecursiveAlias:
+    """Stands for ``Tree`` in ``Tree = dict[str, "Tree"]``, as a ``type`` statement would."""
+
+    def __init__(self, name: str, value: Any) -> None:
+        self.__name__, self.__value__ = name, value
+
+    def __or__(self, other: Any) -> Any:
+        return Union[self, other]  # noqa: UP007
+
+    def __ror__(self, other: Any) -> Any:
+        return Union[other, self]  # noqa: UP007
+
+
+def _value_of(alias: Any) -> Any:
+    """What a named alias stands for. Before Python 3.12, it can name itself only as text."""
+    module = getattr(sys.modules.get(alias.__module__), "__dict__", {})
+    variables = {each.__name__: each for each in alias.__type_params__}
+    return resolve(alias.__value__, module, {**variables, alias.__name__: alias})
 
 
 def resolve_attribute(cls: type, name: str, local: Namespace) -> Any:
@@ -145,6 +180,8 @@ class Hint:
     extras: list[Any] = field(default_factory=list)
     #: The NewTypes that were taken off, outermost first.
     aliases: list[Any] = field(default_factory=list)
+    #: The named aliases that were taken off, which may be recursive.
+    named: list[Any] = field(default_factory=list)
     optional: bool = False
     #: What ``Required`` or ``NotRequired`` said.
     required: bool | None = None
@@ -175,10 +212,15 @@ def _unwrap_once(hint: Hint) -> bool:
         hint.type = hint.type.__supertype__
     elif isinstance(hint.type, InitVar):
         hint.type = hint.type.type
-    elif type(hint.type).__name__ == "TypeAliasType":
+    elif isinstance(hint.type, RecursiveAlias):
+        hint.named.append(hint.type)
         hint.type = hint.type.__value__
+    elif type(hint.type).__name__ == "TypeAliasType":
+        hint.named.append(hint.type)
+        hint.type = _value_of(hint.type)
     elif type(origin).__name__ == "TypeAliasType":
-        hint.type = _substitute(origin.__value__, origin.__type_params__, arguments)
+        hint.named.append(hint.type)
+        hint.type = _substitute(_value_of(origin), origin.__type_params__, arguments)
     else:
         return False
     return True

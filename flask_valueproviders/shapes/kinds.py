@@ -42,6 +42,15 @@ class Shape:
         """Whether this text counts as no value."""
         return text.strip() in ("", "null")
 
+    @property
+    def reads_json_text(self) -> bool:
+        """Whether JSON text in a form's field is unpacked for it."""
+        return True
+
+    def takes_document(self, data: Any) -> bool:
+        """Whether, as a view's only parameter, it takes a body that does not name it."""
+        return False
+
     def reachable(self) -> Iterator[Shape]:
         """This shape and all that are nested in it, each once."""
         seen, waiting = {self}, [self]
@@ -146,6 +155,10 @@ class ScalarShape(Shape):
 class UntypedShape(Shape):
     """A value that is taken as it was sent, as for ``Any``."""
 
+    @property
+    def reads_json_text(self) -> bool:
+        return False
+
     def is_blank(self, text: str) -> bool:
         return False
 
@@ -169,6 +182,10 @@ class ListShape(Shape):
     @property
     def needs_gathering(self) -> bool:
         return bool(self.delimiter)
+
+    @property
+    def reads_json_text(self) -> bool:
+        return not all(isinstance(part, ScalarShape) and part.is_string for part in self.parts())
 
     @cached_property
     def takes_envelope(self) -> bool:

@@ -61,6 +61,17 @@ class Gatherer:
             outer.is_filled |= counts and self._section.is_filled
             self._section = outer
 
+    @contextmanager
+    def looking_ahead(self) -> Iterator[None]:
+        """Gather something that will be gathered again, and leave no record of it."""
+        before = self.trace, self.loading.refusals
+        self.trace = None
+        try:
+            with self.section(counts=False):
+                yield
+        finally:
+            self.trace, self.loading.refusals = before
+
     def fill(self, is_filled: object = True) -> None:
         """Note that the current section holds something that is not blank, if ``is_filled``."""
         if is_filled:

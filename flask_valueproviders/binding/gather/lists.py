@@ -70,7 +70,7 @@ def _open(run: Gatherer, shape: ListShape, node: Node) -> Node | Refused:
     values = node.values()
     if node.is_document or len(values) != 1 or node.segments():
         return node
-    if isinstance(values[0], str) and all(map(_holds_text, shape.parts())):
+    if isinstance(values[0], str) and not shape.reads_json_text:
         return node
     if isinstance(shape.item, FileShape):
         return node

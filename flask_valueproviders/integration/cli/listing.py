@@ -89,20 +89,23 @@ def _sources(feeds: Iterable[Feed], shape: Shape) -> str:
     return ", ".join(dict.fromkeys(feed.name for feed in feeds if not feed.is_action)) or "(none)"
 
 
-def _spelled(annotation: Any) -> str:
+def _spelled(annotation: Any, within: tuple[Any, ...] = ()) -> str:
     """An annotation without its markers and its modules' names."""
     if annotation is UNANNOTATED:
         return "(untyped)"
     hint = unwrap(annotation)
     origin, arguments = get_origin(hint.type), get_args(hint.type)
+    if repeated := [alias for alias in hint.named if alias in within]:
+        return str(repeated[0].__name__)
+    within += tuple(hint.named)
     if hint.aliases:
         name = type_name(hint.aliases[0])
     elif is_union(hint.type):
-        name = " | ".join(map(_spelled, arguments))
+        name = " | ".join(_spelled(each, within) for each in arguments)
     elif origin is Literal:
         name = type_name(hint.type)
     elif arguments:
-        inner = ("..." if each is ... else _spelled(each) for each in arguments)
+        inner = ("..." if each is ... else _spelled(each, within) for each in arguments)
         name = f"{type_name(origin)}[{', '.join(inner)}]"
     else:  # a class, or an instance of a schema or a field
         name = getattr(hint.type, "__name__", type(hint.type).__name__)
