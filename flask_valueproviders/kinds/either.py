@@ -157,7 +157,7 @@ def _gather(run: Gatherer, shape: EitherShape, nodes: Nodes, key: str, scope: Sc
 
 
 def _option_for_keys(shape: EitherShape, node: Node, present: Nodes) -> Shape | None:
-    """The option that flat keys mean, or ``None`` for a blank. If it lacks that, another refuses."""
+    """The option that flat keys mean, or ``None`` for a blank. Lacking that, another refuses."""
     segments, values = node.segments(), node.values()
     # Forms put a hidden input beside a file input; the upload is what is meant.
     has_upload = any(isinstance(value, FileStorage) for each in present for value in each.values())
@@ -174,8 +174,12 @@ def _option_for_keys(shape: EitherShape, node: Node, present: Nodes) -> Shape | 
         return shape.option_for(values[0]) or next(iter(shape.options.values()))
     elif shape.takes_as_value(values[0]):
         order = [VALUE]
-    else:
-        order = [OBJECT, LIST, VALUE] if values[0].lstrip()[:1] == "{" else [LIST, VALUE]
+    elif values[0].lstrip()[:1] == "{":
+        order = [OBJECT, LIST, VALUE]
+    elif node.segment or values[0].lstrip()[:1] == "[":
+        order = [LIST, VALUE]
+    else:  # it is a list's item already; in a recursive alias, wrapping it again would never end
+        return shape.options.get(VALUE)
     return next(shape.options[kind] for kind in (*order, *shape.options) if kind in shape.options)
 
 

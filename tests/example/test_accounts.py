@@ -23,7 +23,7 @@ def test_a_name_belongs_to_its_first_password(app):
     page = sign_in(other, password="another guess")
     assert (page.status_code, field(page, "name")) == (422, ("tester", []))
     assert "another guess" not in page.text
-    assert other.get("/account").status_code == 302
+    assert other.get("/account").location.startswith("/sign-in")
     assert sign_in(other).status_code == 303
 
 
