@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Callable, Collection, Iterator
 from itertools import chain
 from typing import Any
@@ -13,7 +14,9 @@ from ..engine.loading import BadKey, Entries, Rows
 from ..shapes import kinds
 from ..shapes.jobs import LOCATE
 from ..shapes.kinds import Shape
+from ..wire.json_text import is_object
 from ..wire.keys import join_name
+from .gather.blanks import marked_if_blank
 
 # Keys and messages can quote the client, and a response stays short whatever was sent.
 _MAX_KEY = 300
@@ -26,6 +29,8 @@ def load(
     shape: Shape, data: Any, key: str, bare: Collection[str], report: Callable[[Located], None]
 ) -> Any:
     """Load gathered data. If it is invalid, ``report`` its errors and give ``missing``."""
+    if type(shape) is not kinds.ScalarShape:  # gathering has marked a scalar's
+        data = marked_if_blank(shape, data)
     try:
         return shape.load(data)
     except ValidationError as error:
@@ -44,9 +49,14 @@ def locate(
     """
     if isinstance(messages, list | tuple):
         for message in messages:
-            yield from locate(message, shape, data, key, bare)
+            if isinstance(message, dict) and not _names_parts(message, shape, data):
+                yield key, _as_json(message)
+            else:
+                yield from locate(message, shape, data, key, bare)
     elif not isinstance(messages, dict):
         yield key, str(messages)
+    elif not (_takes_any_name(shape, data) or _names_parts(messages, shape, data)):
+        yield key, _as_json(messages)
     else:
         for name, inner in messages.items():
             if name == SCHEMA and not (isinstance(data, dict) and name in data):
@@ -54,6 +64,27 @@ def locate(
             else:
                 step = _in_part if shape is None else LOCATE[type(shape)]
                 yield from step(inner, shape, data, "" if name in bare else key, name)
+
+
+def _takes_any_name(shape: Shape | None, data: Any) -> bool:
+    """Whether a hook or a binder may have filed errors here, under keys of its own choice."""
+    if isinstance(shape, kinds.ModelShape):
+        return is_object(data) or (shape.model.preprocesses and data is not None)
+    return isinstance(shape, kinds.CustomShape)
+
+
+def _names_parts(messages: dict[Any, Any], shape: Shape | None, data: Any) -> bool:
+    """Whether a dict files errors by part, rather than being one structured message."""
+    if all(isinstance(inner, list | tuple | dict) for inner in messages.values()):
+        return True
+    return all(
+        name == SCHEMA or not isinstance(name, str) or (is_object(data) and name in data)
+        for name in messages
+    )
+
+
+def _as_json(message: dict[Any, Any]) -> str:
+    return json.dumps(message, ensure_ascii=False, default=str, skipkeys=True)
 
 
 @LOCATE.of(kinds.ListShape, kinds.UntypedShape, kinds.FileShape, kinds.CustomShape)

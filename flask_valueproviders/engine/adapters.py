@@ -16,9 +16,13 @@ from ..scalars.fields import Field
 from ..scalars.text import Text, Unreadable
 from ..shapes.kinds import ListShape, ModelShape, ScalarShape, Shape, UntypedShape
 from ..wire.json_text import is_object, plain_numbers
-from .loading import Refused, current_loading
+from .loading import Refused, Sifted, current_loading
+from .own_code import converts_itself
+from .schemas import NOT_AN_OBJECT, is_surprise
 
 _JSON_TYPES = (dict, list, str, int, float, bool)
+# Marks the error of a strict reader, as opposed to that of a user's subclass.
+_WRONG_KIND = "unreadable"
 
 
 class Guard:
@@ -35,23 +39,38 @@ class Guard:
         shape = self._shape
         if type(value) is Refused:
             raise ValidationError(value.messages)
+        is_flat = type(value) is Text
         if value is not missing and (value is not None or self.allow_none):
             for hook in shape.text_hooks:
                 value = hook(value)
+        if type(data) is Sifted:
+            data = data.whole
+        # An overridden load() may have changed the partial that the shapes were built for.
+        is_as_built = is_same_partial(kwargs.setdefault("partial", shape.partial), shape.partial)
+        if kwargs["partial"] is None:
+            del kwargs["partial"]
+        load = super().deserialize  # type: ignore[misc]
         if isinstance(value, str) and shape.is_blank(value):
-            if isinstance(shape, ListShape) and not value.strip():
-                value = []
-            else:
-                value = None if self.allow_none else missing
-        if value is missing and shape.skippable:
+            is_flat = is_flat or (shape.after_hook and current_loading.get().has_flat_blanks)
+            if is_flat or not value.strip():
+                if _is_shown_blank(shape, is_flat=is_flat):
+                    try:
+                        return load(str(value), attr, data, **kwargs)
+                    except Exception as error:
+                        if not _leaves_blank(error, is_flat=is_flat):
+                            raise
+                if isinstance(shape, ListShape) and not value.strip():
+                    value = []
+                else:
+                    value = None if self.allow_none else missing
+                if value is missing and (shape.skippable or kwargs.get("partial") is True):
+                    return missing
+        if value is missing and shape.skippable and is_as_built:
             return missing
         if isinstance(shape, ModelShape) and _is_loaded(value, shape):
             self._validate(value)
             return value
-        kwargs.pop("partial", None)
-        if shape.partial is not None:
-            kwargs["partial"] = shape.partial
-        return super().deserialize(value, attr, data, **kwargs)  # type: ignore[misc]
+        return load(value, attr, data, **kwargs)
 
     def _validate(self, value: Any) -> None:
         try:
@@ -69,6 +88,29 @@ class Guard:
             if is_open and modules <= {validate.__name__}:
                 raise ValidationError("A value of this type is not allowed here.") from None
             raise
+
+
+def is_same_partial(one: Any, other: Any) -> bool:
+    """Whether two values of marshmallow's ``partial`` excuse the same fields."""
+    if isinstance(one, bool | None) or isinstance(other, bool | None):
+        return one is other
+    return set(one) == set(other)
+
+
+def _is_shown_blank(shape: Shape, *, is_flat: bool) -> bool:
+    """Whether the user's code may make a value of blank text, before that counts as none."""
+    if not is_flat:
+        return shape.sees_blank or (isinstance(shape, ModelShape) and shape.model.preprocesses)
+    # A form has no other way to say None, or to leave a section empty.
+    is_list = isinstance(shape.field, fields.List)
+    return shape.sees_blank and not shape.is_container and (is_list or not shape.field.allow_none)
+
+
+def _leaves_blank(error: Exception, *, is_flat: bool) -> bool:
+    """Whether ``error`` means only that the user's code has no use for blank text."""
+    if not isinstance(error, ValidationError):
+        return is_surprise(error)
+    return is_flat or _WRONG_KIND in error.kwargs or NOT_AN_OBJECT in str(error.messages)
 
 
 def _is_loaded(value: Any, shape: ModelShape) -> bool:
@@ -103,7 +145,9 @@ class Converting:
             else:
                 converted = conversion.read(value)
         except (ValueError, OverflowError) as cause:
-            raise conversion.error(self, value, cause) from None
+            error = conversion.error(self, value, cause)
+            error.kwargs[_WRONG_KIND] = True
+            raise error from None
         if isinstance(self, fields.Number):  # places, rounding and allow_nan are the field's
             return super()._deserialize(converted, attr, data, **kwargs)  # type: ignore[misc]
         return converted
@@ -225,6 +269,7 @@ def adapt(
     vars(adapted).update(vars(field))
     adapted._shape = shape
     shape.text_hooks, adapted.pre_load = getattr(field, "pre_load", ()), []
+    shape.sees_blank = converts_itself(field) or isinstance(field, fields.Function | fields.Method)
     shape.field, shape.load = adapted, adapted.deserialize
     return adapted
 

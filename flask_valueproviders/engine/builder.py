@@ -26,6 +26,7 @@ from .annotations import TYPES, SchemaField
 from .audit import audit_binder, audit_field, require_finished
 from .conversions import conversion_for, own_format
 from .model_builder import Inherited, ModelBuilder
+from .own_code import move_methods
 
 _CALLS_USER_CODE = (fields.Function, fields.Method)
 
@@ -71,8 +72,7 @@ class ShapeBuilder:
         shape = shape or self._container(field, inherited) or self._leaf(field)
         # After the shape, so that a type which only a decorator can supply stays Unbindable.
         audit_field(field)
-        if isinstance(shape, ScalarShape):
-            shape.after_hook = inherited.after_hook
+        shape.after_hook = inherited.after_hook
         if not shape.is_container:
             for each in inherited.filters:
                 each.check((), "a value that has no fields")
@@ -83,6 +83,7 @@ class ShapeBuilder:
         shape.partial = inherited.partial
         if inherited.root is not None:
             shape.field.root = inherited.root
+            move_methods(shape.field, inherited.root)
         return shape
 
     def _custom(self, field: Field, marks: Marks) -> Shape | None:

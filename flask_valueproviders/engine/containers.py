@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any
 
 from marshmallow import ValidationError, missing
 
-from ..shapes.kinds import DictShape, ListShape
+from ..shapes.kinds import DictShape, ListShape, Shape
 from ..wire.json_text import is_object
+from .adapters import is_same_partial
 from .hashing import FEW, HashTally, distinct
 from .loading import BadKey, current_loading
+
+Loader = Callable[[Any], Any]
 
 
 class Listing:
@@ -21,7 +25,7 @@ class Listing:
     def _deserialize(self: Any, value: Any, attr: Any, data: Any, **kwargs: Any) -> Any:
         if not isinstance(value, list | tuple | set | frozenset):
             raise self.make_error("invalid")
-        items = load_items(self._shape, value)
+        items = load_items(self._shape, value, _loader(self._shape.item, kwargs))
         build = getattr(self, "build", list)
         try:
             if build in (set, frozenset) and len(items) > FEW:
@@ -31,13 +35,20 @@ class Listing:
             raise ValidationError("A set cannot hold lists or objects.") from None
 
 
-def load_items(shape: ListShape, values: Iterable[Any]) -> list[Any]:
+def _loader(part: Shape, options: dict[str, Any]) -> Loader:
+    """The loader of an item or a value, which passes on a ``partial`` that ``load`` chose."""
+    if is_same_partial(options.get("partial", part.partial), part.partial):
+        return part.load
+    return partial(part.field.deserialize, partial=options["partial"])
+
+
+def load_items(shape: ListShape, values: Iterable[Any], load: Loader | None = None) -> list[Any]:
     """Load a list's items, less the blank ones. Errors are raised together, by position."""
     loading = current_loading.get()
     failures = loading.failures
     items: list[Any] = []
     errors: dict[int, Any] = {}
-    load, dropped = shape.item.load, 0
+    load, dropped = load or shape.item.load, 0
     for value in values:
         try:
             item = load(value)
@@ -69,8 +80,9 @@ class Mapping:
         entries = self.mapping_type()
         errors: dict[Any, Any] = {}
         tally = HashTally() if len(value) > FEW else None
+        load = _loader(self._shape.value, kwargs)
         for sent_key, sent_value in value.items():
-            faults = _load_entry(self._shape, sent_key, sent_value, entries, tally)
+            faults = _load_entry(self._shape, load, sent_key, sent_value, entries, tally)
             if faults:
                 errors.update(faults)
                 failures = loading.count(failures, faults)
@@ -82,7 +94,12 @@ class Mapping:
 
 
 def _load_entry(
-    shape: DictShape, sent_key: Any, sent_value: Any, entries: Any, tally: HashTally | None
+    shape: DictShape,
+    load: Loader,
+    sent_key: Any,
+    sent_value: Any,
+    entries: Any,
+    tally: HashTally | None,
 ) -> dict[Any, Any]:
     """Load one key and its value into ``entries``, and return their errors."""
     faults: dict[Any, Any] = {}
@@ -96,7 +113,7 @@ def _load_entry(
     except ValidationError as error:
         faults[BadKey(sent_key)] = error.messages
     try:
-        value = shape.value.load(sent_value)
+        value = load(sent_value)
     except ValidationError as error:
         faults[sent_key] = error.messages
     if not faults and value is not missing:

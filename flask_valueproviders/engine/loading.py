@@ -58,6 +58,14 @@ class Entries(dict[Any, Any]):
     labels: dict[Any, str | None]
 
 
+class Sifted(dict[str, Any]):
+    """An object as its fields read it. ``whole`` is what their own code gets as ``data``."""
+
+    __slots__ = ("whole",)
+
+    whole: dict[Any, Any]
+
+
 class BadKey:
     """Files an error under a dict's key, as opposed to that key's value."""
 
@@ -73,6 +81,10 @@ class Loading:
     failures = 0
     #: How many ``Refused`` stand in the data.
     refusals = 0
+    #: A flat source sent text that may be blank, which a hook may have rewritten or moved.
+    has_flat_blanks = False
+    #: The model whose fields last got nothing but objects to load.
+    accepted: object = None
 
     def __init__(self, max_errors: int, *, exact: bool) -> None:
         self.max_errors = max_errors

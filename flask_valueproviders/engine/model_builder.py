@@ -18,9 +18,10 @@ from ..shapes.kinds import Member, Model, Shape, UntypedShape
 from ..shapes.markers import Marks, marks_of
 from ..wire.names import NameTable, fold
 from .adapters import Withheld, adapt
-from .annotations import ClassField, ClassSchema, blamed_on
+from .annotations import ClassField, ClassSchema, SchemaField, blamed_on
 from .audit import audit_class, audit_schema
 from .internals import overrides
+from .own_code import converts_itself, named_keys, share_context
 from .schemas import SchemaAdapter
 
 
@@ -52,6 +53,7 @@ class ModelBuilder:
         schema.many = bool(schema.many or field.many)
         schema.unknown = RAISE if self._strict else field.unknown or schema.unknown
         schema.partial = _frozen(schema.partial if inherited.partial is None else inherited.partial)
+        share_context(schema, inherited.root)
         signature = (
             _signature(schema),
             # Box[int] and Box[str] are one class, but have a schema each.
@@ -76,6 +78,7 @@ class ModelBuilder:
         self._unfinished.append((signature, model))
         try:
             self._fill(model, inherited)
+            model.adapter = SchemaAdapter(model, is_given=isinstance(field, SchemaField))
         except BaseException:
             self._built.clear()
             raise
@@ -93,6 +96,12 @@ class ModelBuilder:
         model.preprocesses_list = any(is_whole for _, is_whole, _ in schema._hooks["pre_load"])
         hooks = [*schema._hooks["post_load"], *schema._hooks["validates_schema"]]
         model.sees_original = any(options.get("pass_original") for _, _, options in hooks)
+        model.has_own_fields = any(map(converts_itself, schema.load_fields.values()))
+        has_hooks = model.preprocesses or model.sees_original
+        model.shows_unknown = (
+            has_hooks or model.has_own_fields or overrides(schema, Schema, "handle_error")
+        )
+        model.named_keys = named_keys(schema) if model.shows_unknown else frozenset()
         declared = {**schema.declared_fields, **schema.fields}
         marks: dict[str, Marks] = {}
         for name, field in declared.items():
@@ -170,7 +179,9 @@ def _finish(model: Model) -> None:
     schema = model.schema
     schema.load_fields = {name: shape.field for name, shape in model.loaded.items()}
     schema.fields = {**schema.fields, **schema.load_fields}
-    model.adapter = SchemaAdapter(model)
+    unloaded = (each for each in schema.declared_fields.items() if each[0] not in model.loaded)
+    model.unloaded = frozenset(getattr(field, "data_key", None) or name for name, field in unloaded)
+    model.unloaded -= set(wire_names)
 
 
 def _withheld_shape(field: Field, schema: Schema) -> Shape:

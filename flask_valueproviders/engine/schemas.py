@@ -3,129 +3,132 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any
 
-from marshmallow import EXCLUDE, INCLUDE, RAISE, Schema, ValidationError
+from marshmallow import INCLUDE, RAISE, Schema, ValidationError
+from marshmallow.exceptions import SCHEMA
 from marshmallow.utils import is_collection
 
-from ..shapes.kinds import Model
-from ..wire.json_text import is_object, plain_numbers
-from ..wire.names import fold
+from ..shapes.kinds import CustomShape, Model
+from ..wire.json_text import is_object
+from .internals import overrides
+from .keys import SEVERAL_VALUES as SEVERAL_VALUES
+from .keys import TOLERATED as TOLERATED
+from .keys import for_own_code, with_declared_names
+from .keys import misspelt_message as misspelt_message
 from .loading import Refused, current_loading
 
 NOT_AN_OBJECT = "Expected an object: JSON, or keys beneath this one."
-SEVERAL_VALUES = "Expected one value, but several were sent."
-#: Keys that frameworks and browsers add to a form, which strict mode lets pass.
-TOLERATED = ("csrf_token", "_charset_", "__Invariant")
+# An app's own exceptions are raised on purpose, whatever they derive from.
+_STANDARD = ("builtins", "decimal", "json", "binascii")
 
 
-def misspelt_message(key: str, name: str, *, in_document: bool) -> str:
-    """What to tell a client that sent ``key`` for the target ``name``."""
-    fix = f"Send {name!r}, or keys beneath it such as '{name}[0]' or '{name}.a'."
-    if in_document:
-        fix = f"In JSON, send {name!r}, with any list or object as its value."
-    return f"The key {key[:80]!r} is in a spelling that is not read. {fix}"
-
-
-def with_declared_names(model: Model, data: Any, *, for_hooks: bool = False) -> dict[str, Any]:
-    """``data`` under the declared names, without the keys that must not get through."""
-    keys = model.by_key
-    if type(data) is dict and data.keys() <= keys.keys():
-        return data
-    loading = current_loading.get()
-    unknown = model.schema.unknown
-    if unknown == RAISE and model in loading.lenient:
-        unknown = EXCLUDE
-    known: dict[str, Any] = {}
-    respelled: dict[str, list[Any]] = {}
-    extras: dict[str, Any] = {}
-    misspelt: dict[str, str] = {}
-    for key, value in data.items():
-        if key in keys:
-            known[key] = value
-            continue
-        folded = fold(str(key))
-        if folded in model.names.loose and folded not in model.withheld:
-            name = model.names.loose[folded][0]
-            if name in keys and keys[name].source is None:
-                respelled.setdefault(name, []).append(value)
-        elif key in TOLERATED if model.strict else folded in model.withheld:
-            continue
-        elif for_hooks or (unknown == INCLUDE and folded not in model.reserved):
-            extras[key] = plain_numbers(value) if loading.exact else value
-        elif unknown == RAISE and len(extras) <= loading.max_errors:
-            extras[key] = value
-        elif type(key) is str and not (key.isidentifier() or model.takes_extras):
-            misspelt.update((name, key) for name in model.names.meant_by(key))
-    for name, values in respelled.items():
-        if model.strict and len(values) + (name in known) > 1:
-            known[name] = Refused(SEVERAL_VALUES)
-            loading.refusals += 1
-        known.setdefault(name, values[0])
-    for name, key in misspelt.items():
-        member = keys.get(name)
-        if member and name not in known and member.source is None and member.shape.reads_own_key:
-            known[name] = Refused(misspelt_message(key, name, in_document=True))
-            loading.refusals += 1
-    return {**known, **extras}
+def is_surprise(error: Exception) -> bool:
+    """Whether ``error`` is how code fails on a kind of value that it was not written for."""
+    kinds = TypeError, AttributeError, LookupError, ValueError, ArithmeticError, AssertionError
+    return isinstance(error, kinds) and type(error).__module__.startswith(_STANDARD)
 
 
 class SchemaAdapter:
     """Wraps the loading methods of a model's private schema, to apply the binding rules.
 
-    Keys get their declared names, and withheld ones are dropped: once before the ``pre_load``
-    hooks, and again after them.
+    The schema's own code is shown the data as it was sent, less the withheld keys. After the
+    ``pre_load`` hooks, keys get their declared names and withheld ones are dropped again.
+    ``is_given`` says that the schema stands in an annotation, and not in a ``Nested``.
     """
 
-    def __init__(self, model: Model) -> None:
-        self._model = model
+    def __init__(self, model: Model, *, is_given: bool) -> None:
+        self._model, self._is_given = model, is_given
         schema: Any = model.schema
         self._schema = schema
-        self._do_load, self._deserialize = schema._do_load, schema._deserialize
-        schema._do_load, schema._deserialize = self.do_load, self.deserialize
-        if schema.many and model.preprocesses_list:
+        self._deserialize, schema._deserialize = schema._deserialize, self.deserialize
+        if model.preprocesses or model.sees_original or overrides(schema, Schema, "handle_error"):
+            self._load, schema.load = schema.load, self.load
+        if model.preprocesses:
             self._run_hooks, schema._invoke_processors = schema._invoke_processors, self.run_hooks
         #: The fast path's loader of one object's fields; it may answer ``NotImplemented``.
         self.load_fields: Callable[[Any], Any] | None = None
 
-    def do_load(self, data: Any, **options: Any) -> Any:
-        """Load as ``Schema._do_load`` does, but show the hooks only objects."""
+    def load(self, data: Any, **options: Any) -> Any:
+        """Call the schema's ``load``. If its code trips over a non-object, that is invalid data."""
+        loading = current_loading.get()
+        if self._is_given:  # called as its author would call it, so that its own defaults hold
+            options = {name: value for name, value in options.items() if value is not None}
+            if options.get("partial") == self._schema.partial:
+                options.pop("partial", None)
+        many = options.get("many", self._schema.many)
+        strays = self._strays(data, many=many)
+        if is_object(data) and not many:
+            data = for_own_code(self._model, data)
+        elif many and isinstance(data, list):
+            data = self._rows_for_hooks(data)
         if self._model.preprocesses:
-            # Hooks are written for objects; they must not meet anything else.
-            if current_loading.get().refusals and (refusals := _refusals(data)):
+            if loading.refusals and (refusals := _refusals(data)):
                 raise ValidationError(refusals)
-            if not (self._schema.many if options.get("many") is None else options["many"]):
-                data = self._for_hooks(data)
-            elif isinstance(data, list):
-                data = self._rows_for_hooks(data)
-        return self._do_load(data, **options)
+            if strays and self._has_guarded_members:
+                raise ValidationError(strays)
+        loading.accepted = None
+        try:
+            return self._load(data, **options)
+        except Exception as error:
+            is_envelope = many and is_object(data) and self._model.preprocesses_list
+            is_accepted = loading.accepted is self._model
+            if strays and is_surprise(error) and not (is_accepted or is_envelope):
+                raise ValidationError(strays) from error
+            raise
 
     def run_hooks(self, tag: str, *, data: Any, many: bool, **options: Any) -> Any:
-        """Check the rows that a hook on the whole list has made, before the hooks on each row."""
+        """Run one kind of hook. Those on each row may get rows that a hook on the list made."""
         is_whole = options.get("pass_collection") or options.get("pass_many")  # marshmallow 4, 3
-        if tag == "pre_load" and many and not is_whole:
+        if tag != "pre_load" or (many and is_whole):
+            return self._run_hooks(tag, data=data, many=many, **options)
+        if many and self._model.preprocesses_list:
             if not is_collection(data):
                 raise ValidationError(self._schema.error_messages["type"])
             data = self._rows_for_hooks(list(data))
-        return self._run_hooks(tag, data=data, many=many, **options)
+        try:
+            return self._run_hooks(tag, data=data, many=many, **options)
+        except Exception as error:
+            if is_surprise(error) and (strays := self._strays(data, many=many)):
+                raise ValidationError(strays) from error
+            raise
 
-    def _for_hooks(self, data: Any) -> dict[str, Any]:
-        if not is_object(data):
-            raise ValidationError(self._not_an_object())
-        # A hook may change its input, which other parameters may be reading too.
-        return dict(with_declared_names(self._model, data, for_hooks=True))
+    @cached_property
+    def _has_guarded_members(self) -> bool:
+        """Whether an object that a hook made of a value could fill what is not the client's."""
+        return any(
+            member.source or member.shape.inner_sources or member.shape.reaches(CustomShape)
+            for member in self._model.members
+        )
 
     def _rows_for_hooks(self, rows: list[Any]) -> list[Any]:
-        strays = [position for position, row in enumerate(rows) if not is_object(row)]
-        if strays:
-            shown = strays[: current_loading.get().max_errors + 1]
-            raise ValidationError({position: self._not_an_object() for position in shown})
-        return [self._for_hooks(row) for row in rows]
+        return [for_own_code(self._model, row) if is_object(row) else row for row in rows]
+
+    def _strays(self, data: Any, *, many: bool) -> dict[Any, Any]:
+        """The errors for whatever in ``data`` should be an object, or a list, and is not."""
+        if not many:
+            return {} if is_object(data) else {SCHEMA: self._not_an_object()}
+        if not isinstance(data, list | tuple):
+            return {SCHEMA: [self._schema.error_messages["type"]]}
+        strays = [position for position, row in enumerate(data) if not is_object(row)]
+        shown = strays[: current_loading.get().max_errors + 1]
+        return {position: {SCHEMA: self._not_an_object()} for position in shown}
 
     def deserialize(
         self, data: Any, *, error_store: Any, many: bool = False, **options: Any
     ) -> Any:
         """Load the fields, as ``Schema._deserialize`` does, after the ``pre_load`` hooks."""
+        if not self._model.shows_unknown:
+            return self._deserialize_any(data, error_store, many, options)
+        try:
+            return self._deserialize_any(data, error_store, many, options)
+        finally:
+            current_loading.get().accepted = None if self._strays(data, many=many) else self._model
+
+    def _deserialize_any(
+        self, data: Any, error_store: Any, many: bool, options: dict[str, Any]
+    ) -> Any:
         if many and isinstance(data, list | tuple):
             return self._deserialize_rows(data, error_store, options)
         if many:
@@ -135,8 +138,10 @@ class SchemaAdapter:
             messages = data.messages if type(data) is Refused else self._not_an_object()
             error_store.store_error(messages, index=index)
             return {}
-        data = with_declared_names(self._model, data)
-        if self._schema.unknown == INCLUDE:
+        if self._model.strict:
+            options["unknown"] = RAISE
+        data = with_declared_names(self._model, data, options.get("unknown"))
+        if options.get("unknown") == INCLUDE:
             for key, value in data.items():
                 if type(value) is Refused and key not in self._model.by_key:
                     error_store.store_error(value.messages, key, index=index)
@@ -158,7 +163,7 @@ class SchemaAdapter:
         for index, row in enumerate(rows):
             row_store = type(error_store)()
             options["index"] = index
-            loaded.append(self.deserialize(row, error_store=row_store, **options))
+            loaded.append(self._deserialize_any(row, row_store, False, options))
             if row_store.errors:
                 error_store.store_error(row_store.errors)
                 failures = loading.count(failures, row_store.errors)

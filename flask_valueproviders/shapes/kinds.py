@@ -33,13 +33,17 @@ class Shape:
     is_container = False
     #: Whether its value is only ever sent under its name; a binder may read any key.
     reads_own_key = True
+    #: A ``pre_load`` hook may have rewritten its text.
+    after_hook = False
+    #: The user's code converts its value, and so is shown blank text too.
+    sees_blank = False
 
     def parts(self) -> Iterable[Shape]:
         """The shapes directly within this one."""
         return ()
 
     def is_blank(self, text: str) -> bool:
-        """Whether this text counts as no value."""
+        """Whether this text counts as no value, when a flat source sends it."""
         return text.strip() in ("", "null")
 
     @property
@@ -134,8 +138,6 @@ class ScalarShape(Shape):
     keeps_blank = False
     #: It reads form text and JSON strings differently.
     tells_text = False
-    #: A ``pre_load`` hook may have rewritten its text.
-    after_hook = False
 
     def parts(self) -> Iterable[Shape]:
         return self.plucked_from.loaded.values() if self.plucked_from else self.alternatives
@@ -285,6 +287,14 @@ class Model:
     #: One of its hooks asks for the original data.
     sees_original: bool
     strict: bool
+    #: A field converts with code of its own, which is given the whole object as ``data``.
+    has_own_fields = False
+    #: A hook, ``handle_error`` or a field's own code may read keys that it does not declare.
+    shows_unknown = False
+    #: The text in its own code, which tells the spellings of keys that the code looks for.
+    named_keys: frozenset[str] = frozenset()
+    #: The exact wire names of the fields that do not load, such as ``dump_only`` ones.
+    unloaded: frozenset[str] = frozenset()
     #: The declared class: the model class of a family, or the schema's.
     declared: type
     family: Family | None = None

@@ -9,7 +9,7 @@ from marshmallow import ValidationError, missing
 from marshmallow.exceptions import SCHEMA
 
 from ...engine.internals import loads_fields_itself, overrides, plain_post_load_hooks
-from ...engine.schemas import with_declared_names
+from ...engine.keys import with_declared_names
 from ...shapes.families.base import Family
 from ...shapes.hints import signature_of
 from ...shapes.kinds import Model, ModelShape, Shape
@@ -28,6 +28,8 @@ def model_loader(shape: ModelShape) -> Loader | None:
         return None
 
     def otherwise(data: Any) -> Any:
+        if model.has_own_fields:  # they are shown the keys that renaming drops
+            return general(data)
         if type(data) is dict and (renamed := with_declared_names(model, data)) is not data:
             if renamed.keys() <= model.by_key.keys():
                 # A hook that asks for the original data has no fast loader, so it is not missed.

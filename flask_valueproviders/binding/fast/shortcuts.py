@@ -14,6 +14,7 @@ from ...shapes.kinds import ListShape, ModelShape, ScalarShape
 from ...wire.limits import MAX_ITEMS
 from ...wire.names import NameTable
 from ..content_types import check_content_type, check_nothing_is_lost
+from ..gather.blanks import marked_if_blank
 from ..gather.objects import false_for, is_unticked
 from ..readings import Reading, RequestPlan
 from . import switch
@@ -70,7 +71,8 @@ class Shortcuts:
                         raise Unusual
                     value = data[name]
                     if type(value) is str:
-                        pass
+                        if flat is not None or feed.is_route:
+                            value = marked_if_blank(shape, value)
                     elif flat:
                         value = read(value, False, 0)
                     elif not (converts or (is_unannotated and feed.is_route)):
@@ -86,7 +88,10 @@ class Shortcuts:
         parameter, model, read_top = reading.parameter, shape.model, self._read_top
         name, members = parameter.wire_name, frozenset(model.by_key)
         read = self._trees.of_model(model)
-        has_namesake, is_greedy = parameter.namesake is not None, model.takes_extras
+        has_namesake, is_greedy = (
+            parameter.namesake is not None,
+            model.takes_extras or model.shows_unknown,
+        )
         siblings = frozenset(reading.siblings.exact) - members
 
         def find_model(state: RequestState, tops: Tops) -> tuple[Any, str]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from itertools import repeat
 from typing import Any
 
@@ -11,6 +12,7 @@ from marshmallow import missing
 from ...engine.loading import Rows
 from ...providers.flat import OWN
 from ...shapes.kinds import ListShape, Model, ModelShape, ScalarShape, Shape
+from ..gather.blanks import marked_if_blank
 from ..gather.objects import false_for, is_unticked
 from ..gather.values import choose_checkbox, is_filled
 
@@ -92,7 +94,7 @@ class TreeReaders:
                 raise Unusual
             if len(items) == 1 and (items[0].strip()[:1] in ("", "[") or items[0] == "null"):
                 raise Unusual  # the empty list, JSON text, or no list
-            return Rows(zip(repeat(None), items))
+            return Rows(zip(repeat(None), map(partial(marked_if_blank, item), items)))
 
         return read_list
 
@@ -100,15 +102,17 @@ class TreeReaders:
 def _scalar(shape: ScalarShape) -> TreeReader:
     def read_scalar(tree: Any, is_form: bool, max_items: int) -> Any:
         if type(tree) is str:
-            return tree
+            return marked_if_blank(shape, tree)
         values = _texts(tree)
-        return choose_checkbox(shape, values) if shape.is_bool else values[0]
+        value = choose_checkbox(shape, values) if shape.is_bool else values[0]
+        return marked_if_blank(shape, value)
 
     return read_scalar
 
 
 def _model(model: Model, readers: dict[str, TreeReader]) -> TreeReader:
     scalars = {member.key for member in model.members if is_plain_scalar(member.shape)}
+    scalars -= {member.key for member in model.members if member.shape.sees_blank}
     checkboxes = [member for member in model.members if is_unticked(member.shape, missing)]
     knows, meant_by = model.names.knows, model.names.meant_by
 
@@ -117,11 +121,11 @@ def _model(model: Model, readers: dict[str, TreeReader]) -> TreeReader:
             raise Unusual
         data = {}
         for key, value in tree.items():
-            if type(value) is str and key in scalars:
+            if type(value) is str and key in scalars and "null" not in value:
                 data[key] = value
             elif key in readers:
                 data[key] = readers[key](value, is_form, max_items)
-            elif not key or knows(key) or meant_by(key):
+            elif not key or model.shows_unknown or knows(key) or meant_by(key):
                 raise Unusual
         for member in checkboxes if is_form else ():
             if is_unticked(member.shape, data.get(member.key, missing)):

@@ -16,6 +16,7 @@ from ...wire.json_text import is_object
 from ...wire.keys import Path, is_number
 from ...wire.limits import MAX_ITEMS
 from ...wire.names import NameTable, fold
+from .blanks import gather_part, is_quoted_null
 from .embedded import sent_values
 from .gatherer import Gatherer, Nodes, through_brackets
 from .lists import gather_row
@@ -44,6 +45,8 @@ def gather_dict(run: Gatherer, shape: DictShape, nodes: Nodes, key: str, scope: 
         return chosen[0].values()[0]  # blank
     first = objects[0]
     if first.is_document:
+        if is_quoted_null(first.data) and not shape.sees_blank:
+            return run.refuse(shape.field.error_messages["invalid"], objects)
         run.fill(is_filled(shape, first.data))
         if run.is_ready(shape, objects) or not is_object(first.data):
             run.took(key, objects)
@@ -140,7 +143,7 @@ def _add_pair(
     for node in row:
         node.match(_HALVES, halves, [])
     row_key = key if label is None else f"{key}[{label}]"
-    name = run.gather(shape.key, halves.get("Key", ()), f"{row_key}.Key", scope)
+    name = gather_part(run, shape.key, halves.get("Key", ()), f"{row_key}.Key", scope)
     value = gather_row(run, shape.value, halves.get("Value", ()), f"{row_key}.Value", scope)
     if name == "" and value == "":  # a spare row that was left empty
         return

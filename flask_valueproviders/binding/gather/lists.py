@@ -15,6 +15,7 @@ from ...providers.sources import HEADER
 from ...shapes.jobs import GATHER
 from ...shapes.kinds import FileShape, ListShape, ModelShape, ScalarShape, Shape, UntypedShape
 from ...wire.limits import MAX_ITEMS
+from .blanks import gather_part, is_quoted_null
 from .embedded import sent_values
 from .gatherer import Gatherer, Nodes
 from .rows import Row, by_segment, first_with_data, in_order, item_node, listed_order, widen_rows
@@ -37,6 +38,9 @@ def gather_list(run: Gatherer, shape: ListShape, nodes: Nodes, key: str, scope: 
         return refusal
     chosen = [node for node in opened if isinstance(node, Node)]
     first = chosen[0]
+    if first.is_document and is_quoted_null(first.data):
+        if not (shape.delimiter or shape.sees_blank):
+            return run.refuse(shape.field.error_messages.get("invalid", "Invalid type."), chosen)
     if first.is_document and (run.is_ready(shape, chosen) or not _has_rows(shape, first.data)):
         run.fill(first.data)
         run.took(key, chosen)
@@ -45,7 +49,7 @@ def gather_list(run: Gatherer, shape: ListShape, nodes: Nodes, key: str, scope: 
         rows = _rows(run, shape, chosen)
     except ValidationError as error:
         return run.refuse(error.messages, chosen)
-    if shape.field.allow_none and _is_null(shape, rows):
+    if shape.field.allow_none and not first.is_document and _is_null(shape, rows):
         return None
     run.limits.check(MAX_ITEMS, len(rows))
     if shape.inner_sources:
@@ -139,6 +143,8 @@ def _gather_rows(
 def _is_blank_row(shape: ListShape, item: Any) -> bool:
     """Whether to drop a blank row that loading would keep, as a ``many=True`` schema does."""
     row = shape.item
+    if type(item) is str and item.strip():  # a form's null is marked
+        return False
     if isinstance(row, ScalarShape) and row.needs_gathering:
         return isinstance(item, str) and all(
             part.is_blank(item) and not part.field.allow_none for part in row.parts()
@@ -150,5 +156,5 @@ def gather_row(run: Gatherer, shape: Shape, nodes: Nodes, key: str, scope: Scope
     """Gather one row. A model that was submitted exists, even if all its fields are blank."""
     if isinstance(shape, ModelShape):
         exists = any(node.segments() for node in scope.select(nodes))
-        return run.gather(shape, nodes, key, scope, exists=exists)
-    return run.gather(shape, nodes, key, scope)
+        return gather_part(run, shape, nodes, key, scope, exists=exists)
+    return gather_part(run, shape, nodes, key, scope)

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
-from marshmallow import EXCLUDE, INCLUDE, RAISE, ValidationError, missing
+from marshmallow import missing
 
 from ...engine.loading import Refused
 from ...engine.schemas import NOT_AN_OBJECT
@@ -15,12 +15,14 @@ from ...shapes.jobs import GATHER
 from ...shapes.kinds import Member, Model, ModelShape, ScalarShape, Shape
 from ...wire.json_text import is_object
 from ...wire.keys import join_name
-from ...wire.names import NameTable, fold
-from .embedded import holds, is_empty_upload, sent_values
+from ...wire.names import NameTable
+from .blanks import gather_part, is_quoted_null
+from .embedded import holds, sent_values
+from .extras import add_extras, as_spelled, misspelt_members, set_aside_unloaded
 from .gatherer import Gatherer, Nodes, through_brackets
-from .misspelt import at_fault, misspelt_among
+from .misspelt import at_fault
 from .scope import Scope
-from .values import is_filled, untyped
+from .values import is_filled
 
 
 @dataclass
@@ -62,6 +64,10 @@ def gather_model(
     objects, instead = _objects(run, shape, nodes, scope, parameter)
     if instead is not missing:
         run.took(key, scope.select(nodes))
+        # What a hook made of it would not be held to the URL's values.
+        if parameter and parameter.pinned and model.preprocesses and type(instead) is not Refused:
+            if instead is not None and is_filled(shape, instead):
+                return run.refuse(NOT_AN_OBJECT)
         return instead
     sent = scope.select(objects)
     owns_document = parameter is not None and parameter.owns_document
@@ -102,6 +108,8 @@ def _objects(
             if is_object(node.data):
                 objects.append(node)
             elif is_read and is_first:
+                if parameter and is_quoted_null(node.data):
+                    return [], run.refuse(NOT_AN_OBJECT)
                 run.fill(is_filled(shape, node.data))
                 return [], node.data
         else:
@@ -132,8 +140,8 @@ def _object_in(run: Gatherer, shape: ModelShape, node: Node, value: Any) -> Any:
         return missing
     if (document := run.embedded(node, value, "{")) is not None:
         return document
-    # A user's subclass of Nested may take more than objects, such as an id.
-    if node.origin.feed.is_submitted and not shape.has_own_code:
+    # A user's subclass of Nested, or a hook, may take more than objects, such as an id.
+    if node.origin.feed.is_submitted and not (shape.has_own_code or shape.model.preprocesses):
         return run.refuse(NOT_AN_OBJECT, [node])
     run.fill()
     return value
@@ -162,7 +170,10 @@ def _fields(
     extras: list[Node] = []
     for node in objects:
         node.match(model.names, found, extras)
-    misspelt = _misspelt(model, extras, parameter) if extras else {}
+    if model.unloaded:
+        set_aside_unloaded(model, found, extras)
+    siblings = parameter.siblings if parameter else None
+    misspelt = misspelt_members(model, extras, siblings) if extras else {}
     data: dict[str, Any] = {}
     run.open_models.append(model)
     for member in model.members:
@@ -186,27 +197,18 @@ def _fields(
             value = run.refuse_misspelt(member.wire_name, faults)
             run.took(member_key, nodes)
         else:
-            value = run.gather(member.shape, nodes, member_key, inner)
+            value = gather_part(run, member.shape, nodes, member_key, inner)
+            may_untick = scope.has_form and _is_checkbox(member)
+            if model.shows_unknown and not (value is missing or run.strict or may_untick):
+                sent = inner.select(found.get(member.wire_name, ()))
+                data.update(as_spelled(model, member, sent, value))
+                continue
         if value is not missing:
             data[member.key] = value
     run.open_models.pop()
     if extras:
-        _add_extras(run, model, scope.select(extras), data, parameter)
+        add_extras(run, model, scope.select(extras), data, siblings)
     return data
-
-
-def _misspelt(model: Model, extras: Nodes, parameter: AsParameter | None) -> Matches:
-    """The unknown keys that were meant for a member, and would otherwise be passed over."""
-    if model.takes_extras:
-        return {}
-    refuses_unknown = model.schema.unknown == RAISE
-    passed_over = (
-        node
-        for node in extras
-        if not (node.is_document and refuses_unknown)
-        and not (parameter and len(node.path) == 1 and parameter.siblings.knows(node.segment))
-    )
-    return misspelt_among(passed_over, model.names)
 
 
 def _closest_spellings(run: Gatherer, nodes: Nodes) -> Nodes:
@@ -243,49 +245,14 @@ def _agrees(shape: Shape, posted: Any, expected: Any) -> bool:
     return str(posted) == str(expected)
 
 
-def _add_extras(
-    run: Gatherer, model: Model, extras: Nodes, data: dict[str, Any], parameter: AsParameter | None
-) -> None:
-    """Pass on the unknown keys that the schema wants to see, to keep or to refuse."""
-    unknown = model.schema.unknown
-    if (run.strict or (unknown == EXCLUDE and not model.sees_original)) and not model.preprocesses:
-        return
-    has_document = False
-    for node in extras:
-        feed, name = node.origin.feed, node.segment
-        at_top = node.parent is not None and node.parent.parent is None
-        if feed.is_route or feed.is_action or name in model.by_key or name in data:
-            continue
-        if parameter and at_top and parameter.siblings.knows(name):
-            continue
-        is_wanted = model.preprocesses or (unknown == INCLUDE and fold(name) not in model.reserved)
-        if run.strict and not node.is_document:
-            continue
-        if is_wanted and run.trace:
-            run.trace.take([node])
-        if node.is_document:
-            data[name], has_document = node.data, True
-        elif is_wanted and not is_empty_upload(next(iter(node.values()), None)):
-            _add_flat_extra(run, node, data, is_kept=unknown == INCLUDE)
-    if model.preprocesses and not has_document:
-        run.loading.lenient.add(model)
-    if unknown == INCLUDE:
-        run.fill(has_document)
-
-
-def _add_flat_extra(run: Gatherer, node: Node, data: dict[str, Any], *, is_kept: bool) -> None:
-    with run.section(counts=is_kept):
-        try:
-            data[node.segment] = untyped(run, node)
-        except ValidationError as error:
-            if is_kept:
-                data[node.segment] = run.refuse(error.messages)
+def _is_checkbox(member: Member) -> bool:
+    return isinstance(member.shape, ScalarShape) and member.shape.is_bool
 
 
 def _untick(model: Model, data: dict[str, Any], scope: Scope) -> None:
     """Set to false each required ``bool`` that a form left out, as browsers do a checkbox."""
     for member in model.members:
-        if isinstance(member.shape, ScalarShape) and member.shape.is_bool:
+        if _is_checkbox(member):
             inner = scope if member.source is None else scope.of_source(member.source)
             if inner.has_form and is_unticked(member.shape, data.get(member.key, missing)):
                 data[member.key] = false_for(member.shape)
