@@ -1,6 +1,7 @@
 """Typed values out of a Flask request, from whichever source the client used."""
 
 from . import kinds as _kinds  # noqa: F401 - they register themselves
+from .binding import on_demand as _on_demand  # noqa: F401 - it registers itself
 from .binding.model_state import ModelState
 from .errors import BindingError, DeclarationError
 from .integration import conversion as _conversion  # noqa: F401 - it registers itself
@@ -31,9 +32,12 @@ from .shapes.markers import (
     FromHeader,
     FromQuery,
     FromRoute,
+    RawBody,
 )
+from .shapes.sentinels import UNSET, Unset
 
 __all__ = [
+    "UNSET",
     "BindAs",
     "BindNever",
     "BindWith",
@@ -53,6 +57,8 @@ __all__ = [
     "FromRoute",
     "KeyValueProvider",
     "ModelState",
+    "RawBody",
+    "Unset",
     "ValueProvider",
     "ValueProviderFactory",
     "ValueProviderResult",

@@ -44,6 +44,15 @@ def from_args(request: Request) -> vp.ValueProvider:
     return vp.KeyValueProvider(request.args)
 
 
+def on_demand(context: vp.BindingContext, name: str | None | vp.Unset = vp.UNSET) -> None:
+    assert_type(vp.current_values.bind(list[int], "ids"), list[int])
+    assert_type(context.bind(Order), Order)
+    if name is not vp.UNSET:
+        assert_type(name, str | None)
+    if not isinstance(name, vp.Unset):
+        assert_type(name, str | None)
+
+
 def to_complex(context: vp.BindingContext) -> complex:
     return complex(context.value.attempted_value) if context.value else 0j
 

@@ -17,6 +17,8 @@ def check_nothing_is_lost(reading: Reading, feeds: Sequence[Feed], state: Reques
 
     It may be JSON that was sent without its Content-Type.
     """
+    if reading.shares_body:
+        return
     if any(feed.is_body for feed in reading.feeds) and state.body.mimetype in ("", "text/plain"):
         check_content_type(reading, feeds, state)
 

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from difflib import get_close_matches
 from itertools import islice
 from typing import NamedTuple
 
 from ..engine.loading import Loading
-from ..errors import BindingError
+from ..errors import BindingError, InvalidValues
 from ..providers.state import RequestState
+from ..shapes.raw_body import RAW_BODY
 from ..wire.keys import join_name
 from ..wire.limits import MAX_ERRORS
 from ..wire.names import fold
@@ -95,13 +97,15 @@ def explain_binding(
     )
     for reading in request_plan.readings:
         if not (reading.parameter.name in supplied or reading.parameter.is_injected):
-            finder.find(reading)
+            with suppress(InvalidValues):  # from a binder that bound something else
+                finder.find(reading)
     try:
         leftovers = finder.leftovers(supplied, everywhere=everywhere)
     except BindingError:  # a body that the view does not bind need not be readable
         leftovers = finder.leftovers(supplied)
     unused = list(map(_unused, islice(leftovers, limit)))
-    bound = []
+    raw = (each for each in request_plan.plan.parameters if each.is_raw_body)
+    bound = [BoundKey(each.name, RAW_BODY.name, ()) for each in raw if each.name not in supplied]
     for key, origins in trace.contenders.items():
         winner, *others = (origin.feed.name for origin in dict.fromkeys(origins))
         bound.append(BoundKey(key, winner, tuple(others)))

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import suppress
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 from urllib.parse import unquote
 
 from marshmallow import missing
 
 from ..engine.loading import Loading
+from ..errors import BindingError
 from ..providers.composite import ChosenValues
 from ..providers.factories import RouteValueProviderFactory
 from ..providers.feeds import Feed
@@ -18,15 +20,14 @@ from ..providers.nodes import Matches, Node, Origin
 from ..providers.result import ValueProviderResult
 from ..providers.sources import QUERY, BindingSource
 from ..providers.state import RequestState
-from ..shapes.binders import BindingContext
 from ..shapes.kinds import CustomShape, DictShape, FileShape, Model, ModelShape
 from .content_types import check_content_type, check_nothing_is_lost
+from .gather.binders import TargetContext, call_binder, result_at
 from .gather.gatherer import Gatherer
 from .gather.misspelt import at_fault, misspelt_among
 from .gather.objects import AsParameter, false_for, is_unticked
 from .gather.scope import Scope
 from .gather.trace import Leftover, Trace
-from .gather.values import call_binder, result_at
 from .plan import is_collection
 from .prefixes import positions
 from .readings import Reading, RequestPlan
@@ -59,6 +60,11 @@ def _watched_values(
     return ChosenValues(state, feeds, nameable, asked)
 
 
+def _unprefixed_origins(request_plan: RequestPlan, state: RequestState) -> list[Origin]:
+    feeds = (feed for feed in request_plan.feeds if feed.is_unprefixed)
+    return list(filter(None, map(state.origin, feeds)))
+
+
 def _is_for_whole_model(key: str, model: Model) -> bool:
     """For a parameter ``user``, whether ``key`` is like ``user{}`` or JSON's ``"user.name"``."""
     if model.takes_extras or model.names.knows(key) or model.names.meant_by(key):
@@ -72,6 +78,9 @@ class Finder:
 
     ``asked`` collects the keys that binders read.
     """
+
+    #: What ``context.bind`` does for a parameter. It runs a whole binding, so is set from above.
+    bind_in_place_of: ClassVar[Callable[[Finder, Reading, CustomShape, Any], Any]]
 
     def __init__(
         self,
@@ -91,6 +100,7 @@ class Finder:
         self._run = Gatherer(loading, limits, strict=request_plan.plan.strict, trace=trace)
         if run_binders:
             self._run.values_for = partial(_watched_values, request_plan, state, asked)
+            self._run.unprefixed_origins = partial(_unprefixed_origins, request_plan, state)
         self._tops: dict[Origin, tuple[Node, Matches]] = {}
         self._misspelt: Matches = {}
 
@@ -193,7 +203,8 @@ class Finder:
             return missing
         values = self._run.values_for(reading.feeds, parameter.source)
         key = "" if parameter.whole_body else parameter.wire_name
-        return call_binder(self._run, shape, BindingContext(key, values, find_value))
+        bind = partial(Finder.bind_in_place_of, self, reading, shape)
+        return call_binder(self._run, shape, TargetContext(shape, key, values, find_value, bind))
 
     def _origins(self, feeds: Sequence[Feed]) -> list[Origin]:
         return list(filter(None, map(self.state.origin, feeds)))
@@ -239,6 +250,12 @@ class Finder:
                 posted = [n for o in origins for n in self._top(o)[1].get(parameter.wire_name, ())]
                 trace.take(posted)
                 trace.contenders.get(parameter.wire_name, []).extend(n.origin for n in posted)
+        for demanded, asked in self.state.demands:
+            self.asked.update(asked)
+            loading = Loading(self._run.loading.max_errors, exact=demanded.plan.exact)
+            finder = Finder(demanded, self.state, loading, asked, trace, run_binders=False)
+            with suppress(BindingError):  # whoever asked has been told
+                finder.find(demanded.readings[0])
         for keys in self.state.key_readers:
             self.asked.update(keys())
         for key in self.asked:

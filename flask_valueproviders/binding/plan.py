@@ -10,7 +10,7 @@ from typing import Any
 
 from marshmallow import missing
 
-from ..engine.annotations import FieldMaker, blamed_on
+from ..engine.annotations import TYPES, FieldMaker, blamed_on
 from ..engine.builder import ShapeBuilder, Unbindable
 from ..errors import DeclarationError
 from ..providers.sources import BODY, BindingSource
@@ -19,6 +19,8 @@ from ..shapes.binders import Binders, Injector
 from ..shapes.hints import UNANNOTATED, Namespace, unwrap
 from ..shapes.kinds import CustomShape, DictShape, ListShape, ModelShape, ScalarShape, Shape
 from ..shapes.markers import Marks, is_marker, marks_of
+from ..shapes.raw_body import RAW_BODY, read_raw_body
+from ..shapes.sentinels import UNSET
 from ..wire.names import NameTable, fold
 from .fast.loaders import accelerate
 from .model_state import ModelState
@@ -33,6 +35,8 @@ class Declaration:
     default: Any = missing
     source: BindingSource | None = None
     wire_name: str | None = None
+    #: The types whose binders do not apply to the parameter itself.
+    built_in: tuple[Any, ...] = ()
 
     @property
     def markers(self) -> list[Any]:
@@ -58,6 +62,10 @@ class Parameter:
     def is_injected(self) -> bool:
         """Whether an injector supplies its value, so that the client sends nothing for it."""
         return isinstance(self.shape, CustomShape) and isinstance(self.shape.binder, Injector)
+
+    @property
+    def is_raw_body(self) -> bool:
+        return isinstance(self.shape, CustomShape) and self.shape.binder is read_raw_body
 
     @cached_property
     def namesake(self) -> Shape | None:
@@ -116,6 +124,7 @@ class Plan:
         check_one_body(owner, [each.name for each in self.parameters if each.whole_body])
         self.names = NameTable(each.wire_name for each in self.parameters if not each.is_injected)
         shapes = [part for each in self.parameters for part in each.shape.reachable()]
+        self.reads_raw_body = any(each.is_raw_body for each in self.parameters)
         #: Whether JSON numbers must keep their digits.
         self.exact = any(map(_needs_digits, shapes))
         #: What is decided for each rule and kind of request, once a request has come that way.
@@ -129,7 +138,14 @@ class Plan:
         if hint.type is ModelState:
             self.state_names.append(name)
             return
-        field = self._fields.target(declaration.annotation, declaration.default)
+        is_unset = hint.may_be_unset and declaration.default is missing
+        field = self._fields.target(
+            declaration.annotation, UNSET if is_unset else declaration.default
+        )
+        if declaration.built_in:
+            types = field.metadata.get(TYPES, ())
+            kept = tuple(each for each in types if each not in declaration.built_in)
+            field.metadata = {**field.metadata, TYPES: kept}
         marks = marks_of(field)
         if marks.never:
             if declaration.default is missing:
@@ -139,6 +155,10 @@ class Plan:
                 )
             return
         given = declaration.wire_name or _given_name(field, marks)
+        if marks.source is RAW_BODY and (bytes not in field.metadata.get(TYPES, ()) or marks.name):
+            raise DeclarationError(
+                "RawBody gives the whole body, undecoded. Write Annotated[bytes, RawBody()]."
+            )
         source, whole_body = marks.source, marks.whole_body
         if declaration.source not in (None, source):
             source, whole_body = declaration.source, declaration.source == BODY
@@ -150,6 +170,11 @@ class Plan:
             if fold(given or name) not in url_names:
                 raise
             shape = self._converted_by_url(field, declaration)
+        if RAW_BODY in shape.inner_sources:
+            raise DeclarationError(
+                "RawBody is on one of its fields, and is for parameters only."
+                " Give the view a parameter Annotated[bytes, RawBody()]."
+            )
         self.parameters.append(
             Parameter(
                 name,

@@ -6,6 +6,7 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 from ..providers.feeds import Feed
+from ..providers.sources import BindingSource
 from ..shapes.kinds import ListShape, ModelShape, Shape
 from ..wire.names import NameTable, fold
 from .plan import Parameter, Plan
@@ -27,7 +28,7 @@ class Reading:
         self.feeds = tuple(
             feed
             for feed in feeds
-            if feed.serves(source, bodiless=request_plan.bodiless)
+            if request_plan.serves(feed, source)
             and not (self.is_guarded and feed.is_submitted)
             and (feed.is_route or parameter.name not in request_plan.forwarded)
         )
@@ -38,7 +39,8 @@ class Reading:
             if feed in self.feeds
             or any(feed.serves(inner, bodiless=False) for inner in shape.inner_sources)
         )
-        self.siblings = NameTable(name for each in others for name in each.top_names)
+        keyed = [each for each in others if not each.is_raw_body]
+        self.siblings = NameTable(name for each in keyed for name in each.top_names)
         self.is_alone = all(
             request_plan.is_url_name(each.wire_name) or each.is_injected for each in others
         )
@@ -52,7 +54,9 @@ class Reading:
         ]
         #: Whether a body may hold it under its name.
         self.reads_body = not parameter.is_injected and any(feed.in_body for feed in self.feeds)
-        self.expects_body = _is_model(shape) and self.reads_body
+        #: Whether a body that no provider reads is still used, and so is no mistake.
+        self.shares_body = source is None and request_plan.plan.reads_raw_body
+        self.expects_body = _is_model(shape) and self.reads_body and not self.shares_body
 
 
 def _is_model(shape: Shape) -> bool:
@@ -63,7 +67,8 @@ class RequestPlan:
     """A plan for one rule and kind of request, with a reading for each parameter.
 
     ``forwarded`` are the parameters whose caller passed the URL's value: they read only that.
-    ``reachable`` has every feed that some parameter, or a field within one, may read.
+    ``reachable`` has every feed that some parameter, or a field within one, may read. ``chosen``
+    are the feeds that an unmarked parameter reads, if not the usual ones.
     """
 
     def __init__(
@@ -74,7 +79,9 @@ class RequestPlan:
         *,
         bodiless: bool,
         forwarded: Collection[str] = (),
+        chosen: Sequence[Feed] | None = None,
     ) -> None:
+        self.chosen = chosen
         self.forwarded = forwarded
         self.plan = plan
         self.feeds = feeds
@@ -82,6 +89,12 @@ class RequestPlan:
         self.bodiless = bodiless
         self.readings = [Reading(parameter, self) for parameter in plan.parameters]
         self.reachable = {feed for reading in self.readings for feed in reading.reachable}
+
+    def serves(self, feed: Feed, source: BindingSource | None) -> bool:
+        """Whether a parameter that names ``source`` reads ``feed``."""
+        if source is None and self.chosen is not None:
+            return feed in self.chosen
+        return feed.serves(source, bodiless=self.bodiless)
 
     def is_url_name(self, name: str) -> bool:
         return fold(name) in map(fold, self.url_names)

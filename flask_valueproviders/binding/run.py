@@ -91,7 +91,21 @@ class Binding:
             raise _invalid(self._errors)
         return arguments
 
+    def value(self) -> Any:
+        """The value of the only parameter that is read. Other keys are not its concern."""
+        try:
+            with self._loading:
+                (value,) = self._load_all().values()
+        except RecursionError:
+            raise exceeded(MAX_DEPTH, self.state.limits[MAX_DEPTH]) from None
+        if self._errors and (self._errors.count or self._errors.is_cut):
+            raise _invalid(self._errors)
+        return value
+
     def _load_all(self) -> dict[str, Any]:
+        reads_raw_body = self.request_plan.plan.reads_raw_body
+        if reads_raw_body:
+            self.state.body.keeps_raw = True
         arguments: dict[str, Any] = {}
         tops: Tops = {}
         state, supplied = self.state, self.supplied
@@ -110,16 +124,19 @@ class Binding:
                 try:
                     data, key, bare = self._finder.find(reading)
                 except InvalidValues as invalid:  # a binder that bound something else
-                    errors = invalid.errors or {parameter.wire_name: [str(invalid.description)]}
-                    self._report((key, message) for key in errors for message in errors[key])
+                    self._report(_located(invalid, parameter.wire_name))
                     continue
             if reading.reads_body and (
                 data is missing or (type(data) in (list, dict) and not data)
             ):
                 absent.append(reading)
-            value = load(parameter.shape, data, key, bare, self._report)
+            try:
+                value = load(parameter.shape, data, key, bare, self._report)
+            except InvalidValues as invalid:  # the rows of a list are gathered as they load
+                self._report(_located(invalid, parameter.wire_name))
+                continue
             arguments[parameter.name] = None if value is missing else value
-        if absent:
+        if absent and not reads_raw_body:
             check_body_is_not_for(absent, state, self._view, exact=self.request_plan.plan.exact)
         return arguments
 
@@ -148,6 +165,11 @@ class Binding:
             if self._errors.is_cut:
                 state.add_error("", str(_invalid(self._errors).description))
         return {name: state for name in request_plan.plan.state_names if name not in self.supplied}
+
+
+def _located(invalid: InvalidValues, key: str) -> Iterator[tuple[str, str]]:
+    errors = invalid.errors or {key: [str(invalid.description)]}
+    return ((where, message) for where in errors for message in errors[where])
 
 
 def _invalid(errors: ErrorList) -> InvalidValues:

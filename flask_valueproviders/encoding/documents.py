@@ -21,6 +21,7 @@ from ..shapes.families import family_of
 from ..shapes.families.base import read_attribute
 from ..shapes.jobs import DOCUMENT
 from ..shapes.kinds import Shape
+from ..shapes.sentinels import is_sentinel
 
 _LIKE_THOUSANDS = re.compile(r"(-?)([1-9][0-9]{0,2}\.[0-9]{3})")
 
@@ -47,31 +48,46 @@ class Documenter:
     def __init__(
         self, shape_of_class: Callable[[type], Shape], *, has_locales: bool = False
     ) -> None:
-        self._shape_of_class = shape_of_class
+        self.shape_of_class = shape_of_class
         self._has_locales = has_locales
 
     def document(self, shape: Shape | None, value: Any) -> Any:
-        """The JSON data for ``value``, or ``missing`` for an upload, which is not sent as text."""
+        """The JSON data for ``value``, or ``missing`` for an upload, which is not sent as text.
+
+        Raises ``ValueError`` for a sentinel such as ``UNSET``, which only a model or a dict can
+        leave out.
+        """
         if value is None or value is missing:
             return value
+        if is_sentinel(value):
+            raise ValueError(f"{value!r} stands for no value, so nothing binds back to it.")
         if isinstance(value, FileStorage):
             return missing
         if shape is None and family_of(type(value)):
-            found = self._shape_of_class(type(value))
+            found = self.shape_of_class(type(value))
             return Described(found, self.document(found, value))
         if shape is None:
-            return self._undeclared(None, value)
+            return self.undeclared(None, value)
         return DOCUMENT[type(shape)](self, shape, value)
 
-    @DOCUMENT.of(kinds.UntypedShape, kinds.CustomShape)
-    def _undeclared(self, shape: Shape | None, value: Any) -> Any:
+    @DOCUMENT.of(kinds.UntypedShape)
+    def undeclared(self, shape: Shape | None, value: Any) -> Any:
+        """The data for a value, going by its own type."""
         if shape is None and isinstance(value, float | Decimal):
             return self._number(None, value)
         if isinstance(value, Mapping):
             return self._entries(value, None, None)
         if isinstance(value, list | tuple | set | frozenset):
             return self._items([(None, item) for item in value])
-        return _plain(value)
+        return (
+            _plain(value)
+            if isinstance(value, Enum) or scalar_of_value(value)
+            else self.unknown(value)
+        )
+
+    def unknown(self, value: Any) -> str:
+        """The text for a value of a type that binding does not know."""
+        return str(value)
 
     @DOCUMENT.of(kinds.FileShape)
     def _file(self, shape: kinds.FileShape, value: Any) -> Any:
@@ -106,7 +122,10 @@ class Documenter:
         for member in shape.model.members:
             if not member.is_unprefixed:  # headers and cookies do not belong in a link or a form
                 held = member.shape.field.get_value(value, member.name, read)
-                if (item := self.document(member.shape, held)) is not missing:
+                if (
+                    not is_sentinel(held)
+                    and (item := self.document(member.shape, held)) is not missing
+                ):
                     data[member.wire_name] = item
         return data
 
@@ -115,8 +134,15 @@ class Documenter:
         return missing if any(item is missing for item in data) else data
 
     def _entries(self, value: Any, keys: Shape | None, values: Shape | None) -> dict[str, Any]:
-        entries = ((self.document(keys, k), self.document(values, v)) for k, v in value.items())
+        sent = ((key, item) for key, item in value.items() if not is_sentinel(item))
+        entries = ((self._key(keys, key), self.document(values, item)) for key, item in sent)
         return {as_text(key): item for key, item in entries if item is not missing}
+
+    def _key(self, shape: Shape | None, key: Any) -> Any:
+        data = _plain(key) if shape is None else self.document(shape, key)
+        if isinstance(data, Described):
+            raise ValueError(f"A {type(key).__name__} has no text that binds back as a key.")
+        return data
 
 
 def _scalar(shape: kinds.ScalarShape, value: Any) -> Any:

@@ -127,6 +127,7 @@ def _as_child(
             is_bodiless=state.reads_no_body(),
             view_feeds=None,
             last_binding=None,
+            demands=(),
         ),
         # The endpoint names the action, so no overload is left to choose.
         _replaced(current, url_rule=rule, view_args=view_args, method=method, **{CHOICE: None}),

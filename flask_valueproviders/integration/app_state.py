@@ -24,6 +24,7 @@ from ..providers.feeds import Factory, Feed, feeds_of
 from ..providers.state import APP_STATE_KEY
 from ..scalars.locales import require_babel
 from ..shapes.binders import BinderProvider, Binders
+from ..shapes.raw_body import RAW_BODY
 from .settings import AppSettings, SharedSettings, current_items
 
 #: The attribute that ``@bind`` leaves on the function it was given.
@@ -47,6 +48,8 @@ class AppState(ModelHost):
         #: By endpoint, the HTTP methods that lead to ``@bind``; ``None`` among them means all.
         #: An endpoint is missing until the app has been checked with it.
         self.bound_methods: dict[Any, Collection[str | None]] = {}
+        #: The endpoints and methods whose views take the ``RawBody``; ``None`` means any method.
+        self.raw_bodies: set[tuple[Any, str | None]] = set()
         self.built: Application | None = None
         #: Whether anyone could notice if the model were built again.
         self.is_final = False
@@ -180,6 +183,8 @@ class AppState(ModelHost):
                 for action in actions:
                     make_plan = partial(self.plan, name, facts(action).views[-1])
                     problems += plan_problems(action, make_plan)
+                    if _takes_raw_body(action):
+                        self.raw_bodies.update((name, method) for method in _methods_of(action))
             if problems:
                 raise joined(problems)
             self.bound_methods = {**self.bound_methods, **bound}
@@ -188,6 +193,10 @@ class AppState(ModelHost):
 def current_app_state() -> AppState | None:
     """The current app's state, if there is an app and it has the extension."""
     return current_app.extensions.get(APP_STATE_KEY) if has_app_context() else None
+
+
+def _takes_raw_body(action: ActionModel) -> bool:
+    return any(facts(each).as_written[0] is RAW_BODY for each in action.parameters)
 
 
 def _methods_of(action: ActionModel) -> list[str | None]:

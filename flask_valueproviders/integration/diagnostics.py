@@ -7,8 +7,10 @@ from flask import current_app
 from ..application.model import facts
 from ..application.parameters import plan_of
 from ..binding.explanation import Explanation, explain_binding
+from ..binding.plan import Plan
 from ..binding.run import request_plan_for
 from ..providers.state import state_of
+from ..shapes.binders import NO_BINDERS
 from .app_state import AppState, current_request
 
 
@@ -33,9 +35,12 @@ def _explain(*, everywhere: bool) -> Explanation:
     app_state = AppState.of(current_app, "explain()")
     action = app_state.table().current_or_refusal()
     if action is None or not facts(action).views:
-        return Explanation([], [])
-    plan = plan_of(action, app_state.binders(), request.url_rule)
-    feeds = app_state.feeds(facts(action).views[-1].feeds)
+        if not state.demands:
+            return Explanation([], [])
+        plan, feeds = Plan("explain()", [], NO_BINDERS), app_state.feeds()
+    else:
+        plan = plan_of(action, app_state.binders(), request.url_rule)
+        feeds = app_state.feeds(facts(action).views[-1].feeds)
     request_plan = request_plan_for(plan, state, feeds)
     return explain_binding(request_plan, state, (), None, everywhere=everywhere)
 

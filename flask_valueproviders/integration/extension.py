@@ -113,6 +113,9 @@ def _preparing(app: Flask, app_state: AppState) -> Callable[..., Any]:
                 state.body  # noqa: B018 - making it takes over the parsing of the form
             if (built := app_state.built) and built.table.overloads:
                 built.table.choose_overload(current)
+            if raw := app_state.raw_bodies:  # before a hook can stream the form away
+                chosen = current.endpoint
+                state.body.keeps_raw = (chosen, None) in raw or (chosen, current.method) in raw
         if earlier_wrapper:
             return earlier_wrapper(*context)
         # Looked up each time, since tracing tools patch the class.

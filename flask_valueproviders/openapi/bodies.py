@@ -13,6 +13,7 @@ from .placement import IN_FORM, IN_JSON, Placement, Target
 from .prose import with_note
 
 JSON = "application/json"
+ANY_BYTES = "application/octet-stream"
 
 
 def request_body(placement: Placement, components: Components) -> Json:
@@ -38,6 +39,9 @@ def request_body(placement: Placement, components: Components) -> Json:
         content[URLENCODED] = _form(texts)
     if takes_form and keys:
         needs.append(any(_is_needed(target, form_inputs) for target in in_form))
+    if placement.takes_raw_body and not (content and all(needs)):
+        content[ANY_BYTES] = {"schema": {"type": "string", "format": "binary"}}
+        needs.append(False)
     return {"required": all(needs), "content": content} if content else {}
 
 

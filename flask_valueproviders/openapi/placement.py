@@ -51,6 +51,7 @@ class Placement:
     def __init__(self, readings: list[Reading], method: str, descriptions: dict[str, str]) -> None:
         self._readings = [each for each in readings if not each.parameter.is_injected]
         self._descriptions = descriptions
+        self.takes_raw_body = any(each.parameter.is_raw_body for each in readings)
         # Beside a JSON body that one parameter takes whole, no form can be sent.
         is_taken = any(each.parameter.whole_body for each in self._readings)
         self._has_body = method in _VERBS_WITH_BODY and not is_taken

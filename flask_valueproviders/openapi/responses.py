@@ -147,7 +147,8 @@ def _binding_statuses(operation: Operation) -> list[int]:
     if request_plan is None or not (request_plan.readings or request_plan.plan.strict):
         return [400] if operation.overloads else []
     # User options are refused whether or not the view takes a ModelState.
-    has_options = any(each.is_injected for each in request_plan.plan.parameters)
+    parameters = request_plan.plan.parameters
+    has_options = any(each.is_injected and not each.is_raw_body for each in parameters)
     reads_body = any(feed.in_body for each in request_plan.readings for feed in each.reachable)
     possible = {415: reads_body, 422: has_options or not request_plan.plan.state_names}
     return [400, 413, *(status for status in possible if possible[status])]

@@ -2,13 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import Any, TypeVar, overload
 
 from .base import ValueProvider
 from .feeds import Feed
 from .result import ValueProviderResult
 from .sources import BindingSource
 from .state import RequestState
+
+T = TypeVar("T")
+OnDemand = Callable[[RequestState, Sequence[Feed], Sequence[Feed] | None, Any, str], Any]
+_on_demand: OnDemand
+
+
+def binds_on_demand(function: OnDemand) -> OnDemand:
+    """Register what ``bind`` calls. It needs the engine, which providers must not import."""
+    global _on_demand
+    _on_demand = function
+    return function
 
 
 class CompositeValueProvider(ValueProvider):
@@ -23,6 +35,7 @@ class CompositeValueProvider(ValueProvider):
     """
 
     _asked: set[str] | None = None
+    _chosen: Sequence[Feed] | None = None
 
     def __init__(self, state: RequestState) -> None:
         self._state = state
@@ -44,6 +57,8 @@ class CompositeValueProvider(ValueProvider):
 
     def get_value(self, key: str) -> ValueProviderResult | None:
         """The value of ``key`` in the first provider that has it, or ``None``."""
+        if self._asked is not None:
+            self._asked.add(key)
         for provider in self._providers():
             if (result := provider.get_value(key)) is not None:
                 return result
@@ -62,6 +77,24 @@ class CompositeValueProvider(ValueProvider):
         feeds = [feed for feed in self._nameable() if feed.source in sources]
         return ChosenValues(self._state, feeds, asked=self._asked)
 
+    @overload
+    def bind(self, annotation: type[T], name: str = "") -> T: ...
+    @overload
+    def bind(self, annotation: Any, name: str = "") -> Any: ...
+    def bind(self, annotation: Any, name: str = "") -> Any:
+        """Bind one value now, as ``@bind`` would a parameter::
+
+            page = current_values.bind(int | None, "page")
+            order = current_values.bind(Order)
+
+        :param annotation: A type, with any markers and checks, or a schema. If it allows ``None``,
+            that is the result when nothing was sent.
+        :param name: The value's name, or the prefix of its keys. A model needs none.
+        :raises BindingError: If the request does not bind.
+        :raises DeclarationError: If no request could.
+        """
+        return _on_demand(self._state, self._nameable(), self._chosen, annotation, name)
+
 
 class ChosenValues(CompositeValueProvider):
     """The providers of ``feeds``. The keys that it is asked for are noted in ``asked``."""
@@ -74,7 +107,7 @@ class ChosenValues(CompositeValueProvider):
         asked: set[str] | None = None,
     ) -> None:
         super().__init__(state)
-        self._feeds = feeds
+        self._feeds = self._chosen = feeds
         self._nameable_feeds = feeds if nameable is None else nameable
         self._asked = asked
 
@@ -83,8 +116,3 @@ class ChosenValues(CompositeValueProvider):
 
     def _readable(self) -> Iterable[Feed]:
         return self._feeds
-
-    def get_value(self, key: str) -> ValueProviderResult | None:
-        if self._asked is not None:
-            self._asked.add(key)
-        return super().get_value(key)

@@ -70,6 +70,8 @@ class RequestState:
     view_feeds: tuple[Feed, ...] | None = None
     #: The latest binding, for ``explain()``.
     last_binding: Any = None
+    #: For each binding on demand, its request plan and the keys that its binders read.
+    demands: tuple[tuple[Any, set[str]], ...] = ()
 
     def __init__(self, request: Request, app_state: ProviderHost) -> None:
         self.request: Callable[[], Any] = weakref.ref(request)

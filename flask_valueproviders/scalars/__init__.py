@@ -1,4 +1,4 @@
 """Text to one value and back, with one entry for each type."""
 
 # Each of these registers its types.
-from . import standard  # noqa: F401
+from . import addresses, paths, standard, subclasses, zones  # noqa: F401

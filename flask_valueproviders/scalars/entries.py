@@ -47,6 +47,8 @@ class Scalar:
     notation: str | None = None
     error_key: str = "invalid"
     choices: Choices | None = None
+    #: ``read`` refuses blank text and runs no user's code, so the fast path may try it first.
+    is_plain: bool = True
 
     @property
     def has_reader(self) -> bool:
@@ -104,9 +106,19 @@ def register_scalars(*scalars: Scalar) -> None:
     SCALARS.update((scalar.python_type, scalar) for scalar in scalars)
 
 
+Deriver = Callable[[type], Scalar | None]
+_DERIVERS: list[Deriver] = []
+
+
+def derives_scalars(deriver: Deriver) -> Deriver:
+    """Register a function that gives the entry of an unlisted class, such as a subclass."""
+    _DERIVERS.append(deriver)
+    return deriver
+
+
 def scalar_of_type(cls: type) -> Scalar | None:
     """The entry of a declared class."""
-    return SCALARS.get(cls)
+    return SCALARS.get(cls) or next(filter(None, (derive(cls) for derive in _DERIVERS)), None)
 
 
 def scalar_of_field(field: Any) -> Scalar | None:

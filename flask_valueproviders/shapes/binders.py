@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import builtins
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, get_origin
+from typing import Any, TypeVar, get_origin, overload
 
 from ..providers.composite import CompositeValueProvider
 from ..providers.result import ValueProviderResult
+
+T = TypeVar("T")
 
 
 class BindingContext:
@@ -25,6 +28,9 @@ class BindingContext:
     :param values: The providers that the target reads, for any other key. Kept as ``values``.
     :param find_value: Looks up ``value`` when that is first read.
     """
+
+    #: The type that the target is declared as, without ``Annotated`` and ``| None``.
+    type: Any = Any
 
     def __init__(
         self,
@@ -43,6 +49,21 @@ class BindingContext:
         Its ``attempted_value`` is the text, and its ``convert_to`` gives a typed value.
         """
         return self._find_value()
+
+    @overload
+    def bind(self, annotation: builtins.type[T]) -> T: ...
+    @overload
+    def bind(self, annotation: Any) -> Any: ...
+    def bind(self, annotation: Any) -> Any:
+        """Run the built-in binding of ``annotation`` at ``key``. The binder's own type will do::
+
+            def trimmed(context):
+                return context.bind(str).strip()
+
+        :raises BindingError: If what was sent is invalid. In a binder that binding calls, it is a
+            ``ValidationError`` too, and if it is not caught its errors are the request's.
+        """
+        return self.values.bind(annotation, self.key)
 
 
 Binder = Callable[[BindingContext], Any]

@@ -13,6 +13,7 @@ from importlib import import_module
 from typing import Annotated, Any, NotRequired, Required, TypeVar, Union, get_args, get_origin
 
 from ..errors import DeclarationError
+from .sentinels import UNSET, Unset, is_sentinel_type
 
 Namespace = Mapping[str, Any]
 UNANNOTATED = inspect.Parameter.empty
@@ -183,6 +184,7 @@ class Hint:
     #: The named aliases that were taken off, which may be recursive.
     named: list[Any] = field(default_factory=list)
     optional: bool = False
+    may_be_unset: bool = False
     #: What ``Required`` or ``NotRequired`` said.
     required: bool | None = None
 
@@ -204,6 +206,9 @@ def _unwrap_once(hint: Hint) -> bool:
         hint.type, hint.required = arguments[0], origin is Required
     elif getattr(origin, "_name", None) in ("Final", "ReadOnly"):
         hint.type = arguments[0]
+    elif is_union(hint.type) and 0 < sum(map(is_sentinel_type, arguments)) < len(arguments):
+        hint.may_be_unset |= any(each is Unset or UNSET in get_args(each) for each in arguments)
+        hint.type = Union[tuple(each for each in arguments if not is_sentinel_type(each))]  # noqa: UP007
     elif is_union(hint.type) and type(None) in arguments:
         others = tuple(argument for argument in arguments if argument is not type(None))
         hint.type, hint.optional = Union[others], True  # noqa: UP007

@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Self
 
 from ..errors import DeclarationError
 from ..providers.sources import BODY, COOKIE, FORM, HEADER, QUERY, ROUTE, BindingSource
+from .raw_body import RAW_BODY, read_raw_body
 
 
 @dataclass
@@ -40,6 +41,13 @@ class Marker:
         self._marks = {key: value for key, value in marks.items() if value is not None}
         if not isinstance(self._marks.get("name", ""), str):
             raise DeclarationError(f"The name given to {type(self).__name__} must be text.")
+
+    # By value, so that an annotation that is written anew for each call finds its plan again.
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and vars(other) == vars(self)
+
+    def __hash__(self) -> int:
+        return hash((type(self), self._written))
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({self._written})"
@@ -156,6 +164,20 @@ class FromBody(Marker):
 
     def __init__(self) -> None:
         self._set(source=BODY, whole_body=True)
+
+
+class RawBody(Marker):
+    """Give this ``bytes`` parameter the body exactly as it was sent, whatever its content type.
+
+    Other parameters may bind from the same body. It is held to ``MAX_BODY_SIZE``::
+
+        def webhook(payload: Annotated[bytes, RawBody()], event: Event): ...
+
+    On any other type, or on a model's field, it is a ``DeclarationError``.
+    """
+
+    def __init__(self) -> None:
+        self._set(source=RAW_BODY, binder=read_raw_body)
 
 
 class BindAs(Marker):

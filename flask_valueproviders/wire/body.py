@@ -44,7 +44,16 @@ class RequestBody:
     Making one reads nothing, but routes ``request.form`` and ``request.files`` through it.
     """
 
-    __slots__ = ("_failure", "_form", "_is_guarded", "_limits", "_request", "_stream", "mimetype")
+    __slots__ = (
+        "_failure",
+        "_form",
+        "_is_guarded",
+        "_limits",
+        "_request",
+        "_stream",
+        "keeps_raw",
+        "mimetype",
+    )
 
     def __init__(self, request: Request, limits: Limits) -> None:
         environ = request.environ
@@ -53,6 +62,8 @@ class RequestBody:
         self._limits = limits
         self._failure: BindingError | None = None
         self._form: Form | None = None
+        #: Whether its bytes will be wanted, so that a multipart form must not be streamed.
+        self.keeps_raw = False
         self._stream: GuardedStream | None = None
         self.mimetype: str = environ.get("CONTENT_TYPE", "").partition(";")[0].strip().lower()
         attributes = request.__dict__
@@ -128,6 +139,14 @@ class RequestBody:
             raise
         return data
 
+    def raw(self) -> bytes:
+        """Like ``data``, but it gives the bytes even if they were refused as a form."""
+        data: bytes | None = self._request().__dict__.get("_cached_data")
+        if data is None:
+            return self.data()
+        self._limits.check(MAX_BODY_SIZE, len(data))
+        return data
+
     def _read(self, request: Request) -> bytes:
         environ = request.environ
         length, limit = content_length(environ), self._limits[MAX_BODY_SIZE]
@@ -194,7 +213,7 @@ class RequestBody:
             return Form([], [])
         check_content_length(request, length, self._limits)
         parser = StrictMultipartParser(type(request).make_form_data_parser(request), length)
-        cached = request.__dict__.get("_cached_data")
+        cached = self.data() if self.keeps_raw else request.__dict__.get("_cached_data")
         stream = self._unread(request) if cached is None else io.BytesIO(cached)
         form = parser.read(stream, request.mimetype_params)
         # The request closes the uploads that it knows of.

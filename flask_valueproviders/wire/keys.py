@@ -80,8 +80,19 @@ def is_number(segment: str) -> bool:
     return segment.isdigit() and segment.isascii()
 
 
+class KeyTail(str):
+    """The end of a key, such as ``qty`` or ``[0].qty``, where otherwise one name would stand."""
+
+    __slots__ = ()
+
+    def __str__(self) -> str:
+        return self
+
+
 def join_name(prefix: str, name: str) -> str:
     """The key of ``name`` beneath ``prefix``, which may be empty."""
+    if type(name) is KeyTail and name[:1] in ("", "["):
+        return prefix + name
     return f"{prefix}.{name}" if prefix else name
 
 

@@ -90,6 +90,8 @@ def _reader(shape: ScalarShape) -> Callable[[Any], Any] | None:
         return None
     if shape.after_hook or shape.tells_text or getattr(shape.field, "places", None) is not None:
         return None
+    if not conversion.is_plain:
+        return None
     if conversion.choices is not None:
         return conversion.choices.by_text.__getitem__
     read = conversion.read

@@ -10,7 +10,7 @@ from ...engine.loading import Loading, Refused
 from ...engine.schemas import misspelt_message
 from ...providers.document import DocumentNode
 from ...providers.feeds import Feed
-from ...providers.nodes import Node
+from ...providers.nodes import Node, Origin
 from ...shapes.jobs import GATHER
 from ...shapes.kinds import Model, Shape
 from ...wire.json_text import InvalidJson
@@ -46,6 +46,8 @@ class Gatherer:
         self.trace = trace
         #: The models being read, outermost first.
         self.open_models: list[Model] = []
+        #: Gives the headers and cookies, for a type that a binder asks for and no plan foresaw.
+        self.unprefixed_origins: Callable[[], Sequence[Origin]] = tuple
 
     def gather(self, shape: Shape, nodes: Nodes, key: str, scope: Scope, **as_model: Any) -> Any:
         """The data for ``shape`` at ``nodes``: ``missing``, a ``Refused``, or what was sent."""

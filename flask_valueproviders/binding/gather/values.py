@@ -13,12 +13,10 @@ from werkzeug.datastructures import FileStorage
 from ...engine.schemas import SEVERAL_VALUES
 from ...providers.flat import OWN, FlatNode, Tree
 from ...providers.nodes import Node
-from ...providers.result import ValueProviderResult
 from ...scalars.text import Text
-from ...shapes.binders import BindingContext, types_being_bound
 from ...shapes.fields import Unannotated
 from ...shapes.jobs import GATHER
-from ...shapes.kinds import CustomShape, FileShape, ScalarShape, Shape, UntypedShape
+from ...shapes.kinds import FileShape, ScalarShape, Shape, UntypedShape
 from ...wire.limits import MAX_ITEMS
 from ...wire.parts import NotText, require_text
 from .embedded import is_empty_upload, sent_values
@@ -209,41 +207,3 @@ def _untyped_tree(run: Gatherer, tree: Any) -> Any:
         raise ValidationError("Both a value and keys beneath it were sent. Send one or the other.")
     run.fill(any(not isinstance(value, str) or value.strip() for value in values))
     return list(values) if len(values) > 1 or isinstance(values[0], str) else values[0]
-
-
-@GATHER.of(CustomShape)
-def gather_custom(run: Gatherer, shape: CustomShape, nodes: Nodes, key: str, scope: Scope) -> Any:
-    """Call the binder of a target within a parameter."""
-    nodes = scope.select(nodes)
-    run.took(key, nodes)
-    leaves = (leaf for node in nodes for leaf in node.leaves())
-    run.fill(any(is_filled(shape, value) for leaf in leaves for value in sent_values(leaf)))
-    if run.values_for is None:
-        return missing
-    values = run.values_for([origin.feed for origin in scope.origins], scope.source)
-    with run.section(counts=False):  # a binder's complaint does not make a blank section exist
-        return call_binder(run, shape, BindingContext(key, values, lambda: result_at(nodes)))
-
-
-def call_binder(run: Gatherer, shape: CustomShape, context: BindingContext) -> Any:
-    """Run the shape's binder. Its ``ValidationError`` becomes a ``Refused``."""
-    token = types_being_bound.set(types_being_bound.get() + shape.types)
-    try:
-        value = shape.binder(context)
-    except ValidationError as error:
-        return run.refuse({error.field_name: error.messages})
-    finally:
-        types_being_bound.reset(token)
-    if value is not None:
-        return value
-    # None means what a blank means, and leaves a default in place if nothing was sent.
-    has_default = shape.field.load_default is not missing or shape.skippable
-    return None if shape.field.allow_none and not (has_default and not context.value) else missing
-
-
-def result_at(nodes: Nodes) -> ValueProviderResult | None:
-    """The values of the first node that has any, as a binder's ``context.value``."""
-    for node in through_brackets(nodes):
-        if values := sent_values(node):
-            return ValueProviderResult(values[0] if len(values) == 1 else values, node.locale)
-    return None

@@ -52,7 +52,9 @@ def _rows(request_plan: RequestPlan) -> Iterator[Line]:
         parameter = reading.parameter
         kind = _spelled(parameter.annotation)
         if parameter.is_injected:
-            yield Line(parameter.name, "-", kind, "(injected)")
+            yield Line(
+                parameter.name, "-", kind, "(raw body)" if parameter.is_raw_body else "(injected)"
+            )
             continue
         wire_name = "-" if parameter.whole_body or parameter.is_unprefixed else parameter.wire_name
         yield Line(parameter.name, wire_name, kind, _sources(reading.feeds, parameter.shape))

@@ -49,7 +49,10 @@ def _binding(action: ActionModel, app_state: AppState) -> Iterator[str]:
     state.view_feeds = view.feeds
     request_plan = request_plan_for(plan, state, app_state.feeds(view.feeds))
     # These come from decorators and hooks, which do not run here.
-    supplied = {*plan.unbindable, *(each.name for each in plan.parameters if each.is_injected)}
+    supplied = {
+        *plan.unbindable,
+        *(each.name for each in plan.parameters if each.is_injected and not each.is_raw_body),
+    }
     binding = Binding(request_plan, state, supplied)
     state.last_binding = request_plan, supplied, binding.asked
     try:

@@ -1,0 +1,37 @@
+"""The entries of ``pathlib``'s classes. A path is parsed, and never looked for on disk."""
+
+from __future__ import annotations
+
+import os
+from pathlib import PosixPath, PurePath, WindowsPath
+from typing import Any
+
+from .entries import Scalar, derives_scalars, register_scalars
+
+_OF_ANOTHER_SYSTEM = PosixPath if os.name == "nt" else WindowsPath
+
+
+def _write(path: PurePath) -> str:
+    text = str(path)
+    return f"./{text}" if text.strip() in ("", "null") else text  # these would be blanks
+
+
+def _entry(cls: type[PurePath]) -> Scalar:
+    def read(value: Any) -> PurePath:
+        if isinstance(value, cls):
+            return value
+        if not isinstance(value, str) or not value or "\0" in value:
+            raise ValueError
+        return cls(str(value))
+
+    expected = "Expected a path, as text without NUL."
+    return Scalar(cls, {"type": "string", "format": "path"}, read, _write, expected, is_plain=False)
+
+
+@derives_scalars
+def _path_entry(cls: type) -> Scalar | None:
+    can_be_made = issubclass(cls, PurePath) and not issubclass(cls, _OF_ANOTHER_SYSTEM)
+    return _entry(cls) if can_be_made else None
+
+
+register_scalars(_entry(PurePath))
