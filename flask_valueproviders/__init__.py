@@ -1,5 +1,6 @@
 """Typed values out of a Flask request, from whichever source the client used."""
 
+from . import cli as _cli  # noqa: F401 - programs may look it up in sys.modules
 from . import kinds as _kinds  # noqa: F401 - they register themselves
 from .binding import on_demand as _on_demand  # noqa: F401 - it registers itself
 from .binding.model_state import ModelState

@@ -227,5 +227,5 @@ def test_the_core_does_not_import_it():
     code = "import sys, flask, flask_valueproviders as v; v.ValueProviders(flask.Flask('a'))"
     command = [sys.executable, "-c", f"{code}; print(*sys.modules)"]
     modules = subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()
-    assert "flask_valueproviders.integration.cli" in modules
+    assert "flask_valueproviders.cli" in modules
     assert not {"apispec", "flask_valueproviders.openapi"} & set(modules)

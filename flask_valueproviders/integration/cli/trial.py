@@ -33,7 +33,7 @@ def _report() -> Iterator[str]:
         raise request.routing_exception
     app_state = AppState.of(current_app, "flask bindings")
     action = app_state.published().table.current_or_refusal()
-    yield f"{request.method} {request.url_rule}  {request.endpoint}"
+    yield f"{request.method} {getattr(request.url_rule, 'rule', None)}  {request.endpoint}"
     is_automatic = getattr(request.url_rule, "provide_automatic_options", False)
     if request.method == "OPTIONS" and is_automatic:
         yield "Flask answers this by itself, so nothing is bound."
