@@ -5,11 +5,9 @@ from __future__ import annotations
 from typing import Any
 
 from ...scalars.text import Text
-from ...shapes.jobs import GATHER
-from ...shapes.kinds import ScalarShape, Shape
+from ...shapes.kinds import Shape
 from .gatherer import Gatherer, Nodes, through_brackets
 from .scope import Scope
-from .values import gather_scalar
 
 
 def marked_if_blank(shape: Shape, value: Any) -> Any:
@@ -23,16 +21,7 @@ def gather_part(
     run: Gatherer, shape: Shape, nodes: Nodes, key: str, scope: Scope, **as_model: Any
 ) -> Any:
     """Gather a member, a row or an entry, and mark it if it is a flat source's blank."""
-    return _marked(run, shape, run.gather(shape, nodes, key, scope, **as_model), nodes, scope)
-
-
-@GATHER.of(ScalarShape)
-def _gather_marked(run: Gatherer, shape: ScalarShape, nodes: Nodes, key: str, scope: Scope) -> Any:
-    """A scalar marks its own blank, since it may be a whole parameter."""
-    return _marked(run, shape, gather_scalar(run, shape, nodes, key, scope), nodes, scope)
-
-
-def _marked(run: Gatherer, shape: Shape, value: Any, nodes: Nodes, scope: Scope) -> Any:
+    value = run.gather(shape, nodes, key, scope, **as_model)
     if isinstance(value, str) and shape.is_blank(value):
         first = next(
             (node for node in through_brackets(scope.select(nodes)) if node.values()), None

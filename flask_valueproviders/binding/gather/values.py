@@ -19,6 +19,7 @@ from ...shapes.jobs import GATHER
 from ...shapes.kinds import FileShape, ScalarShape, Shape, UntypedShape
 from ...wire.limits import MAX_ITEMS
 from ...wire.parts import NotText, require_text
+from .blanks import marked_if_blank
 from .embedded import is_empty_upload, sent_values
 from .gatherer import Gatherer, Nodes, through_brackets
 from .rows import by_segment
@@ -67,7 +68,8 @@ def gather_scalar(run: Gatherer, shape: ScalarShape, nodes: Nodes, key: str, sco
         return run.refuse(f"The key has no value. Send {key}=true or {key}=false.")
     run.fill(is_filled(shape, value))
     if isinstance(value, str):
-        return _marked(run, shape, value, node)
+        text = _marked(run, shape, value, node)
+        return text if node.is_document else marked_if_blank(shape, text)
     return _typed(run, shape, value, node)
 
 
