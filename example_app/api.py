@@ -1,17 +1,17 @@
 """The API. It reads no cookie and no locale: see conventions.py."""
 
-from typing import Annotated, Literal, TypedDict
+from typing import Annotated, Literal, NotRequired, TypedDict
 from uuid import UUID
 
 from flask import Blueprint, abort, url_for
 from marshmallow.validate import Range
 
-from flask_valueproviders import FromQuery, bind
+from flask_valueproviders import UNSET, FromQuery, bind
 from flask_valueproviders.application import ApiController, route
 
 from . import catalog, orders
-from .database import Order, Product, db
-from .schemas import Attachment, Card, Id, NewOrder, Search
+from .database import Order, Payment, Product, db
+from .schemas import Attachment, Card, Id, NewOrder, OrderChanges, Search
 
 blueprint = Blueprint("orders_api", __name__, url_prefix="/api")
 
@@ -39,6 +39,16 @@ class CardJson(TypedDict):
     text: str
 
 
+class ByCardJson(TypedDict):
+    method: Literal["card"]
+    last_digits: str
+
+
+class ByInvoiceJson(TypedDict):
+    method: Literal["invoice"]
+    company: str
+
+
 class OrderJson(TypedDict):
     id: UUID
     customer: CustomerJson
@@ -50,6 +60,7 @@ class OrderJson(TypedDict):
     note: str
     card: CardJson | None
     attachment: str | None
+    payment: NotRequired[ByCardJson | ByInvoiceJson]
 
 
 # The verbs and the URLs come from the names of the class and its methods.
@@ -86,6 +97,18 @@ def get_order(id: UUID) -> OrderJson:
     return _order_json(orders.load(id))
 
 
+@blueprint.patch("/orders/<uuid:id>")
+@bind
+def change_order(id: UUID, changes: OrderChanges) -> OrderJson:
+    """Change an order."""
+    order = orders.load(id)
+    for name, value in vars(changes).items():
+        if value is not UNSET:
+            setattr(order, name, value)
+    db.session.commit()
+    return _order_json(order)
+
+
 @blueprint.put("/orders/<uuid:id>/card")
 @bind
 def put_card(id: UUID, card: Card) -> OrderJson:
@@ -105,8 +128,14 @@ def _product_json(product: Product) -> ProductJson:
     )
 
 
+def _payment_json(payment: Payment) -> ByCardJson | ByInvoiceJson:
+    if payment.method == "card":
+        return ByCardJson(method="card", last_digits=payment.last_digits)
+    return ByInvoiceJson(method="invoice", company=payment.company)
+
+
 def _order_json(order: Order) -> OrderJson:
-    return OrderJson(
+    shown = OrderJson(
         id=order.id,
         customer=CustomerJson(name=order.name, email=order.email),
         lines=[LineJson(sku=line.sku, qty=line.qty) for line in order.lines],
@@ -120,3 +149,6 @@ def _order_json(order: Order) -> OrderJson:
         else None,
         attachment=order.attachment_name,
     )
+    if order.payment:
+        shown["payment"] = _payment_json(order.payment)
+    return shown

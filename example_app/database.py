@@ -66,6 +66,7 @@ class Order(Base):
     attachment_name: Mapped[str | None]
     attachment: Mapped[bytes | None] = mapped_column(deferred=True)
     lines: Mapped[list["Line"]] = relationship(order_by="Line.id")
+    payment: Mapped["Payment | None"] = relationship()
 
     @property
     def total_cents(self) -> int:
@@ -79,6 +80,15 @@ class Line(Base):
     sku: Mapped[str] = mapped_column(ForeignKey("products.sku"))
     qty: Mapped[int]
     product: Mapped[Product] = relationship(lazy="joined")
+
+
+class Payment(Base):
+    # A table of its own: create_all adds a table to an existing database, but not a column.
+    __tablename__ = "payments"
+    order_id: Mapped[UUID] = mapped_column(ForeignKey("orders.id"), primary_key=True)
+    method: Mapped[str]
+    last_digits: Mapped[str] = mapped_column(default="")
+    company: Mapped[str] = mapped_column(default="")
 
 
 def init_app(app: Flask) -> None:

@@ -11,8 +11,8 @@ from werkzeug.datastructures import FileStorage
 
 from flask_valueproviders import ModelState, bind, current_values
 
-from .database import Line, Order, Product, db
-from .schemas import MAX_UPLOAD, Attachment, NewOrder
+from .database import Line, Order, Payment, Product, db
+from .schemas import MAX_UPLOAD, Attachment, ByCard, ByInvoice, NewOrder, OnDelivery
 
 blueprint = Blueprint("orders", __name__, url_prefix="/orders")
 
@@ -27,12 +27,22 @@ def store(new: NewOrder, attachment: FileStorage | None, account_id: int | None 
         gift_wrap=new.gift_wrap,
         note=new.note,
         lines=[Line(sku=line.sku, qty=line.qty) for line in new.lines],
+        payment=_payment_row(new.payment),
     )
     if attachment is not None:
         order.attachment_name, order.attachment = attachment.filename, attachment.read()
     db.session.add(order)
     db.session.commit()
     return order
+
+
+def _payment_row(payment: ByCard | ByInvoice | OnDelivery) -> Payment | None:
+    if isinstance(payment, OnDelivery):
+        return None
+    if isinstance(payment, ByInvoice):
+        return Payment(method=payment.method, company=payment.company)
+    digits = "".join(filter(str.isdigit, payment.number))
+    return Payment(method=payment.method, last_digits=digits[-4:])  # never the whole number
 
 
 def load(id: UUID) -> Order:

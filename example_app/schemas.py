@@ -7,11 +7,11 @@ from decimal import Decimal
 from typing import Annotated, Literal
 
 from marshmallow import ValidationError, fields
-from marshmallow.validate import Email, Length, Range
+from marshmallow.validate import Email, Length, Range, Regexp
 from sqlalchemy import select
 from werkzeug.datastructures import FileStorage
 
-from flask_valueproviders import Delimited
+from flask_valueproviders import UNSET, Delimited, Unset
 from flask_valueproviders.fields import File
 
 from .database import Product, db
@@ -57,6 +57,7 @@ Attachment = Annotated[FileStorage | None, File(max_size=MAX_UPLOAD), plain_name
 # Python's numbers have no upper bound and SQLite's do, so every number here has a Range.
 Amount = Annotated[Decimal, Range(0, 500), whole_cents]
 Id = Annotated[int, Range(1, 1_000_000)]
+CardNumber = Annotated[str, Regexp(r"^ *([0-9][ -]*){12,19}$", error="Must have 12 to 19 digits.")]
 
 
 @dataclass
@@ -86,6 +87,24 @@ class NewLine:
 
 
 @dataclass
+class ByCard:
+    method: Literal["card"]
+    # Left out of the repr, so that it reaches no log.
+    number: Annotated[CardNumber, example("4242 4242 4242 4242")] = field(repr=False)
+
+
+@dataclass
+class ByInvoice:
+    method: Literal["invoice"]
+    company: Annotated[Name, example("Test Ltd")]
+
+
+@dataclass
+class OnDelivery:
+    method: Literal["delivery"] = "delivery"
+
+
+@dataclass
 class NewOrder:
     customer: Customer
     lines: Annotated[list[NewLine], Length(1, 50, error="Must have {min} to {max} rows.")]
@@ -93,6 +112,16 @@ class NewOrder:
     tip: Amount = Decimal(0)
     gift_wrap: bool = False
     note: Text = ""
+    payment: ByCard | ByInvoice | OnDelivery = field(default_factory=OnDelivery)  # by `method`
+
+
+@dataclass
+class OrderChanges:
+    """What is not sent stays as it is. A null `deliver_on` means as soon as possible."""
+
+    deliver_on: date | Unset | None = UNSET
+    gift_wrap: bool | Unset = UNSET
+    note: Text | Unset = UNSET
 
 
 @dataclass

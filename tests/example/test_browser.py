@@ -77,6 +77,20 @@ def test_an_order_survives_a_removed_row_and_a_mended_error(page):
     assert (order["customer"]["name"], order["note"]) == ("Zoë <Test>", "\r\nRing twice")
 
 
+def test_a_payment_is_mended_without_javascript(browser, server):
+    with browser.new_context(base_url=server, java_script_enabled=False) as context:
+        page = context.new_page()
+        start_order(page, [("CUP", "1")])
+        page.locator('[name="payment.method"]').select_option("card")
+        page.get_by_label("Card number").fill("4242")
+        page.get_by_label("Company").fill("Not read")
+        press(page, "Place the order")
+        assert page.locator(".error").all_inner_texts() == ["Must have 12 to 19 digits."]
+        page.get_by_label("Card number").fill("4000 0566 5566 5556")
+        press(page, "Place the order")
+        assert "Card ending in 5556" in page.locator("dl").inner_text()
+
+
 def test_a_file_that_is_too_large_is_caught_before_the_form_is_sent(page):
     start_order(page, [("CUP", "1")])
     page.get_by_label("Wrap it").check()

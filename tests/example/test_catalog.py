@@ -43,7 +43,7 @@ def test_best_sellers_are_rendered_in_place_with_the_pages_own_count(client):
 
 def test_a_products_link_starts_an_order_for_it(client):
     [link] = find(r'href="(/orders/new\?.*?)"', client.get("/?q=matcha"))
-    assert find(r'value="(\w+)" selected', client.get(link)) == ["MATCHA"]
+    assert find(r'value="(\w+)" selected', client.get(link)) == ["MATCHA", "delivery"]
 
 
 def test_the_api_searches_with_a_comma_list_and_a_nested_query(client):

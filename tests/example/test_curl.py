@@ -24,7 +24,7 @@ def answers(server):
         environment = {**os.environ, "no_proxy": "*"}
         return json.loads(subprocess.check_output(["sh", "-ec", script], env=environment))
 
-    names = "form", "multipart", "json", "card", "search", "errors"
+    names = "form", "multipart", "json", "card", "patch", "search", "errors"
     return dict(zip(names, map(run, COMMANDS), strict=True))
 
 
@@ -54,6 +54,12 @@ def test_an_order_takes_an_upload_and_a_card(server, answers):
     order = answers["card"]
     assert order["card"] == {"header": "Happy birthday", "text": "Enjoy the tea"}
     assert fetch(f"{server}/orders/{order['id']}/attachment") == b"For the label\n"
+
+
+def test_a_paid_order_is_patched(answers):
+    order = answers["patch"]
+    assert order["payment"] == {"method": "card", "last_digits": "4242"}
+    assert (order["deliver_on"], order["gift_wrap"], order["note"]) == (None, True, "Ring twice")
 
 
 def test_the_search_finds_the_cheap_herbal_teas(answers):

@@ -16,6 +16,7 @@ CHECKS = [
     "response_headers_conformance",
     "response_schema_conformance",
 ]
+PAID = ORDER | {"payment": {"method": "invoice", "company": "Test Ltd"}}
 CONFIG = """
 [[operations]]
 include-path-regex = "^/api/orders/"
@@ -28,7 +29,7 @@ def test_the_document_is_valid_and_shows_the_api_alone(client):
     validate(document, cls=OpenAPIV31SpecValidator)
     assert {path: list(item) for path, item in document["paths"].items()} == {
         "/api/orders": ["post"],
-        "/api/orders/{id}": ["get"],
+        "/api/orders/{id}": ["get", "patch"],
         "/api/orders/{id}/card": ["put"],
         "/api/products": ["get"],
         "/api/products/{id}": ["get"],
@@ -38,9 +39,7 @@ def test_the_document_is_valid_and_shows_the_api_alone(client):
 def test_schemathesis_finds_no_500_and_no_undocumented_response(server, tmp_path):
     # With a real order's id, the operations on one order get past their 404.
     headers = {"Content-Type": "application/json"}
-    with opener.open(
-        Request(f"{server}/api/orders", json.dumps(ORDER).encode(), headers)
-    ) as placed:
+    with opener.open(Request(f"{server}/api/orders", json.dumps(PAID).encode(), headers)) as placed:
         (tmp_path / "schemathesis.toml").write_text(CONFIG.format(id=json.load(placed)["id"]))
     command = [sys.executable, "-m", "schemathesis.cli", "run", f"{server}/openapi.json"]
     command += ["--checks", ",".join(CHECKS), "--seed", "1", "--max-examples", "20"]

@@ -23,7 +23,7 @@ def test_a_rejected_form_is_shown_as_typed_with_errors_beside_the_fields(client)
     assert page.status_code == 422
     assert {key: field(page, key)[0] for key in typed} == typed
     assert [key for key in typed if field(page, key)[1]] == ["lines[4].qty", "customer.email"]
-    assert find(r'value="(\w+)" selected', page) == ["SENCHA", "POT"]
+    assert find(r'value="(\w+)" selected', page) == ["SENCHA", "POT", "delivery"]
     assert find(r"<textarea.*?>\n(.*?)</textarea>", page) == ["\nRing twice"]
     assert 'name="gift_wrap" checked' in page.text
     assert "“a.png” again" in field(page, "attachment")[1][0]
