@@ -4,9 +4,21 @@ import argparse
 import platform
 from importlib.metadata import version
 
+from flask_valueproviders.binding.fast import switch
+
 from . import compare, extremes
 
-PACKAGES = ("Flask", "Werkzeug", "marshmallow", "webargs", "Flask-Pydantic", "pydantic", "qs-codec")
+PACKAGES = (
+    "Flask",
+    "Werkzeug",
+    "marshmallow",
+    "webargs",
+    "Flask-Pydantic",
+    "pydantic",
+    "qs-codec",
+    "msgspec",
+    "attrs",
+)
 
 
 def main() -> None:
@@ -14,10 +26,17 @@ def main() -> None:
     parser.add_argument("--check", action="store_true", help="only check that the results agree")
     parser.add_argument("--only", default="", help="compare only requests with this in their title")
     parser.add_argument("--rounds", type=int, default=151, help="turns that each contender takes")
+    parser.add_argument(
+        "--no-extra", action="store_true", help="bind as if the speed extra were not installed"
+    )
     options = parser.parse_args()
+    if options.no_extra:
+        switch.use_msgspec = False  # for us alone: msgspec's own decoder is still a floor
     versions = ", ".join(f"{name} {version(name)}" for name in PACKAGES)
     print(f"Python {platform.python_version()} on {platform.machine()}; {versions}")
-    compare.main(rounds=0 if options.check else options.rounds, only=options.only)
+    print(f"The aims are those {'without' if options.no_extra else 'with'} the speed extra.")
+    rounds = 0 if options.check else options.rounds
+    compare.main(rounds=rounds, only=options.only, extra=not options.no_extra)
     if not (options.check or options.only):
         extremes.main()
 

@@ -1,8 +1,10 @@
 """One app for each way of reading a request. A view hands what it read to `received`."""
 
 import json
+from collections.abc import Callable
 from typing import Annotated, Any
 
+import pydantic
 import qs_codec
 from flask import Flask, request
 from flask_pydantic import validate
@@ -150,6 +152,36 @@ def qs_and_marshmallow() -> Flask:
         except ValidationError as error:
             return error.messages, 422
 
+    return app
+
+
+def ours_for(model: Any) -> Flask:
+    app = Flask(__name__)
+    ValueProviders(app)
+
+    @app.post("/rows")
+    @bind
+    def rows(body: model) -> str:
+        return _keep(body)
+
+    return app
+
+
+def flask_pydantic_for(model: type[pydantic.BaseModel]) -> Flask:
+    app = Flask(__name__)
+
+    @app.post("/rows")
+    @validate()
+    def rows(body: model) -> str:
+        return _keep(body)
+
+    return app
+
+
+def decoding_with(decode: Callable[[bytes], Any]) -> Flask:
+    """A floor: a library's own typed JSON decoder in a bare view."""
+    app = Flask(__name__)
+    app.add_url_rule("/rows", "rows", lambda: _keep(decode(request.get_data())), methods=["POST"])
     return app
 
 
