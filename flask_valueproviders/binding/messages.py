@@ -110,7 +110,8 @@ def _in_field(messages: Any, shape: kinds.ModelShape, data: Any, key: str, name:
     member = shape.model.by_key.get(name) or (None if sent else next(by_name, None))
     if member is None:
         return _in_part(messages, shape, data, key, name)
-    key = join_name("" if member.is_unprefixed else key, member.wire_name)
+    label = data.labels.get(member.key) if isinstance(data, Entries) else None
+    key = join_name("" if member.is_unprefixed else key, label or member.wire_name)
     inner = data.get(member.key) if isinstance(data, dict) else None
     return locate(messages, member.shape, inner, key)
 

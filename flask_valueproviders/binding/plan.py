@@ -10,17 +10,18 @@ from typing import Any
 
 from marshmallow import missing
 
-from ..engine.annotations import TYPES, FieldMaker, blamed_on
+from ..engine.annotations import TYPES, FieldMaker, Within, blamed_on
 from ..engine.builder import ShapeBuilder, Unbindable
 from ..errors import DeclarationError
 from ..providers.sources import BODY, BindingSource
 from ..scalars.fields import Field
 from ..shapes.binders import Binders, Injector
+from ..shapes.families.library import Library
+from ..shapes.handover import handover_of
 from ..shapes.hints import UNANNOTATED, Namespace, unwrap
 from ..shapes.kinds import CustomShape, DictShape, ListShape, ModelShape, ScalarShape, Shape
 from ..shapes.markers import Marks, is_marker, marks_of
 from ..shapes.raw_body import RAW_BODY, read_raw_body
-from ..shapes.sentinels import UNSET
 from ..wire.names import NameTable, fold
 from .fast.loaders import accelerate
 from .model_state import ModelState
@@ -35,6 +36,8 @@ class Declaration:
     default: Any = missing
     source: BindingSource | None = None
     wire_name: str | None = None
+    #: A library that validates the view's arguments once they are bound.
+    checked_by: Library | None = None
     #: The types whose binders do not apply to the parameter itself.
     built_in: tuple[Any, ...] = ()
 
@@ -66,6 +69,12 @@ class Parameter:
     @property
     def is_raw_body(self) -> bool:
         return isinstance(self.shape, CustomShape) and self.shape.binder is read_raw_body
+
+    @property
+    def is_often_supplied(self) -> bool:
+        """Whether it holds a class of a family whose objects views also get from decorators."""
+        models = (each.model for each in self.shape.reachable() if isinstance(each, ModelShape))
+        return any(model.family and model.family.defers_faults for model in models)
 
     @cached_property
     def namesake(self) -> Shape | None:
@@ -125,6 +134,8 @@ class Plan:
         self.names = NameTable(each.wire_name for each in self.parameters if not each.is_injected)
         shapes = [part for each in self.parameters for part in each.shape.reachable()]
         self.reads_raw_body = any(each.is_raw_body for each in self.parameters)
+        #: The parameters that take no share of the request if a decorator supplies them.
+        self.often_supplied = [each.name for each in self.parameters if each.is_often_supplied]
         #: Whether JSON numbers must keep their digits.
         self.exact = any(map(_needs_digits, shapes))
         #: What is decided for each rule and kind of request, once a request has come that way.
@@ -138,9 +149,8 @@ class Plan:
         if hint.type is ModelState:
             self.state_names.append(name)
             return
-        is_unset = hint.may_be_unset and declaration.default is missing
         field = self._fields.target(
-            declaration.annotation, UNSET if is_unset else declaration.default
+            declaration.annotation, declaration.default, within=Within(None, declaration.checked_by)
         )
         if declaration.built_in:
             types = field.metadata.get(TYPES, ())
@@ -239,6 +249,9 @@ def _needs_digits(shape: Shape) -> bool:
     if isinstance(shape, CustomShape):
         return not isinstance(shape.binder, Injector | UrlObject)
     if not isinstance(shape, ScalarShape) or shape.conversion is None:
+        return False
+    handover = handover_of(shape.field)
+    if handover and not (handover.is_loaded_here or handover.library.keeps_digits):
         return False
     choices = shape.conversion.choices
     if choices is not None:

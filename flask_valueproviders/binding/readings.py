@@ -20,7 +20,8 @@ class Reading:
         #: The fast path's way to this parameter's data.
         self.shortcut: Any = None
         shape, source = parameter.shape, parameter.source
-        others = [each for each in request_plan.plan.parameters if each is not parameter]
+        sharing = (p for p in request_plan.plan.parameters if p.name not in request_plan.set_aside)
+        others = [each for each in sharing if each is not parameter]
         body_is_taken = any(each.whole_body for each in others)
         feeds = [feed for feed in request_plan.feeds if not (body_is_taken and feed.is_body)]
         #: It is named like a URL variable, so that nothing posted may replace it.
@@ -71,6 +72,9 @@ class RequestPlan:
     are the feeds that an unmarked parameter reads, if not the usual ones.
     """
 
+    #: The fast path's way to the data of all parameters at once, if the URL holds them.
+    read_url: Any = None
+
     def __init__(
         self,
         plan: Plan,
@@ -80,7 +84,10 @@ class RequestPlan:
         bodiless: bool,
         forwarded: Collection[str] = (),
         chosen: Sequence[Feed] | None = None,
+        set_aside: Collection[str] = (),
     ) -> None:
+        #: The supplied parameters that the others are read without regard to.
+        self.set_aside = set_aside
         self.chosen = chosen
         self.forwarded = forwarded
         self.plan = plan

@@ -26,16 +26,22 @@ from .readings import RequestPlan
 
 
 def request_plan_for(
-    plan: Plan, state: RequestState, feeds: Sequence[Feed], forwarded: tuple[str, ...] = ()
+    plan: Plan,
+    state: RequestState,
+    feeds: Sequence[Feed],
+    forwarded: tuple[str, ...] = (),
+    set_aside: tuple[str, ...] = (),
 ) -> RequestPlan:
     """The request plan for the current request, made at its first use and kept on ``plan``."""
     request = state.request()
     rule, bodiless, traits = request.url_rule, state.reads_no_body(), state.traits(request)
-    key = id(rule), bodiless, traits, forwarded
+    key = id(rule), bodiless, traits, forwarded, set_aside
     request_plan: RequestPlan | None = plan.request_plans.get(key)
     if request_plan is None or request_plan.feeds is not feeds:
         url_names = () if rule is None else rule.arguments
-        request_plan = RequestPlan(plan, feeds, url_names, bodiless=bodiless, forwarded=forwarded)
+        request_plan = RequestPlan(
+            plan, feeds, url_names, bodiless=bodiless, forwarded=forwarded, set_aside=set_aside
+        )
         shortcuts = Shortcuts(request_plan, traits)
         for reading in request_plan.readings:
             reading.shortcut = shortcuts.of(reading)

@@ -15,6 +15,7 @@ from ..errors import DeclarationError
 from ..providers.feeds import Factory, feeds_of
 from ..shapes.binders import Binders
 from ..shapes.extras import refuse_declarations
+from ..shapes.families.pydantic_library import ValidateCall, is_validate_call
 from ..shapes.hints import UNANNOTATED, Namespace, resolve, signature_of, unwrap
 from ..shapes.markers import combine
 from .model_state import ModelState
@@ -82,7 +83,10 @@ class BoundView:
     def _declaration(self, parameter: inspect.Parameter) -> Declaration:
         default = missing if parameter.default is UNANNOTATED else parameter.default
         with blamed_on(f"{self.label}, parameter {parameter.name!r}"):
-            return Declaration(parameter.name, self.resolve(parameter.annotation), default)
+            annotation = self.resolve(parameter.annotation)
+        is_checked = any(map(is_validate_call, layers(self.function)))
+        checked_by = ValidateCall() if is_checked else None
+        return Declaration(parameter.name, annotation, default, checked_by=checked_by)
 
     def _check_signature(self) -> None:
         """Raise at once for what is wrong in any app."""

@@ -19,6 +19,7 @@ from ..scalars.entries import scalar_of_value
 from ..shapes import kinds
 from ..shapes.families import family_of
 from ..shapes.families.base import read_attribute
+from ..shapes.handover import handover_of
 from ..shapes.jobs import DOCUMENT
 from ..shapes.kinds import Shape
 from ..shapes.sentinels import is_sentinel
@@ -68,7 +69,9 @@ class Documenter:
             return Described(found, self.document(found, value))
         if shape is None:
             return self.undeclared(None, value)
-        return DOCUMENT[type(shape)](self, shape, value)
+        if (handover := handover_of(shape.field)) and handover.unwrap:
+            value = handover.unwrap(value)
+        return None if value is None else DOCUMENT[type(shape)](self, shape, value)
 
     @DOCUMENT.of(kinds.UntypedShape)
     def undeclared(self, shape: Shape | None, value: Any) -> Any:

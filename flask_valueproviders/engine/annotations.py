@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import copy
-from collections import abc
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from enum import Enum
 from functools import partial
 from typing import Any, Literal, get_args, get_origin
 
-from marshmallow import EXCLUDE, Schema, ValidationError, fields, missing, post_load
-from marshmallow.validate import Length
+from marshmallow import fields, missing
 from werkzeug.datastructures import FileStorage
 
 from ..errors import DeclarationError
@@ -19,47 +18,27 @@ from ..scalars.binary import File
 from ..scalars.entries import scalar_of_type
 from ..scalars.fields import Choice, Field
 from ..shapes import hints
-from ..shapes.constraints import is_foreign_check, is_pydantic_field
+from ..shapes.constraints import is_pydantic_field
 from ..shapes.extras import apply_checks, check_default, check_loaders, declared_within, is_loader
 from ..shapes.families import family_of
 from ..shapes.families.base import Attribute, Family
+from ..shapes.families.library import Library
 from ..shapes.field_metadata import apply_options, extras_in
 from ..shapes.fields import Collection, Recursive, Unannotated, Union, Unsupported
-from ..shapes.hints import type_name, unwrap
+from ..shapes.handover import hand_over
+from ..shapes.hints import Hint, type_name, unwrap
 from ..shapes.markers import is_marker, markers_in
-from .audit import DECLARES_WITHIN, checks_itself, refused_if_bound
+from ..shapes.sentinels import UNSET
+from . import library_fields
+from .audit import DECLARES_WITHIN, refused_if_bound
+from .class_fields import ClassField as ClassField
+from .class_fields import ClassSchema as ClassSchema
+from .given_fields import COLLECTIONS, MAPPINGS, given_field
+from .given_fields import SchemaField as SchemaField
 from .internals import require_private_parts
 
 #: The metadata key of the Python types that a field was made from, most specific first.
 TYPES = "valueproviders.types"
-
-_COLLECTIONS: dict[Any, Any] = {
-    **dict.fromkeys((list, abc.Sequence, abc.MutableSequence, abc.Collection, abc.Iterable), list),
-    **dict.fromkeys((set, abc.Set, abc.MutableSet), set),
-    frozenset: frozenset,
-    tuple: tuple,
-}
-_MAPPINGS = (dict, abc.Mapping, abc.MutableMapping)
-
-
-class ClassSchema(Schema):
-    """The schema that is made for a model class, and that loads an instance of it."""
-
-    class Meta:
-        register = False
-        unknown = EXCLUDE
-
-    def __init__(self, cls: type, family: Family, declared: dict[str, Field]) -> None:
-        self._declared_fields = declared
-        self.cls, self.family = cls, family
-        super().__init__()
-
-    @post_load
-    def construct(self, data: dict[str, Any], **_: Any) -> Any:
-        try:
-            return self.family.build(self.cls, data)
-        except ValueError as error:  # how a __post_init__ says that a value is invalid
-            raise ValidationError(str(error)) from error
 
 
 @contextmanager
@@ -71,6 +50,21 @@ def blamed_on(target: str) -> Iterator[None]:
         raise type(error)(f"{target}: {error}") from None
 
 
+@dataclass(frozen=True)
+class Within:
+    """Where a field stands, as far as that changes how it is made."""
+
+    #: The library that validates it.
+    library: Library | None = None
+    #: The library that gets its finished value, and then applies its own checks.
+    checked_by: Library | None = None
+    #: The aliases and root models around it, which it may name again.
+    names: tuple[Any, ...] = ()
+
+
+_NOWHERE = Within()
+
+
 class FieldMaker:
     """Makes fields from annotations; ``namespace`` has the local names that they may use."""
 
@@ -78,13 +72,16 @@ class FieldMaker:
         require_private_parts()
         self._namespace = namespace
         # Searched rather than hashed, since type arguments may hold anything.
-        self._schemas: list[tuple[type, tuple[Any, ...], ClassSchema]] = []
-        self._open_aliases: list[Any] = []
+        self._schemas: list[tuple[tuple[Any, ...], ClassSchema]] = []
         self._makers: list[tuple[Any, Callable[[], Field]]] = []
-        #: The fields being made are a pydantic dataclass's, so its constraints are left to it.
-        self._pydantic_checks = False
 
-    def target(self, annotation: Any, default: Any = missing, extras: Sequence[Any] = ()) -> Field:
+    def target(
+        self,
+        annotation: Any,
+        default: Any = missing,
+        extras: Sequence[Any] = (),
+        within: Within = _NOWHERE,
+    ) -> Field:
         """The field of a parameter or an attribute, which is required unless it has a default.
 
         ``extras`` count as if they were written in ``Annotated``.
@@ -93,54 +90,87 @@ class FieldMaker:
             raise DeclarationError(
                 f"Its default is the marker {default!r}. Write Annotated[T, {default!r}] instead."
             )
-        if is_pydantic_field(default) and not self._pydantic_checks:
+        if is_pydantic_field(default):
             extras, default = [*extras, default], missing
-        field = self.field(annotation, extras)
+        field = self.field(annotation, extras, within)
+        if default is missing and field.load_default is missing and not within.library:
+            default = UNSET if unwrap(annotation).may_be_unset else missing
         if default is not missing:
-            if not self._pydantic_checks:
-                with refused_if_bound(field):
-                    check_default(default)
+            with refused_if_bound(field):
+                check_default(default)
             field.load_default = (lambda: default) if callable(default) else default
-            field.allow_none = field.allow_none or default is None
+            # A library goes by the type alone.
+            field.allow_none = field.allow_none or (default is None and not within.library)
         field.required = field.load_default is missing
         return field
 
-    def field(self, annotation: Any, extras: Sequence[Any] = ()) -> Field:
+    def field(
+        self, annotation: Any, extras: Sequence[Any] = (), within: Within = _NOWHERE
+    ) -> Field:
         """The field for an annotation, with its markers and checks but no default."""
         hint = unwrap(annotation)
         hint.extras += extras
-        if any(alias in self._open_aliases for alias in hint.named):
-            return self._recursive(annotation, hint)
-        if self._pydantic_checks:
-            hint.extras = [each for each in hint.extras if not is_foreign_check(each)]
+        if again := [each for each in (*hint.named, hint.type) if each in within.names]:
+            return self._recursive(annotation, hint, again[0], within)
+        within = replace(within, names=(*within.names, *hint.named))
         loaders = list(filter(is_loader, (hint.type, *hint.extras)))
-        types = () if loaders else (*hint.aliases, hint.type)
-        outer, self._open_aliases = self._open_aliases, [*self._open_aliases, *hint.named]
-        try:
-            field = (
-                _given_field(loaders[-1], hint.type) if loaders else self._field_of_type(hint.type)
-            )
-        finally:
-            self._open_aliases = outer
+        if within.library and library_fields.is_left_to(within.library, hint):
+            field = self._validated(hint, within.library, within)
+        else:
+            field = self._loaded(hint, within)
         field.allow_none = field.allow_none or hint.optional
         markers = [*markers_in(field.metadata), *filter(is_marker, hint.extras)]
-        within = declared_within(hint.type)
-        field.metadata = {**field.metadata, "bind": markers, TYPES: types, DECLARES_WITHIN: within}
+        types = () if loaders else (*hint.aliases, hint.type)
+        is_declared = declared_within(hint.type)
+        notes = {"bind": markers, TYPES: types, DECLARES_WITHIN: is_declared}
+        field.metadata = {**field.metadata, **notes}
         with refused_if_bound(field):
-            apply_checks(field, hint)
-            check_loaders(loaders, hides_items=within)
+            check_loaders(loaders, hides_items=is_declared)
         return field
 
-    def _recursive(self, annotation: Any, hint: hints.Hint) -> Field:
+    def _loaded(self, hint: Hint, within: Within) -> Field:
+        """A field that loads its own value, and applies the checks that no library will."""
+        outer = within.library or within.checked_by
+        own = replace(hint, extras=[e for e in hint.extras if not (outer and outer.applies(e))])
+        if library := library_fields.needed_by(own):
+            field = self._validated(own, library, Within(library, names=within.names))
+            library_fields.validate_alone(field, own, library)
+            own.extras = library_fields.left_over(own, library)
+        elif loaders := list(filter(is_loader, (hint.type, *hint.extras))):
+            field = given_field(loaders[-1], hint.type, self.field)
+        else:
+            field = self._field_of_type(hint.type, Within(None, outer, within.names))
+        with refused_if_bound(field):
+            apply_checks(field, own)
+        if within.library:
+            library_fields.note_checks(field, hint, within.library, is_loaded_here=True)
+        return field
+
+    def _validated(self, hint: Hint, library: Library, within: Within) -> Field:
+        """A field that only gathers and describes what ``library`` validates."""
+        opaque = partial(library_fields.opaque_field, hint.type, library, self._annotations_in)
+        field = (
+            None if library_fields.claims(library, hint) else self._field_of_type(hint.type, within)
+        )
+        if field is None or isinstance(field, Unsupported):
+            field = opaque()
+        fallback = opaque if isinstance(field, Union) else None
+        library_fields.note_checks(field, hint, library, fallback=fallback)
+        return field
+
+    def _recursive(self, annotation: Any, hint: Hint, named: Any, within: Within) -> Field:
         """Equal annotations get one ``make``, by which the builder knows that it has looped."""
-        make = next((make for known, make in self._makers if known == annotation), None)
+        key = annotation, replace(within, names=())
+        make = next((make for known, make in self._makers if known == key), None)
         if make is None:
-            self._makers.append((annotation, make := partial(self.field, annotation)))
-        field = Recursive(hint.named[0].__name__, make)
+            self._makers.append((key, make := partial(self.field, annotation, (), key[1])))
+        field = Recursive(named.__name__, make)
         field.allow_none = hint.optional
+        if within.library:
+            hand_over(field, within.library)
         return field
 
-    def _field_of_type(self, annotation: Any) -> Field:
+    def _field_of_type(self, annotation: Any, within: Within) -> Field:
         origin, arguments = get_origin(annotation) or annotation, get_args(annotation)
         if annotation is hints.UNANNOTATED:
             return Unannotated()
@@ -151,12 +181,15 @@ class FieldMaker:
             choice.allow_none = None in arguments
             return choice
         if hints.is_union(annotation):
-            return Union([self.field(argument) for argument in arguments])
-        if isinstance(origin, type) and (field := self._field_of_class(origin, arguments)):
+            return Union([self.field(argument, (), within) for argument in arguments])
+        if isinstance(origin, type) and (field := self._field_of_class(origin, arguments, within)):
             return field
         return Unsupported(f"The type {type_name(annotation)} cannot be bound.")
 
-    def _field_of_class(self, cls: type, arguments: tuple[Any, ...]) -> Field | None:
+    def _field_of_class(
+        self, cls: type, arguments: tuple[Any, ...], within: Within
+    ) -> Field | None:
+        part = partial(self.field, within=within)
         if scalar := scalar_of_type(cls):
             return scalar.new_field()
         if cls is FileStorage:
@@ -164,46 +197,65 @@ class FieldMaker:
         if issubclass(cls, Enum):
             return Choice(list(cls))
         if family := family_of(cls):
-            return ClassField(cls, arguments, family, self)
-        if cls in _MAPPINGS:
+            try:
+                return self._model(cls, arguments, family, within)
+            except DeclarationError as error:
+                return Unsupported(str(error))
+        if cls in MAPPINGS:
             key, value = arguments or (Any, Any)
-            return fields.Dict(self.field(key), self.field(value))
+            return fields.Dict(part(key), part(value))
         if cls is tuple and arguments and arguments[-1] is not ...:
-            return fields.Tuple([self.field(argument) for argument in arguments])
-        if cls in _COLLECTIONS:
-            item, build = arguments[0] if arguments else Any, _COLLECTIONS[cls]
+            return fields.Tuple(list(map(part, arguments)))
+        if cls in COLLECTIONS:
+            item, build = arguments[0] if arguments else Any, COLLECTIONS[cls]
             item_type = get_origin(unwrap(item).type) or unwrap(item).type
             if build in (set, frozenset) and getattr(item_type, "__hash__", True) is None:
                 return Unsupported(f"A set cannot hold {type_name(item)}, which is not hashable.")
-            return Collection(self.field(item), build)
+            return Collection(part(item), build)
         return None
 
-    def schema_of(self, model: ClassField) -> ClassSchema:
+    def _model(self, cls: Any, arguments: tuple[Any, ...], family: Family, within: Within) -> Field:
+        own = family.library(cls)
+        library = within.library or own
+        library = library and library.inside(cls)
+        field: Field = ClassField(cls, arguments, family, library, self._schema_of)
+        if library and (root := family.root(cls)):
+            field = self.field(root.annotation, (), Within(library, None, (*within.names, cls)))
+            library_fields.wrap_root(field, library, root, sees_raw=family.sees_raw(cls))
+        if library and own:
+            annotation = cls[arguments] if arguments else cls
+            hand_over(field, library, validator=library_fields.validator_of(own, annotation))
+        return field
+
+    def _schema_of(self, model: ClassField) -> ClassSchema:
         """The one schema that all fields of this class and these type arguments share."""
-        cls, arguments = model.cls, model.arguments
-        for known, known_arguments, schema in self._schemas:
-            if known is cls and known_arguments == arguments:
+        key = model.cls, model.arguments, model.library
+        for known, schema in self._schemas:
+            if known == key:
                 return schema
         declared = {}
-        self._pydantic_checks = checks_itself(cls)
-        try:
-            for attribute in model.family.attributes(cls):
-                with blamed_on(f"field {cls.__name__}.{attribute.name}"):
-                    annotation = self.annotation_of(model, attribute)
-                    declared[attribute.name] = self._attribute_field(attribute, annotation)
-        finally:
-            self._pydantic_checks = False
-        schema = ClassSchema(cls, model.family, declared)
-        self._schemas.append((cls, arguments, schema))
+        for attribute in model.family.attributes(model.cls):
+            with blamed_on(f"field {model.cls.__name__}.{attribute.name}"):
+                declared[attribute.name] = self._attribute_field(model, attribute)
+        self._schemas.append((key, schema := ClassSchema(model, declared)))
         return schema
 
-    def annotation_of(self, model: ClassField, attribute: Attribute) -> Any:
+    def annotation_of(self, cls: type, arguments: Sequence[Any], attribute: Attribute) -> Any:
         """An attribute's annotation, resolved and with its type variables filled in."""
-        written = hints.resolve_attribute(model.cls, attribute.name, self._namespace)
-        return hints.specialise(written, model.cls, model.arguments, attribute.name)
+        written = attribute.annotation
+        if written is missing:
+            written = hints.resolve_attribute(cls, attribute.name, self._namespace)
+        elif isinstance(written, str):
+            written = hints.resolve(written, vars(sys.modules[cls.__module__]), self._namespace)
+        return hints.specialise(written, cls, arguments, attribute.name)
 
-    def _attribute_field(self, attribute: Attribute, annotation: Any) -> Field:
-        field = self.target(annotation, attribute.default, extras_in(attribute.metadata))
+    def _annotations_in(self, cls: type, family: Family) -> list[Any]:
+        return [self.annotation_of(cls, (), each) for each in family.attributes(cls)]
+
+    def _attribute_field(self, model: ClassField, attribute: Attribute) -> Field:
+        annotation = self.annotation_of(model.cls, model.arguments, attribute)
+        extras, within = extras_in(attribute.metadata), Within(model.library)
+        field = self.target(annotation, attribute.default, extras, within)
         field.attribute = None
         if attribute.default_factory:
             field.load_default, field.required = attribute.default_factory, False
@@ -212,67 +264,6 @@ class FieldMaker:
             stated = unwrap(annotation).required
             field.required &= attribute.required if stated is None else stated
         with refused_if_bound(field):
+            library_fields.place(field, attribute, model.library)
             apply_options(field, attribute.metadata)
         return field
-
-
-class ClassField(fields.Nested):
-    """A model class. Its schema is made when needed, so that the class may be recursive."""
-
-    def __init__(
-        self, cls: type, arguments: tuple[Any, ...], family: Family, maker: FieldMaker
-    ) -> None:
-        super().__init__(ClassSchema)
-        self.cls, self.arguments, self.family = cls, arguments, family
-        self._maker = maker
-
-    @property
-    def schema(self) -> Schema:
-        return self._schema or self.class_schema
-
-    @property
-    def class_schema(self) -> ClassSchema:
-        return self._maker.schema_of(self)
-
-
-class SchemaField(fields.Nested):
-    """A schema exactly as it was given; ``Nested`` would initialise its fields anew."""
-
-    def __init__(self, schema: Schema, loads: Any) -> None:
-        super().__init__(schema, many=schema.many)
-        self._schema = schema
-        self.cls = loads if isinstance(loads, type) and not issubclass(loads, Schema) else None
-
-
-def _given_field(given: Any, annotation: Any) -> Field:
-    """A field of our own for the field, schema or dict of fields that a user gave."""
-    if isinstance(given, abc.Mapping):
-        made = {name: _given_field(each, None) for name, each in given.items()}
-        given = Schema.from_dict(made, name="Fields")
-    if isinstance(given, type):
-        given = _instance_of(given)
-    field: Field = _schema_field(given, annotation) if isinstance(given, Schema) else given
-    return copy.copy(field)
-
-
-def _instance_of(cls: type) -> Any:
-    try:
-        return cls()
-    except TypeError as error:
-        raise DeclarationError(
-            f"{cls.__name__} cannot be made without arguments: {error}."
-            f" Give an instance, as in Annotated[T, {cls.__name__}(...)]."
-        ) from None
-
-
-def _schema_field(schema: Schema, annotation: Any) -> Field:
-    """The field that loads with ``schema``: one object, or a collection if so annotated."""
-    build = _COLLECTIONS.get(get_origin(annotation))
-    if build is None:
-        return SchemaField(schema, annotation)
-    arguments = get_args(annotation)
-    item = SchemaField(schema, next(iter(arguments), None))
-    field = item if schema.many else Collection(item, build)
-    if build is tuple and arguments and ... not in arguments:
-        field.validators = [Length(equal=len(arguments))]
-    return field

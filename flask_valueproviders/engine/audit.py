@@ -18,7 +18,8 @@ from marshmallow import Schema, validate
 from ..errors import DeclarationError
 from ..scalars.fields import Field
 from ..shapes.callables import is_regex_test, name_of, require_plain
-from ..shapes.constraints import foreign_name
+from ..shapes.constraints import is_foreign_hook
+from ..shapes.handover import handover_of
 from ..shapes.markers import is_marker
 
 #: The metadata key of the reason why a field must not be bound.
@@ -96,6 +97,11 @@ def audit_binder(binder: Any, field: Field, types: Iterable[Any]) -> None:
         )
     is_lazy = any((get_origin(each) or each) in _LAZY_TYPES for each in types)
     require_plain(binder, "binder", may_yield=is_lazy)
+    if (handover := handover_of(field)) and handover.has_checks:
+        raise DeclarationError(
+            "Its binder makes the value, so pydantic's validators beside its type would have no"
+            " effect. Make the check in the binder, or in a plain function."
+        )
     if field.metadata.get(DECLARES_WITHIN):
         raise DeclarationError(
             "Its binder makes the whole value, so what is declared on its items would have no"
@@ -123,22 +129,19 @@ def audit_schema(schema: Schema) -> None:
         require_plain(getattr(schema, name), "method")
 
 
-def audit_class(cls: type) -> None:
-    """Raise if a model class, bound with no schema, has a hook that would not run."""
-    require_plain(getattr(cls, "__post_init__", None), "method")
+def audit_class(cls: type, *, is_validated: bool) -> None:
+    """Raise if a model class, bound with no schema, has a hook that would not run.
+
+    ``is_validated`` says that its own library loads it, and so runs that library's hooks.
+    """
+    for name in ("__post_init__", "__attrs_post_init__"):
+        require_plain(getattr(cls, name, None), "method")
     for base in cls.__mro__:
         for name, member in vars(base).items():
             hooks = getattr(member, "__marshmallow_hook__", ()) if callable(member) else ()
-            is_pydantic = foreign_name(member) == "PydanticDescriptorProxy" and (
-                "Validator" in type(member.decorator_info).__name__
-            )
-            if any("dump" not in tag for tag in hooks) or (is_pydantic and not checks_itself(cls)):
+            is_foreign = is_foreign_hook(member) and not is_validated
+            if is_foreign or any("dump" not in tag for tag in hooks):
                 raise DeclarationError(
                     f"{cls.__name__}.{name} is a hook that only its own library would run. Give the"
                     " class's schema in Annotated, or make the check in __post_init__."
                 )
-
-
-def checks_itself(cls: type) -> bool:
-    """Whether it is a pydantic dataclass, which applies pydantic's constraints as it is made."""
-    return "__pydantic_validator__" in vars(cls)

@@ -78,3 +78,8 @@ def plain_post_load_hooks(schema: Schema) -> list[Callable[[Any], Any]] | None:
     if "unknown" in inspect.signature(Schema._invoke_load_processors).parameters:  # marshmallow 4
         told["unknown"] = schema.unknown
     return [partial(getattr(schema, name), **told) for name, _, _ in hooks["post_load"]]
+
+
+def load_with(field: Any, convert: Callable[..., Any]) -> None:
+    """Have a private field convert its values with ``convert``."""
+    field._deserialize = convert

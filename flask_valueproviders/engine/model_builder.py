@@ -7,20 +7,21 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import Any
 
-from marshmallow import RAISE, Schema, fields, missing
+from marshmallow import RAISE, Schema, fields
 from marshmallow.exceptions import RegistryError
 
 from ..errors import DeclarationError
 from ..scalars.fields import Field
 from ..shapes.filters import Filters, narrow
 from ..shapes.hints import is_typed_dict
-from ..shapes.kinds import Member, Model, Shape, UntypedShape
+from ..shapes.kinds import Member, Model, Shape, UntypedShape, names_of
 from ..shapes.markers import Marks, marks_of
-from ..wire.names import NameTable, fold
+from ..wire.names import fold
 from .adapters import Withheld, adapt
 from .annotations import ClassField, ClassSchema, SchemaField, blamed_on
 from .audit import audit_class, audit_schema
 from .internals import overrides
+from .library_fields import note_library, other_names_of
 from .own_code import converts_itself, named_keys, share_context
 from .schemas import SchemaAdapter
 
@@ -79,6 +80,8 @@ class ModelBuilder:
         try:
             self._fill(model, inherited)
             model.adapter = SchemaAdapter(model, is_given=isinstance(field, SchemaField))
+            if isinstance(schema, ClassSchema) and schema.library:
+                note_library(model)
         except BaseException:
             self._built.clear()
             raise
@@ -91,7 +94,7 @@ class ModelBuilder:
         schema = model.schema
         audit_schema(schema)
         if isinstance(schema, ClassSchema):
-            audit_class(schema.cls)
+            audit_class(schema.cls, is_validated=schema.library is not None)
         model.preprocesses = bool(schema._hooks["pre_load"]) or overrides(schema, Schema, "load")
         model.preprocesses_list = any(is_whole for _, is_whole, _ in schema._hooks["pre_load"])
         hooks = [*schema._hooks["post_load"], *schema._hooks["validates_schema"]]
@@ -116,7 +119,7 @@ class ModelBuilder:
             each.check(all_names, model.declared.__name__)
         withheld: set[str] = set()
         for name, field in schema.load_fields.items():
-            aliases = (name, wire_names[name])
+            aliases = (name, wire_names[name], *other_names_of(field, wire_names[name]))
             filters = None if marks[name].never else narrow(inherited.filters, aliases, all_names)
             with blamed_on(f"field {model.declared.__name__}.{name}"):
                 if filters is None:
@@ -148,7 +151,8 @@ class ModelBuilder:
         for other in model.members:
             if (other.wire_name, other.source) == (wire, marks.source):
                 raise DeclarationError(f"{other.name!r} is also sent as {wire!r}. Rename one.")
-        model.members.append(Member(name, wire, wire, marks.source, shape))
+        others = () if marks.name else other_names_of(shape.field, wire)
+        model.members.append(Member(name, wire, wire, marks.source, shape, others))
 
 
 def schema_of(field: fields.Nested) -> Schema:
@@ -175,7 +179,7 @@ def _finish(model: Model) -> None:
         if member.key != member.name or member.shape.field.data_key:
             member.shape.field.data_key = member.key
     model.by_key = {member.key: member for member in model.members}
-    model.names = NameTable(wire_names)
+    model.names = names_of(model.members)
     schema = model.schema
     schema.load_fields = {name: shape.field for name, shape in model.loaded.items()}
     schema.fields = {**schema.fields, **schema.load_fields}
@@ -187,7 +191,7 @@ def _finish(model: Model) -> None:
 def _withheld_shape(field: Field, schema: Schema) -> Shape:
     """The shape of a field that never binds, and only gives its default."""
     if isinstance(schema, ClassSchema) and not schema.family.makes_dicts:
-        if field.load_default is missing:
+        if field.required:
             raise DeclarationError("It is never bound, so it needs a default. Give it one.")
     shape = UntypedShape()
     adapted = adapt(field, shape, above=Withheld)

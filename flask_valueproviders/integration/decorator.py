@@ -103,7 +103,8 @@ def _arguments(view: BoundView, args: tuple[Any, ...], kwargs: dict[str, Any]) -
         for name in names:
             del kwargs[name]  # route input, to be bound like any other
     supplied = {*kwargs, *view.positional_names[: len(args)]} if args else kwargs
-    request_plan = request_plan_for(plan, state, feeds, forwarded)
+    set_aside = tuple(filter(supplied.__contains__, plan.often_supplied)) if supplied else ()
+    request_plan = request_plan_for(plan, state, feeds, forwarded, set_aside)
     binding = Binding(request_plan, state, supplied, view.function)
     state.last_binding = request_plan, supplied, binding.asked
     try:

@@ -42,6 +42,10 @@ class AliasShape(Shape):
     def reads_json_text(self) -> bool:
         return bool(self.target.shape.reads_json_text)
 
+    def chosen_for(self, data: Any) -> Shape | None:
+        shape: Shape = self.target.shape
+        return shape
+
     def convert(self, data: Any) -> Any:
         return self.target.shape.load(data)
 

@@ -25,6 +25,7 @@ from ..providers.nodes import Node
 from ..scalars.binary import File
 from ..scalars.entries import scalar_of_value
 from ..shapes.fields import Recursive, Union
+from ..shapes.handover import hand_over, handover_of
 from ..shapes.jobs import DESCRIBE, DOCUMENT, FLATTEN, GATHER, LOCATE
 from ..shapes.kinds import DictShape, FileShape, ListShape, ModelShape, ScalarShape, Shape
 from ..wire.json_text import is_object
@@ -42,7 +43,7 @@ _TAKERS: dict[str, Any] = {
 
 
 class EitherShape(Shape):
-    is_container = True
+    is_container = is_union = True
     #: For each kind of data, the one shape that takes it.
     options: dict[str, Shape]
 
@@ -71,6 +72,12 @@ class EitherShape(Shape):
         is_list = isinstance(data, list | tuple | set | frozenset)
         return self.options.get(LIST if is_list else VALUE)
 
+    def chosen_for(self, data: Any) -> Shape | None:
+        return self.option_for(data)
+
+    def why_undecided(self, data: Any) -> Any:
+        return [f"Expected {' or '.join(self.options)}."]
+
     def takes_as_value(self, text: Any) -> bool:
         """Whether its scalars could read ``text``, going by their types alone."""
         value: Any = self.options.get(VALUE)
@@ -84,7 +91,7 @@ class EitherShape(Shape):
     def convert(self, data: Any) -> Any:
         option = self.option_for(data)
         if option is None:
-            raise ValidationError(f"Expected {' or '.join(self.options)}.")
+            raise ValidationError(self.why_undecided(data))
         return option.load(data)
 
 
@@ -134,6 +141,8 @@ def _joined(kind: str, alike: list[Any], whole: Any) -> Any:
         )
     joined = Union(alike)
     joined.metadata = {"discriminator": whole.metadata.get("discriminator")}
+    if handover := handover_of(alike[0]):
+        hand_over(joined, handover.library)
     return joined
 
 
@@ -166,7 +175,7 @@ def _option_for_keys(shape: EitherShape, node: Node, present: Nodes) -> Shape | 
     if segments:
         is_numbered = all(is_number(each) or each.lower() in ("", "index") for each in segments)
         order = [LIST, OBJECT] if is_numbered else [OBJECT, LIST]
-    elif len(values) > 1 or (type(node.data) is dict and type(values[0]) is str):  # or "a[]=1"
+    elif len(values) > 1 or (type(node.data) is not str and type(values[0]) is str):  # or "a[]=1"
         order = [LIST, FILE, VALUE] if has_upload else [LIST, VALUE]
     elif has_upload:
         order = [FILE, LIST, OBJECT]

@@ -64,6 +64,7 @@ class Variant:
 class TaggedShape(ModelShape):
     """To what looks for it or lists its keys, it is one model with the fields of all variants."""
 
+    is_union = True
     variants: list[Variant]
     #: A model whose one member is the tag, with the values of all variants.
     tag_only: ModelShape
@@ -84,6 +85,7 @@ class TaggedShape(ModelShape):
                 shape.skippable = not all(each and each.shape.is_required for each in alike)
                 members[member.key] = replace(member, shape=shape)
         merged = with_members(self.tag_only, list(members.values())).model
+        merged.is_validated = any(model.is_validated for model in models)
         merged.sees_original = any(model.takes_extras for model in models)
         classes: list[Any] = [model.python_type for model in models if model.python_type]
         merged.python_type = reduce(operator.or_, classes) if classes else None
@@ -111,12 +113,20 @@ class TaggedShape(ModelShape):
             return None
         return next(variant for variant in self.variants if value in variant.values)
 
+    def chosen_for(self, data: Any) -> Shape | None:
+        variant = self.variant_of(data)
+        return variant.shape if variant else None
+
+    def why_undecided(self, data: Any) -> Any:
+        keys = self.tag_keys(data)
+        return {self.tag.key: self._tag_errors(data[keys[0]] if keys else None)}
+
     def convert(self, data: Any) -> Any:
         if not is_object(data):
             raise ValidationError(f"Invalid input type. {NOT_AN_OBJECT}")
         variant, keys = self.variant_of(data), self.tag_keys(data)
         if variant is None:
-            raise ValidationError({self.tag.key: self._tag_errors(data[keys[0]] if keys else None)})
+            raise ValidationError(self.why_undecided(data))
         if self.declared.removes_tag or not variant.has_tag:
             data = {key: value for key, value in data.items() if key not in keys}
         return variant.shape.load(data)

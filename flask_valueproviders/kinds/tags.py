@@ -17,7 +17,7 @@ from ..scalars.choices import wire_value
 from ..scalars.fields import Choice
 from ..shapes.fields import Union
 from ..shapes.filters import FieldFilter, Filters
-from ..shapes.kinds import Member, ModelShape
+from ..shapes.kinds import Member, ModelShape, names_of
 from ..shapes.markers import combine, markers_in, marks_of
 from ..wire.names import NameTable
 
@@ -130,5 +130,5 @@ def with_members(shape: ModelShape, members: Sequence[Member]) -> ModelShape:
     model = shape.model = copy.copy(shape.model)
     model.members = list(members)
     model.by_key = {member.key: member for member in members}
-    model.names = NameTable(member.wire_name for member in members)
+    model.names = names_of(members)
     return shape

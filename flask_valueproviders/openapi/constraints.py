@@ -13,6 +13,7 @@ from marshmallow import ValidationError, missing, validate
 
 from ..binding.standalone import shape_of
 from ..encoding.documents import Documenter
+from ..shapes.handover import handover_of
 from ..shapes.kinds import CustomShape, FileShape, ListShape, ModelShape, Shape
 from ..shapes.validators import Constraint, Digits, Holds, MultipleOf, OfAnyType, Offset, Pattern
 from .components import Json
@@ -31,10 +32,16 @@ def constrained(schema: Json, shape: Shape) -> Json:
     """
     if isinstance(shape, CustomShape | ModelShape):  # their validators see the loaded object
         return schema
-    for validator in _flattened(shape.field.validators):
+    for validator in _checks_of(shape):
         for keyword, value in _keywords(validator, schema, shape).items():
             schema = _tightened(schema, keyword, value)
     return schema
+
+
+def _checks_of(shape: Shape) -> Iterator[Any]:
+    """The shape's validators, and those that stand for the constraints which a library applies."""
+    handover = handover_of(shape.field)
+    return _flattened([*shape.field.validators, *(handover.constraints if handover else ())])
 
 
 def _flattened(validators: Iterable[Any]) -> Iterator[Any]:
@@ -159,10 +166,11 @@ def default_of(schema: Json, shape: Shape) -> Json:
     if callable(default):  # anything else may differ from call to call
         default = default() if default in _EMPTY_MAKERS else missing
     is_opaque = shape.reaches(CustomShape, FileShape, ModelShape)
-    if default is missing or default is None or is_opaque or shape.skippable:
+    is_secret = any(part.field.metadata.get("writeOnly") for part in shape.reachable())
+    if is_secret or default is missing or default is None or is_opaque or shape.skippable:
         return {}
     try:
-        for validator in _flattened(shape.field.validators):
+        for validator in _checks_of(shape):
             is_own = isinstance(validator, Constraint) and not isinstance(validator, Holds)
             if is_own or type(validator).__module__ == validate.__name__:
                 validator(default)

@@ -11,7 +11,7 @@ from decimal import Decimal
 from typing import Any
 
 from flask import Flask
-from marshmallow import Schema, fields
+from marshmallow import Schema, fields, missing
 
 from ..engine.annotations import TYPES, ClassField, FieldMaker
 from ..engine.internals import dump
@@ -21,6 +21,7 @@ from ..scalars.fields import Choice
 from ..shapes.families.base import Attribute
 from ..shapes.fields import Union
 from ..shapes.hints import Namespace
+from ..shapes.sentinels import is_sentinel
 from .components import Components, Json, any_of, name_of, nullable, object_of
 from .field_schemas import enum_schema, json_type, python_type_of, scalar_schema, stated_in_metadata
 from .prose import class_description
@@ -34,6 +35,11 @@ _SAMPLES: dict[Any, Any] = {
     timedelta: timedelta(minutes=90),
     Decimal: Decimal("12.5"),
 }
+
+
+def _is_always_written(attribute: Attribute) -> bool:
+    may_be_unset = attribute.default is not missing and is_sentinel(attribute.default)
+    return not (may_be_unset or attribute.is_omitted)
 
 
 class Outputs:
@@ -103,9 +109,9 @@ class Outputs:
                 properties = {name: self._field(field) for name, field in declared.items()}
                 required = [name for name, field in declared.items() if field.required]
             else:  # written whole and under its Python names, whatever its markers say
-                held = model.family.held(model.cls)
+                held = list(model.family.held(model.cls))
                 properties = {each.name: self._attribute(model, each) for each in held}
-                required = list(properties)
+                required = [each.name for each in held if _is_always_written(each)]
             return {**object_of(properties, required), **class_description(model.cls)}
 
         key: Any = _SUFFIX, model.cls, repr(model.arguments)
@@ -113,7 +119,9 @@ class Outputs:
 
     def _attribute(self, model: ClassField, attribute: Attribute) -> Json:
         try:
-            field = self._maker.field(self._maker.annotation_of(model, attribute))
+            field = self._maker.field(
+                self._maker.annotation_of(model.cls, model.arguments, attribute)
+            )
         except DeclarationError:  # its type exists only for type checkers
             return {}
         field.allow_none = field.allow_none or attribute.default is None

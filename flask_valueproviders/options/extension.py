@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 import sys
 import threading
 from collections.abc import Iterable, Iterator
@@ -15,7 +14,8 @@ from marshmallow import Schema
 from ..errors import DeclarationError
 from ..integration.app_state import AppState, current_request
 from ..shapes.binders import BindingContext, Injector
-from ..shapes.hints import Namespace, is_typed_dict, local_names
+from ..shapes.families import family_of
+from ..shapes.hints import Namespace, local_names
 from ..wire.keys import Path, join_path, named_segments
 from . import choices, reports
 from .layout import Layout
@@ -57,12 +57,10 @@ class UserOptions:
     def add(self, cls: type, path: str) -> None:
         """Make ``cls`` an options class, read from the entries beneath ``path``.
 
-        Raises ``DeclarationError`` unless ``cls`` is a dataclass, a ``TypedDict`` or a schema
-        class, or if it was added with another path.
+        Raises ``DeclarationError`` unless ``cls`` is a model class, such as a dataclass or a
+        schema, or if it was added with another path.
         """
-        if not isinstance(cls, type) or not (
-            dataclasses.is_dataclass(cls) or is_typed_dict(cls) or issubclass(cls, Schema)
-        ):
+        if not isinstance(cls, type) or not (family_of(cls) or issubclass(cls, Schema)):
             raise DeclarationError(f"{cls!r} cannot hold options. Add a dataclass or schema class.")
         segments = named_segments(path)
         if self._classes.setdefault(cls, (segments, local_names(sys._getframe(1))))[0] != segments:

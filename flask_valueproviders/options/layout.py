@@ -16,6 +16,7 @@ from ..errors import DeclarationError
 from ..scalars.fields import Field
 from ..shapes.binders import Binders
 from ..shapes.families.base import read_attribute
+from ..shapes.handover import handover_of
 from ..shapes.hints import Namespace
 from ..shapes.kinds import Member, Model, ModelShape, Shape
 from ..shapes.markers import BindNever, Marks, combine, markers_in
@@ -100,7 +101,7 @@ class Layout:
                 (*above, member),
                 path + named_segments(member.wire_name),
                 client_shapes.get(member.name),
-                any(model.preprocesses for model in models),
+                any(model.preprocesses for model in models) or _sees_raw(member.shape),
             )
             shape = member.shape
             # A class that contains itself has no end to its entries, so there it is one entry.
@@ -109,6 +110,11 @@ class Layout:
                 self._walk(slot.members, slot.path, [*models, shape.model], slot.client_shape)
             else:
                 self.entries.append(slot)
+
+
+def _sees_raw(shape: Shape) -> bool:
+    handover = handover_of(shape.field)
+    return handover is not None and handover.sees_raw
 
 
 class _TrustingBuilder(ShapeBuilder):

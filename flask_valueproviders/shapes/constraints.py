@@ -20,6 +20,7 @@ from marshmallow import validate
 from ..errors import DeclarationError
 from ..scalars.fields import Field
 from .callables import name_of, require_plain
+from .fields import Union
 from .validators import Digits, Holds, MultipleOf, Offset, Pattern
 
 #: Libraries whose annotations say how a value is read or checked.
@@ -46,6 +47,10 @@ _ORDERED = (_NUMBERS, (datetime,), (date,), (time,), (timedelta,), (str,), (byte
 _REGEX_TOKEN = re.compile(r"\\.|\[\^?\]?(?:\\.|[^\]\\])*\]|\$", re.DOTALL)
 
 
+class NotApplied(DeclarationError):
+    """Raised for a declaration that no marshmallow validator can stand for."""
+
+
 def foreign_name(item: Any) -> str | None:
     """The name of the item's class, or nearest base, in one of ``_LIBRARIES``; else ``None``."""
     for cls in (item if isinstance(item, type) else type(item)).__mro__:
@@ -64,11 +69,25 @@ def is_foreign_check(item: Any) -> bool:
     return name not in _INERT
 
 
+def is_pydantics_own(item: Any) -> bool:
+    """Whether it is a check that was written for pydantic, and so can be left to pydantic."""
+    modules = {base.__module__.partition(".")[0] for base in type(item).__mro__}
+    has_schema = hasattr(item, "__get_pydantic_core_schema__") and not isinstance(item, type)
+    is_own = has_schema or ("pydantic" in modules and "fastapi" not in modules)
+    return is_own and is_foreign_check(item)
+
+
 def is_foreign_option(cls: type) -> bool:
     """Whether its instances declare something, as opposed to values such as a model or a URL."""
     modules = {base.__module__ for base in cls.__mro__}
     is_msgspec = foreign_name(cls) in ("Meta", "Field") and cls.__module__.startswith("msgspec")
     return is_msgspec or not modules.isdisjoint(_OPTION_MODULES)
+
+
+def is_foreign_hook(member: Any) -> bool:
+    """Whether a class's member is one of pydantic's decorated validators."""
+    is_proxy = foreign_name(member) == "PydanticDescriptorProxy"
+    return is_proxy and "Validator" in type(member.decorator_info).__name__
 
 
 def is_group(item: Any) -> bool:
@@ -115,15 +134,18 @@ class Translator:
         elif isinstance(item, type):
             raise DeclarationError(
                 f"The class {item.__name__} in Annotated checks nothing. Call it if it is a"
-                " constraint; if it is a model, use a dataclass or a marshmallow schema."
+                " constraint; if it is a model, make it the type."
             )
         else:
             raise _not_applied(f"{type(item).__module__.partition('.')[0]}'s {name_of(item)}")
 
     def _apply_pydantic_field(self, info: Any) -> None:
-        for option in ("discriminator", "validate_default"):
-            if getattr(info, option):
-                raise _not_applied(f"Field({option}=...)")
+        if info.discriminator is not None:
+            if not (isinstance(info.discriminator, str) and isinstance(self._field, Union)):
+                raise _not_applied("Field(discriminator=...), but for a name on a union,")
+            self._field.metadata = {**self._field.metadata, "discriminator": info.discriminator}
+        if info.validate_default:
+            raise _not_applied("Field(validate_default=...)")
         if (alias := info.validation_alias or info.alias) is not None:
             if not isinstance(alias, str):
                 raise _not_applied(f"pydantic's {name_of(alias)}")
@@ -241,7 +263,7 @@ def _as_pydantic_reads(pattern: str) -> re.Pattern[str]:
             return re.compile(_REGEX_TOKEN.sub(lambda m: r"\Z" if m[0] in ends else m[0], pattern))
         except re.error as error:
             problem = str(error)
-    raise DeclarationError(
+    raise NotApplied(
         f"Python's re cannot read the pattern {pattern!r} as pydantic does: {problem}."
         " Write it for re, and give it as pattern=re.compile(...)."
     )
@@ -249,7 +271,7 @@ def _as_pydantic_reads(pattern: str) -> re.Pattern[str]:
 
 def _not_applied(what: str) -> DeclarationError:
     """The error for a declaration that binding has no way to apply."""
-    return DeclarationError(
+    return NotApplied(
         f"{what} is not something that binding can apply, so it would have no effect. Remove it,"
         " and say the same with a marker, a validator function or a marshmallow field."
     )

@@ -86,12 +86,21 @@ def flattened(extras: Iterable[Any]) -> Iterator[Any]:
             yield from flattened(extra.metadata if constraints.is_pydantic_field(extra) else ())
 
 
-def apply_checks(field: Field, hint: Hint) -> None:
-    """Add the checks among the hint's extras to ``field``."""
+def _class_of(hint: Hint) -> type | None:
+    """The class of the hint's values, unless the client or a loader chooses that."""
     is_open = hint.type in (Any, object) or is_union(hint.type)
     cls = get_origin(hint.type) or hint.type
     is_known = isinstance(cls, type) and not (is_open or cls is UNANNOTATED or is_loader(cls))
-    translator = constraints.Translator(field, cls if is_known else None)
+    return cls if is_known else None
+
+
+def translator_for(field: Field, hint: Hint) -> constraints.Translator:
+    return constraints.Translator(field, _class_of(hint))
+
+
+def apply_checks(field: Field, hint: Hint) -> None:
+    """Add the checks among the hint's extras to ``field``."""
+    cls, translator = _class_of(hint), translator_for(field, hint)
     validators = list(field.validators)
     for extra in flattened(hint.extras):
         if constraints.is_foreign_check(extra):
@@ -102,7 +111,7 @@ def apply_checks(field: Field, hint: Hint) -> None:
             raise DeclarationError(
                 f"The model {extra.__name__} in Annotated checks nothing. Make it the type."
             )
-    if not is_known and any(isinstance(each, Constraint) for each in validators):
+    if cls is None and any(isinstance(each, Constraint) for each in validators):
         validators = [OfAnyType(each) if _is_built_in(each) else each for each in validators]
     field.validators = validators
 

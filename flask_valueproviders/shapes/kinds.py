@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -12,7 +12,7 @@ from marshmallow import INCLUDE, Schema, fields
 from ..providers.sources import UNPREFIXED, BindingSource
 from ..scalars.entries import Scalar
 from ..wire.keys import named_segments
-from ..wire.names import NameTable
+from ..wire.names import NameTable, fold
 from .families.base import Family
 
 
@@ -33,10 +33,22 @@ class Shape:
     is_container = False
     #: Whether its value is only ever sent under its name; a binder may read any key.
     reads_own_key = True
+    #: Whether it is one of several shapes, as the data decides.
+    is_union = False
+    #: Whether a library loads it, and all within it, in place of its field.
+    is_validated = False
     #: A ``pre_load`` hook may have rewritten its text.
     after_hook = False
     #: The user's code converts its value, and so is shown blank text too.
     sees_blank = False
+
+    def chosen_for(self, data: Any) -> Shape | None:
+        """The shape that loads ``data``: itself, the one that it stands for, or else ``None``."""
+        return self
+
+    def why_undecided(self, data: Any) -> Any:
+        """The error messages for an object that ``chosen_for`` has no shape for."""
+        return ["Invalid input type."]
 
     def parts(self) -> Iterable[Shape]:
         """The shapes directly within this one."""
@@ -250,6 +262,8 @@ class Member:
     key: str
     source: BindingSource | None
     shape: Shape
+    #: Other names that it may be sent under, the preferred first.
+    other_names: tuple[str, ...] = ()
 
     @cached_property
     def is_unprefixed(self) -> bool:
@@ -263,7 +277,18 @@ class Member:
     @property
     def is_plain(self) -> bool:
         """Whether it has no source of its own, and is sent under its key as one segment."""
+        if any(fold(name) != fold(self.wire_name) for name in self.other_names):
+            return False
         return self.source is None and named_segments(self.wire_name) == (self.key,)
+
+
+def names_of(members: Sequence[Member]) -> NameTable:
+    """The table that finds the members by any of their names."""
+    names = NameTable(member.wire_name for member in members)
+    for member in members:
+        for other in member.other_names:
+            names.add_synonym(other, member.wire_name)
+    return names
 
 
 class Model:
@@ -298,6 +323,9 @@ class Model:
     #: The declared class: the model class of a family, or the schema's.
     declared: type
     family: Family | None = None
+    #: The keys in which the library that validates it looks for its attributes, if one does.
+    library_names: frozenset[str] = frozenset()
+    is_validated = False
     #: The engine's hold on the schema.
     adapter: Any
     #: The class that it loads, where that is known.

@@ -68,6 +68,11 @@ class NameTable:
             if path and path != (name,):
                 self._add(path, name)
 
+    def add_synonym(self, other: str, name: str) -> None:
+        """Have ``other`` match the declared ``name`` too."""
+        if name not in self.loose.get(fold(other), ()):
+            self._add(named_segments(other) or (other,), name)
+
     def _add(self, path: Path, name: str) -> None:
         if len(path) > 1:
             self.deeper.setdefault(fold(path[0]), NameTable())._add(path[1:], name)

@@ -7,12 +7,14 @@ from enum import Enum
 from typing import Annotated, Any
 from uuid import UUID
 
+import pydantic
 import pytest
 from marshmallow import Schema, ValidationError, fields, pre_load, validate, validates
 
-from flask_valueproviders import BindAs, BindNever, BindWith
+from flask_valueproviders import BindAs, BindingError, BindNever, BindWith
 from flask_valueproviders.options import ConfigProvider, RequestProvider, UserOptions
 from tests.options.parts import Colors, Memory
+from tests.support.families import FAMILIES, model
 
 
 @pytest.fixture
@@ -234,3 +236,42 @@ def test_a_value_made_by_a_binder_is_stored_as_it_was_sent(serve):
     assert (get("size=3x4").size, get().size) == ((3, 4), (3, 4))
     assert serve.store.values == {"size": "3x4"}
     assert get("size=big") == {"size": ["Expected 3x4."]}
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_a_class_of_any_family_holds_options(serve, family):
+    colors = model(family, "Colors", text=(str, "black"))
+    quota = (Annotated[int, BindNever()], 1)
+    cls = model(
+        family, "Prefs", colors=colors, size=(int, 20), day=(date | None, None), quota=quota
+    )
+    get = serve(cls)
+    serve.store.values = {"size": "5", "quota": "2", "day": "soon"}
+    expected = cls(colors=colors(text="red"), size=5, quota=2)
+    assert get("colors.text=red&quota=9") == expected
+    assert get("size=x").keys() == {"size"}
+    changed = cls(colors=colors(), size=6, day=date(2024, 3, 5), quota=2)
+    get(then=lambda _: serve.options.save(changed))
+    assert get() == changed
+
+
+def test_pydantic_validates_its_options(serve):
+    class Prefs(pydantic.BaseModel):
+        size: int = pydantic.Field(20, le=100, alias="n")
+        site: pydantic.HttpUrl | None = None
+        share: Annotated[int, pydantic.BeforeValidator(lambda text: str(text).strip("%"))] = 0
+
+    get = serve(Prefs)
+    serve.store.values = {"n": "101", "share": "5%"}
+    assert get() == Prefs(share=5)
+    assert get("n=101").keys() == {"n"}
+
+    def save(prefs):
+        prefs.size = 101
+        with pytest.raises(BindingError):
+            serve.options.save(prefs)
+        prefs.size, prefs.site = 7, pydantic.HttpUrl("http://a.example")
+        serve.options.save(prefs)
+
+    get(then=save)
+    assert get() == Prefs(n=7, site="http://a.example", share=5)

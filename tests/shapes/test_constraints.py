@@ -148,13 +148,7 @@ class WithValidator:
 @pytest.mark.parametrize(
     ("annotation", "words"),
     [
-        (Annotated[int, pydantic.AfterValidator(abs)], "AfterValidator"),
-        (pydantic.StrictInt, "strict=True"),
-        (pydantic.constr(to_lower=True), "to_lower"),
-        (Annotated[float, Field(allow_inf_nan=True)], "allow_inf_nan"),
         (Annotated[int, Field(validation_alias=pydantic.AliasChoices("a"))], "AliasChoices"),
-        (Annotated[str, Field(pattern=r"\p{L}")], "re.compile"),
-        (Annotated[str, Field(pattern="[[:alpha:]]")], "re.compile"),
         (Annotated[int, Prime()], "Prime"),
         (Annotated[int, Field], "Field is not called"),
         (Annotated[int, at.Gt], "class Gt"),

@@ -50,7 +50,7 @@ def fields_loader(model: Model) -> Loader | None:
 
 def _has_plain_fields(model: Model) -> bool:
     # Code that runs before the fields may change them.
-    if model.preprocesses or loads_fields_itself(model.schema):
+    if model.preprocesses or model.is_validated or loads_fields_itself(model.schema):
         return False
     return not any("." in (shape.field.attribute or name) for name, shape in model.loaded.items())
 

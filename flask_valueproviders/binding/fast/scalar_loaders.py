@@ -40,7 +40,7 @@ def is_stock(shape: Shape) -> bool:
     """Whether the field is a known class with no hooks, and so needs nothing but its value."""
     field = shape.field
     has_hooks = shape.text_hooks or getattr(field, "post_load", None)
-    return field.declared in _STOCK_FIELDS and not has_hooks
+    return field.declared in _STOCK_FIELDS and not (has_hooks or shape.is_validated)
 
 
 def static_default(shape: Shape) -> Any:

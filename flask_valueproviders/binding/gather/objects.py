@@ -8,7 +8,7 @@ from typing import Any
 
 from marshmallow import missing
 
-from ...engine.loading import Refused
+from ...engine.loading import Entries, Refused
 from ...engine.schemas import NOT_AN_OBJECT
 from ...providers.nodes import Matches, Node
 from ...shapes.jobs import GATHER
@@ -22,6 +22,7 @@ from .extras import add_extras, as_spelled, misspelt_members, set_aside_unloaded
 from .gatherer import Gatherer, Nodes, through_brackets
 from .misspelt import at_fault
 from .scope import Scope
+from .synonyms import by_preference, name_sent
 from .values import is_filled
 
 
@@ -174,10 +175,17 @@ def _fields(
         set_aside_unloaded(model, found, extras)
     siblings = parameter.siblings if parameter else None
     misspelt = misspelt_members(model, extras, siblings) if extras else {}
-    data: dict[str, Any] = {}
+    # A library's data is marked, since a plain dict is taken for JSON as it was sent.
+    data: dict[str, Any] = Entries() if model.is_validated else {}
+    labels: dict[str, str | None] = {}
+    if isinstance(data, Entries):
+        data.labels = labels
     run.open_models.append(model)
     for member in model.members:
         nodes: Nodes = found.get(member.wire_name, ())
+        if member.other_names and nodes:
+            nodes = by_preference(member, nodes)
+            labels[member.key] = name_sent(member, nodes[0])
         if len(nodes) > 1 and isinstance(member.shape, ModelShape):
             nodes = _closest_spellings(run, nodes)
         inner = scope if member.source is None else scope.of_source(member.source)

@@ -7,7 +7,9 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from marshmallow import missing
+from marshmallow import EXCLUDE, missing
+
+from .library import Library, Location
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,14 @@ class Attribute:
     required: bool | None = None
     #: Markers, marshmallow's options and OpenAPI's keywords.
     metadata: Mapping[str, Any] = field(default_factory=dict)
+    #: Its type, if that is not the one written in the class's annotations.
+    annotation: Any = field(default_factory=lambda: missing)
+    #: Where its class looks for it in the data, if not under ``name``. The first is preferred.
+    locations: tuple[Location, ...] = ()
+    #: The user's code gets its value before it is converted.
+    sees_raw: bool = False
+    #: Its library may leave it out when it writes an instance.
+    is_omitted: bool = False
 
 
 class Family(ABC):
@@ -28,6 +38,9 @@ class Family(ABC):
 
     #: Whether an instance is a plain dict: it may lack keys, and ``isinstance`` cannot tell it.
     makes_dicts = False
+    #: Whether a fault in a class's declaration waits until the class has to be bound. Views often
+    #: get such objects from a decorator or a URL converter.
+    defers_faults = True
 
     @abstractmethod
     def owns(self, cls: type) -> bool:
@@ -40,6 +53,30 @@ class Family(ABC):
     def held(self, cls: Any) -> Iterable[Attribute]:
         """The attributes that an instance has, and that a response therefore shows."""
         return self.attributes(cls)
+
+    def library(self, cls: Any) -> Library | None:
+        """The library that validates the class's data. With none, its attributes are loaded."""
+        return None
+
+    def schema(self, cls: Any) -> Any:
+        """The marshmallow schema that loads the class in place of its attributes, if any."""
+        return None
+
+    def root(self, cls: Any) -> Attribute | None:
+        """The one attribute that is sent in place of the whole, for a class that only wraps it."""
+        return None
+
+    def unknown(self, cls: Any) -> str:
+        """What the class does with a JSON key that it does not declare, in marshmallow's words."""
+        return EXCLUDE
+
+    def sees_raw(self, cls: Any) -> bool:
+        """Whether the user's code gets the class's data before its attributes do."""
+        return False
+
+    def is_positional(self, cls: Any) -> bool:
+        """Whether its JSON may be an array of its attributes."""
+        return False
 
     def build(self, cls: Any, values: dict[str, Any]) -> Any:
         """An instance. A ``ValueError`` is reported to the client as an invalid value."""

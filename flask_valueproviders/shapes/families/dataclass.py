@@ -15,6 +15,8 @@ from .base import Attribute, Family
 class Dataclasses(Family):
     """Binds the fields that a dataclass's ``__init__`` takes, ``InitVar`` ones included."""
 
+    defers_faults = False
+
     def owns(self, cls: type) -> bool:
         return dataclasses.is_dataclass(cls)
 

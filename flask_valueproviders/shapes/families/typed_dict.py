@@ -13,6 +13,7 @@ class TypedDicts(Family):
     """Binds the keys of a ``TypedDict`` into a plain dict."""
 
     makes_dicts = True
+    defers_faults = False
 
     def owns(self, cls: type) -> bool:
         return is_typed_dict(cls)

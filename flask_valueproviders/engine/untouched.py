@@ -1,0 +1,107 @@
+"""Recognises JSON that a library can be given just as it was parsed.
+
+The data is looked at a column at a time, so that no Python code runs for each row or value.
+"""
+
+from __future__ import annotations
+
+from functools import cached_property
+from itertools import chain, repeat
+from typing import Any
+
+from marshmallow import EXCLUDE
+
+from ..shapes.kinds import DictShape, ListShape, ModelShape, Shape
+from ..wire.names import fold
+from .preparing import is_loaded_here, is_restricted
+
+_JSON_TYPES = frozenset({dict, list, str, int, float, bool, type(None)})
+#: How many undeclared keys a model remembers as harmless.
+_REMEMBERED = 500
+
+
+class Columns:
+    """Looks at all the values that one shape takes in a document. ``known`` has those of others."""
+
+    def __init__(self, shape: Shape, known: dict[Shape, Columns]) -> None:
+        self._shape, self._known = shape, known
+        self._harmless = set(shape.model.by_key) if type(shape) is ModelShape else set()
+        known[shape] = self
+
+    def _of(self, shape: Shape) -> Columns:
+        return self._known.get(shape) or Columns(shape, self._known)
+
+    @cached_property
+    def _needs_preparing(self) -> bool:
+        shape = self._shape
+        if type(shape) is ModelShape:
+            family: Any = shape.model.family
+            if is_restricted(shape.model) or family.is_positional(shape.model.declared):
+                return True
+        return is_loaded_here(shape)
+
+    @cached_property
+    def _members(self) -> list[tuple[str, Columns]]:
+        shape: Any = self._shape
+        members = shape.model.members
+        return [(each.key, self._of(each.shape)) for each in members if _matters(each.shape)]
+
+    def are_untouched(self, values: list[Any]) -> bool:
+        """Whether preparing would change nothing in any of ``values`` that the library reads."""
+        shape = self._shape
+        kinds = set(map(type, values))
+        if not kinds <= _JSON_TYPES or (self._needs_preparing and kinds - {type(None)}):
+            return False
+        if not shape.is_container or kinds.isdisjoint((dict, list)):
+            return True
+        if type(shape) is ModelShape:
+            return self._objects(shape, _only(dict, values, kinds))
+        if isinstance(shape, ListShape):
+            lists = _only(list, values, kinds)
+            if shape.positions:
+                return not any(map(_matters, shape.positions))
+            return self._items(shape.item, chain.from_iterable(lists))
+        if isinstance(shape, DictShape):
+            entries = chain.from_iterable(map(dict.values, _only(dict, values, kinds)))
+            return not _matters(shape.key) and self._items(shape.value, entries)
+        chosen: dict[Shape | None, list[Any]] = {}
+        for value in values:
+            if value is not None:
+                chosen.setdefault(shape.chosen_for(value), []).append(value)
+        return all(
+            part is not None and part is not shape and self._of(part).are_untouched(its)
+            for part, its in chosen.items()
+        )
+
+    def _items(self, shape: Shape, items: Any) -> bool:
+        return not _matters(shape) or self._of(shape).are_untouched(list(items))
+
+    def _objects(self, shape: ModelShape, objects: list[Any]) -> bool:
+        if not all(map(self._harmless.issuperset, objects)):
+            others = set().union(*objects) - self._harmless
+            if not all(_is_harmless(shape, key) for key in others):
+                return False
+            if len(self._harmless) + len(others) < _REMEMBERED:
+                self._harmless = self._harmless | {key for key in others if len(key) < 100}
+        return all(
+            column.are_untouched(list(map(dict.get, objects, repeat(key))))
+            for key, column in self._members
+        )
+
+
+def _matters(shape: Shape) -> bool:
+    return shape.is_container or is_loaded_here(shape)
+
+
+def _only(kind: type, values: list[Any], kinds: set[type]) -> list[Any]:
+    return values if kinds == {kind} else [each for each in values if type(each) is kind]
+
+
+def _is_harmless(shape: ModelShape, key: Any) -> bool:
+    """Whether an undeclared key is no spelling of a declared one."""
+    model = shape.model
+    if type(key) is not str or model.names.knows(key) or key in model.library_names:
+        return False
+    if model.schema.unknown == EXCLUDE:
+        return not model.names.meant_by(key)
+    return fold(key) not in model.reserved

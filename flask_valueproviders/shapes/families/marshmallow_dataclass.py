@@ -1,0 +1,63 @@
+"""The dataclasses that marshmallow-dataclass has given a ``Schema``."""
+
+from __future__ import annotations
+
+import dataclasses
+import inspect
+import warnings
+from typing import Any, get_args
+
+from marshmallow import Schema
+
+from .dataclass import Dataclasses
+
+
+class MarshmallowDataclasses(Dataclasses):
+    """Loads with the class's own schema, if that says more than the dataclass does."""
+
+    defers_faults = True
+
+    def owns(self, cls: type) -> bool:
+        declared = inspect.getattr_static(cls, "Schema", None)
+        if declared is None or not dataclasses.is_dataclass(cls):
+            return False
+        makers = declared.__mro__ if isinstance(declared, type) else [type(declared)]
+        return "Schema" in vars(cls) and any(map(_is_the_librarys, makers))
+
+    def schema(self, cls: Any) -> Any:
+        declared = vars(cls)["Schema"]  # a class, or until its first use a lazy attribute
+        if not _says_more(cls, declared):
+            return None
+        if isinstance(declared, type):
+            return declared
+        try:
+            with warnings.catch_warnings():
+                # The library warns before it turns a class that it does not know into a dataclass.
+                warnings.filterwarnings("error", "(?s).*is not a dataclass")
+                return declared.func()
+        except (TypeError, NameError):  # it has what only binding knows, such as an upload
+            return None
+
+
+def _is_the_librarys(cls: type) -> bool:
+    return cls.__module__.startswith("marshmallow_dataclass")
+
+
+def _says_more(cls: Any, declared: Any) -> bool:
+    """Whether the schema has a base, a ``Meta``, a hook, or a field from ``NewType``."""
+    if isinstance(declared, type):
+        base = next(each for each in declared.__mro__[1:] if not _is_the_librarys(each))
+    else:
+        base = declared.func.args[1] or Schema
+    members = [member for each in cls.__mro__ for member in vars(each).values()]
+    return (
+        base is not Schema
+        or hasattr(cls, "Meta")
+        or any(callable(each) and hasattr(each, "__marshmallow_hook__") for each in members)
+        or any(_has_own_field(each.type) for each in dataclasses.fields(cls))
+    )
+
+
+def _has_own_field(annotation: Any) -> bool:
+    is_own = hasattr(annotation, "_marshmallow_args")
+    return is_own or any(map(_has_own_field, get_args(annotation)))
