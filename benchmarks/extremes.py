@@ -17,6 +17,7 @@ from werkzeug.datastructures import FileStorage
 
 from flask_valueproviders import ValueProviders, bind, encode
 
+from . import worst_forms
 from .models import Order, OrderSchema, order_data
 from .wsgi import FORM, JSON, LAST_BOUNDARY, MULTIPART, Request, part
 
@@ -147,6 +148,7 @@ def main() -> None:
             raise SystemExit(f"{title}: expected {expected}, and got {status}.")
         verdict = "" if seconds < SECONDS_ALLOWED else " MISSED"
         print(f"| {title} | {status} | {size:,} | {seconds:.3f}{verdict} |", flush=True)
+    worst_forms.main()
     print("\n| Growth | Seconds | Peak memory, MB |\n|---|--:|--:|")
     for title, function, small, rest in (
         ("JSON rows", _rows, 9_000, (False,)),

@@ -213,11 +213,12 @@ class Finder:
         """An origin's root, and the nodes in it that match each parameter's name."""
         if origin not in self._tops:
             root = origin.root(exact=self._run.loading.exact)
+            names = self.request_plan.plan.names
             found: Matches = {}
             unmatched: list[Node] = []
             if not (root.is_document and isinstance(root.data, list)):
-                root.match(self.request_plan.plan.names, found, unmatched)
-            for name, nodes in misspelt_among(unmatched, self.request_plan.plan.names).items():
+                root.near(names).match(names, found, unmatched)
+            for name, nodes in misspelt_among(unmatched, names).items():
                 self._misspelt.setdefault(name, []).extend(nodes)
             self._tops[origin] = root, found
         return self._tops[origin]

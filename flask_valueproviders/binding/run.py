@@ -16,6 +16,7 @@ from ..wire.limits import MAX_DEPTH, MAX_ERRORS, exceeded
 from .fast.shortcuts import Shortcuts
 from .fast.tops import Tops
 from .fast.trees import Unusual
+from .fast.urls import url_reader
 from .finder import Finder
 from .gather.trace import Trace
 from .messages import ErrorList, load
@@ -45,6 +46,7 @@ def request_plan_for(
         shortcuts = Shortcuts(request_plan, traits)
         for reading in request_plan.readings:
             reading.shortcut = shortcuts.of(reading)
+        request_plan.read_url = url_reader(request_plan, traits)
         plan.request_plans[key] = request_plan
     return request_plan
 
@@ -116,6 +118,8 @@ class Binding:
         tops: Tops = {}
         state, supplied = self.state, self.supplied
         absent = []
+        read_url = self.request_plan.read_url
+        in_url = None if read_url is None else read_url(state)
         for reading in self.request_plan.readings:
             parameter = reading.parameter
             if parameter.name in supplied:
@@ -125,7 +129,11 @@ class Binding:
                 continue
             bare: Collection[str] = ()
             try:
-                data, key = reading.shortcut(state, tops)
+                if in_url is None:
+                    data, key = reading.shortcut(state, tops)
+                else:
+                    key = parameter.wire_name
+                    data = in_url.get(key, missing)
             except Unusual:
                 try:
                     data, key, bare = self._finder.find(reading)

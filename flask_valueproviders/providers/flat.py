@@ -8,58 +8,19 @@ from typing import Any
 from werkzeug.datastructures import MultiDict
 from werkzeug.utils import cached_property
 
-from ..wire.keys import Path, parse_key, parsed_keys, scan_key
-from ..wire.limits import MAX_DEPTH, MAX_KEY_LENGTH, MAX_KEYS, UNLIMITED, Limits, exceeded
+from ..wire.keys import Path, parse_key, scan_key
+from ..wire.limits import MAX_DEPTH, MAX_KEY_LENGTH, MAX_KEYS, MAX_TREE_SIZE, UNLIMITED, Limits
 from ..wire.names import NameTable
 from ..wire.urlencoded import PairsWithBareKeys
+from .nesting import OWN, Tree, Unread, build_tree
 from .nodes import Node, Origin, ProviderTree
 from .tree import TreeProvider
-
-# A tree is plain data, because it is built for every request. One text value is just that text.
-# Anything else is a dict of children by segment, with the position's own values under OWN.
-Tree = dict[Any, Any]
-OWN = None
 
 Pairs = Mapping[str, Any] | Iterable[tuple[str, Any]]
 
 
-def build_tree(pairs: Sequence[tuple[str, Any]], limits: Limits) -> Tree:
-    """Nest the pairs by their keys' segments. Raises ``LimitExceeded`` past a limit on keys."""
-    limits.check(MAX_KEYS, len(pairs))
-    max_length, max_depth = limits[MAX_KEY_LENGTH], limits[MAX_DEPTH]
-    root: Tree = {}
-    for key, value in pairs:
-        if len(key) > max_length:
-            raise exceeded(MAX_KEY_LENGTH, max_length)
-        path = parsed_keys.get(key) or parse_key(key)
-        if len(path) == 1 and type(value) is str and path[0] and path[0] not in root:
-            root[path[0]] = value
-            continue
-        if len(path) > max_depth and (len(path) > max_depth + 1 or path[-1]):
-            raise exceeded(MAX_DEPTH, max_depth)
-        if not path:
-            continue
-        branch = root
-        for segment in path[:-1]:
-            child = branch.get(segment)
-            if type(child) is not dict:
-                child = branch[segment] = {} if child is None else {OWN: [child]}
-            branch = child
-        last = path[-1]
-        if last and last not in branch and type(value) is str:
-            branch[last] = value
-            continue
-        if last:
-            child = branch.get(last)
-            if type(child) is not dict:
-                child = branch[last] = {} if child is None else {OWN: [child]}
-            branch = child
-        branch.setdefault(OWN, []).append(value)
-    return root
-
-
 class FlatNode(Node):
-    """A position among flat keys. ``data`` is one text or a ``Tree``."""
+    """A position among flat keys. ``data`` is one text, a ``Tree`` or an ``Unread``."""
 
     __slots__ = ()
 
@@ -67,23 +28,35 @@ class FlatNode(Node):
     def is_one_value(self) -> bool:
         return type(self.data) is str
 
+    def _opened(self) -> Any:
+        return self.data.opened() if type(self.data) is Unread else self.data
+
     def values(self) -> Sequence[Any]:
-        return self.data.get(OWN, ()) if type(self.data) is dict else (self.data,)
+        data = self._opened()
+        return data.get(OWN, ()) if type(data) is dict else (data,)
 
     def segments(self) -> Collection[str]:
-        data = self.data
+        data = self._opened()
         if type(data) is not dict:
             return ()
         return [segment for segment in data if segment is not OWN] if OWN in data else data
 
     def child(self, segment: str) -> Node:
-        return FlatNode(self.data[segment], self.origin, self, segment)
+        return FlatNode(self._opened()[segment], self.origin, self, segment)
 
     def without(self, names: NameTable) -> Node | None:
-        if type(self.data) is not dict:
+        data = self._opened()
+        if type(data) is not dict:
             return self
-        rest = {key: item for key, item in self.data.items() if not (key and names.knows(key))}
+        rest = {key: item for key, item in data.items() if not (key and names.knows(key))}
         return FlatNode(rest, self.origin, self.parent, self.segment) if rest else None
+
+    def near(self, names: NameTable) -> Node:
+        data = self._opened()
+        if type(data) is not dict:
+            return self
+        kept = {key: data[key] for key in names.near(data)}
+        return type(self)(kept, self.origin, self.parent, self.segment)
 
 
 class FlatTree(ProviderTree):
@@ -99,29 +72,56 @@ class FlatTree(ProviderTree):
         self._pairs: list[Any] = list(pairs) if type(pairs) is list else _as_pairs(pairs)
         self.locale = locale
         if type(pairs) is PairsWithBareKeys:
-            self.bare_paths = set(map(parse_key, pairs.bare_keys))
+            self.bare_keys = pairs.bare_keys
+
+    def is_bare(self, node: Node) -> bool:
+        return node.path in self._bare_paths
+
+    @cached_property
+    def _bare_paths(self) -> set[Path]:
+        return set(map(parse_key, self.bare_keys))
 
     def enforce(self, limits: Limits) -> None:
         if self._built is None:
             self._built = build_tree(self._pairs, limits)
             return
         # Its factory has looked into it, or hands the same provider to every request.
-        current = limits[MAX_KEYS], limits[MAX_KEY_LENGTH], limits[MAX_DEPTH]
+        current = tuple(limits[key] for key in (MAX_KEYS, MAX_KEY_LENGTH, MAX_DEPTH, MAX_TREE_SIZE))
         if current != self._checked_against:
-            build_tree(self._pairs, limits)
+            self._built = build_tree(self._pairs, limits)
             self._checked_against = current
 
     def order_beneath(self, rows: Node) -> Sequence[Path]:
-        return self._unnumbered.get(rows.path, ())
+        if rows.path not in self._orders:
+            depth, paths = len(rows.path), (path for _, path in self._keys_at(rows.path))
+            self._orders[rows.path] = [path[depth:] for path in paths if len(path) > depth]
+        return self._orders[rows.path]
 
     @cached_property
-    def _unnumbered(self) -> dict[Path, list[Path]]:
-        unnumbered: dict[Path, list[Path]] = {}
-        for key, _ in self._pairs:
-            path = parse_key(key)
-            for end in (at + 1 for at, segment in enumerate(path[:-1]) if not segment):
-                unnumbered.setdefault(path[:end], []).append(path[end:])
-        return unnumbered
+    def _orders(self) -> dict[Path, list[Path]]:
+        return {}
+
+    def _keys_at(self, start: Path) -> Sequence[tuple[str, Path]]:
+        """The keys at or beneath ``start`` with their paths, in the order sent."""
+        if not start:
+            return self._paths
+        above, depth = start[:-1], len(start) - 1
+        if above not in self._keys_by_segment:
+            groups: dict[str, list[tuple[str, Path]]] = {}
+            for each in self._keys_at(above):
+                if len(each[1]) > depth:
+                    groups.setdefault(each[1][depth], []).append(each)
+            self._keys_by_segment[above] = groups
+        return self._keys_by_segment[above].get(start[-1], ())
+
+    @cached_property
+    def _paths(self) -> list[tuple[str, Path]]:
+        return [(key, parse_key(key)) for key, _ in self._pairs]
+
+    @cached_property
+    def _keys_by_segment(self) -> dict[Path, dict[str, list[tuple[str, Path]]]]:
+        """For each position that was asked about, the keys beneath it by their next segment."""
+        return {}
 
     def top(self, exact: bool) -> Tree:
         if self._built is None:
@@ -138,20 +138,13 @@ class FlatTree(ProviderTree):
             return None
         if with_index:
             pairs += [pair for pair in self._pairs if pair[0].lower() in ("index", "index[]")]
-        return FlatNode(build_tree(pairs, UNLIMITED), origin)
+        return FlatNode(build_tree(pairs, origin.limits), origin)
 
     def spelling(self, node: Node) -> str:
-        return self._spellings.get(node.path) or super().spelling(node)
-
-    @cached_property
-    def _spellings(self) -> dict[Path, str]:
-        spellings: dict[Path, str] = {}
-        for key, _ in self._pairs:
-            path: Path = ()
-            for segment, end in scan_key(key):
-                path += (segment,)
-                spellings.setdefault(path, key[:end])
-        return spellings
+        if not (node.path and (keys := self._keys_at(node.path))):
+            return super().spelling(node)
+        key, path = keys[0]
+        return key if path == node.path else key[: scan_key(key)[len(node.path) - 1][1]]
 
 
 class KeyValueProvider(TreeProvider):

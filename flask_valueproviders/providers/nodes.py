@@ -102,6 +102,10 @@ class Node(ABC):
         """This position less what ``names`` match, or ``None`` if nothing is left."""
         return self
 
+    def near(self, names: NameTable) -> Node:
+        """This position, perhaps less the children that have nothing to do with ``names``."""
+        return self
+
     def match(self, names: NameTable, found: Matches, extras: list[Node]) -> None:
         """Add the children to ``found`` by declared name, exact ones first, or to ``extras``."""
         loose: list[tuple[str, Node]] = []
@@ -142,7 +146,7 @@ class ProviderTree(ABC):
     #: It is nested data whose text is written in ``locale``.
     has_local_documents = False
     #: The keys that were sent with no "=".
-    bare_paths: Collection[Path] = ()
+    bare_keys: Collection[str] = ()
 
     @abstractmethod
     def top(self, exact: bool) -> Any:
@@ -159,6 +163,10 @@ class ProviderTree(ABC):
     def spelling(self, node: Node) -> str:
         """The node's key as submitted."""
         return join_path("", node.path)
+
+    def is_bare(self, node: Node) -> bool:
+        """Whether the node's key is one of ``bare_keys``."""
+        return False
 
     def order_beneath(self, rows: Node) -> Sequence[Path]:
         """The rest of each key beneath the ``[]`` at ``rows``, in the order sent, if known."""

@@ -10,6 +10,10 @@ Path = tuple[str, ...]
 _NAME = re.compile(r"[^.\[\]]+")
 # A key whose brackets hold no dots or brackets, which can simply be split.
 _ORDINARY = re.compile(r"[^.\[\]]++(?:\.[^.\[\]]++|\[[^.\[\]]*+\])*+")
+# A key with no bracket inside another, and one segment of it.
+_UNNESTED = re.compile(r"(?:[^.\[\]]++|(?=\[))(?:\.[^.\[\]]++|\[[^\[\]]*+\])*+")
+_SEGMENT = re.compile(r"(?<=\[)[^\]]*+(?=\])|[^.\[\]]++")
+_NESTED = re.compile(r"\[[^\[\]]*+\[")
 _BRACKET = re.compile(r"[\[\]]")
 
 # Clients choose the keys, so the cache is bounded in both count and size.
@@ -25,15 +29,35 @@ def parse_key(key: str) -> Path:
     """
     path = parsed_keys.get(key)
     if path is None:
-        if _ORDINARY.fullmatch(key):
-            path = tuple(key.replace("]", "").replace("[", ".").split("."))
-        else:
+        if (text := dotted(key)) is not None:
+            path = tuple(text.split("."))
+        elif _UNNESTED.fullmatch(key):
+            name, _, rest = key.partition("[")
+            if name and "." not in name and "]." not in rest:
+                path = (name, *rest[:-1].split("]["))
+            else:
+                path = tuple(_SEGMENT.findall(key))
+        elif not key or has_nested_brackets(key):
             path = tuple(segment for segment, _ in scan_key(key))
+        else:
+            path = (key,)
         if len(key) <= _CACHED_KEY_LENGTH:
             if len(parsed_keys) >= _CACHED_KEYS:
                 parsed_keys.clear()
             parsed_keys[key] = path
     return path
+
+
+def dotted(key: str) -> str | None:
+    """The key's segments joined by dots, or ``None`` if it takes ``parse_key`` to find them."""
+    if "[" not in key and "." not in key:
+        return key or None
+    return key.replace("]", "").replace("[", ".") if _ORDINARY.fullmatch(key) else None
+
+
+def has_nested_brackets(key: str) -> bool:
+    """Whether one bracket opens inside another, and as many close as open: ``a[b[c]]``."""
+    return key.count("[") == key.count("]") and _NESTED.search(key) is not None
 
 
 def is_malformed(key: str) -> bool:

@@ -20,6 +20,9 @@ from .parts import FilePart, NotText
 from .stream import CHUNK
 from .urlencoded import CHARSET_FIELD
 
+_PARTS = Field, File
+_NO_MORE = NeedData, Epilogue
+
 
 class Form(NamedTuple):
     """A form's content, in the order sent."""
@@ -92,45 +95,52 @@ class StrictMultipartParser:
     def _events(self, stream: IO[bytes], boundary: bytes) -> Iterator[object]:
         limit = self._settings.max_form_memory_size
         decoder = MultipartDecoder(boundary, limit)
-        for chunk in chain(iter(lambda: stream.read(CHUNK) or None, None), [None]):
+        chunk: bytes | None = b""
+        while chunk is not None:
+            chunk = stream.read(CHUNK) or None
             try:
                 decoder.receive_data(chunk)
             except RequestEntityTooLarge:
                 raise exceeded("MAX_FORM_MEMORY_SIZE", limit or 0) from None
-            while not isinstance(event := decoder.next_event(), NeedData | Epilogue):
+            while not isinstance(event := decoder.next_event(), _NO_MORE):
                 yield event
 
     def _collect(self, events: Iterator[object]) -> None:
-        max_parts = self._settings.max_form_parts
-        for count, part in enumerate(
-            (each for each in events if isinstance(each, Field | File)), 1
-        ):
+        max_parts, count = self._settings.max_form_parts, 0
+        for part in events:
+            if not isinstance(part, _PARTS):
+                continue
+            count += 1
             if max_parts is not None and count > max_parts:
                 raise exceeded("MAX_FORM_PARTS", max_parts)
             if isinstance(part, File):
                 upload = self._store(part, part.filename, _content(events))
                 self._uploads.append((part.name or "", upload))
             elif part.name:
-                self._fields.append((part, self._read_field(part, _content(events))))
+                self._fields.append((part, self._read_field(part, events)))
 
-    def _read_field(self, part: Field, content: Iterator[bytes]) -> bytes | NotText:
+    def _read_field(self, part: Field, events: Iterator[Any]) -> bytes | NotText:
         limit = self._settings.max_form_memory_size
-        data = bytearray()
-        for chunk in content:
-            data += chunk
-            if limit is not None and len(data) > limit:
+        chunks, size = [], 0
+        for event in events:  # only data follows a part's headers
+            chunks.append(event.data)
+            size += len(event.data)
+            if limit is not None and size > limit:
                 error = exceeded("MAX_FORM_MEMORY_SIZE", limit)
                 if not _may_be_file(part):
                     raise error
-                return NotText(error, self._store(part, "", chain([bytes(data)], content)), None)
-        return bytes(data)
+                content = chain(chunks, _content(events) if event.more_data else ())
+                return NotText(error, self._store(part, "", content), None)
+            if not event.more_data:
+                break
+        return b"".join(chunks)
 
     def _store(self, part: Field | File, filename: str, content: Iterator[bytes]) -> FileStorage:
-        size = part.headers.get("Content-Length", "")
+        size = _header(part, "content-length") or ""
         file = self._settings.stream_factory(
             total_content_length=self._length,
             filename=filename,
-            content_type=part.headers.get("Content-Type"),
+            content_type=_header(part, "content-type"),
             content_length=int(size) if size.isdecimal() and len(size) < 20 else 0,
         )
         self._opened.append(file)
@@ -149,6 +159,11 @@ class StrictMultipartParser:
     def _value(self, part: Field, data: bytes | NotText, default: str | None) -> str | NotText:
         if isinstance(data, NotText):
             return data
+        if not default and _header(part, "content-type") is None:
+            try:
+                return data.decode()
+            except UnicodeDecodeError:
+                pass  # described below
         file = FilePart(part.name, part.headers, data) if _may_be_file(part) else None
         try:
             text = _text(part, data, default)
@@ -160,9 +175,17 @@ class StrictMultipartParser:
         return text
 
 
+def _header(part: Field | File, name: str) -> str | None:
+    """The header with this lower-case name. ``Headers.get`` is slow for one that is absent."""
+    for key, value in part.headers:
+        if key.lower() == name:
+            return value
+    return None
+
+
 def _may_be_file(part: Field) -> bool:
     """Whether the part has a type other than those that clients give to their fields."""
-    mimetype = part.headers.get("Content-Type", "").partition(";")[0].strip().lower()
+    mimetype = (_header(part, "content-type") or "").partition(";")[0].strip().lower()
     return mimetype not in ("", "text/plain") and not is_json_type(mimetype)
 
 
@@ -176,7 +199,7 @@ def _content(events: Iterator[object]) -> Iterator[bytes]:
 
 
 def _text(part: Field, data: bytes, default: str | None) -> str:
-    mimetype, options = parse_options_header(part.headers.get("Content-Type"))
+    mimetype, options = parse_options_header(_header(part, "content-type"))
     if is_json_type(mimetype.lower()):
         return decode_json(data, options.get("charset"))
     charset = options.get("charset") or default

@@ -54,7 +54,7 @@ class LooseIndex:
 class NameTable:
     """The declared names of one level, indexed by the segments that match them."""
 
-    __slots__ = ("declared", "deeper", "exact", "loose")
+    __slots__ = ("_start", "declared", "deeper", "exact", "loose")
 
     def __init__(self, names: Iterable[str] = ()) -> None:
         self.declared = tuple(dict.fromkeys(names))
@@ -62,6 +62,7 @@ class NameTable:
         self.loose: dict[str, list[str]] = {}
         # A declared name may itself be a path, such as "page[size]".
         self.deeper: dict[str, NameTable] = {}
+        self._start: re.Pattern[str] | None = None
         for name in self.declared:
             self._add((name,), name)
             path = named_segments(name)
@@ -86,12 +87,30 @@ class NameTable:
         folded = fold(segment)
         return folded in self.loose or folded in self.deeper
 
+    def near(self, keys: Iterable[str]) -> list[str]:
+        """The ``keys`` that start like a declared name, or are blank: a quick first sieve.
+
+        No other key matches a name or is meant for one.
+        """
+        starts = self._start or self._compile_start()
+        return [
+            key
+            for key in keys
+            if not key or starts.match(key.casefold().replace("_", "").replace("-", ""))
+        ]
+
+    def _compile_start(self) -> re.Pattern[str]:
+        names = (name.casefold() for name in (*self.exact, *self.deeper))
+        choice = "|".join(re.escape(name.replace("_", "").replace("-", "")) for name in names)
+        self._start = re.compile(rf"{_BEFORE_NAME.pattern}(?:{choice})(?![^\s\[\]{{:.=%])")
+        return self._start
+
     def meant_by(self, key: str) -> list[str]:
         """The declared names that an unmatched ``key`` spells in a way that is not read.
 
         ``ids{}``, ``ids:list``, ``ids[1`` and, in JSON, ``ids[]`` are all meant for ``ids``.
         """
-        if key.isidentifier():
+        if key.isidentifier() or not self.near((key,)):
             return []
         key = _BEFORE_NAME.sub("", key, count=1)
         for end in islice(_AFTER_NAME.finditer(key), _MAX_NAME_ENDS):

@@ -53,12 +53,27 @@ def parse_pairs(data: bytes, codec: str, limits: Limits, where: str) -> list[tup
     if "%" in text:
         # Brackets are most of a nested form's escapes; this spares decoding those keys one by one.
         text = text.replace("%5B", "[").replace("%5D", "]")
+    is_decoded = codec == "utf-8" and "%" not in text
+    if is_decoded and not text.isascii():
+        try:
+            text = text.encode("latin-1").decode()
+        except UnicodeDecodeError:
+            is_decoded = False  # the error names the field
     fields = text.split("&")
     if len(fields) > limits[MAX_KEYS]:
         fields = list(filter(None, fields))
         limits.check(MAX_KEYS, len(fields))
+    if is_decoded:
+        pairs = []
+        for field in fields:
+            key, equals, value = field.partition("=")
+            if not equals:
+                break
+            pairs.append((key, value))
+        else:
+            return pairs
     parts = [field.partition("=") for field in fields if field]
-    if codec == "utf-8" and "%" not in text and text.isascii():
+    if is_decoded:
         pairs = [(key, value) for key, _, value in parts]
     else:
         pairs = _unescaped(parts, codec, where)

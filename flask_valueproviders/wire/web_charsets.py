@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import codecs
-import io
 import re
 from collections.abc import Callable
 from contextlib import suppress
@@ -53,6 +52,7 @@ SUPERSETS = {
 }
 
 _CODE_PAGES = frozenset({"cp874", *(f"cp{number}" for number in range(1250, 1259))})
+_BATCH = 16 * 1024
 _UNDEFINED = "\ufffe"
 # Python's cp932 gives these private characters for bytes that Shift_JIS does not have.
 _NOT_SHIFT_JIS = re.compile("[\uf8f0-\uf8f3]")
@@ -132,13 +132,21 @@ class _Characters(dict[bytes, str]):
         return character.decode(self._codec)
 
     def decode(self, data: bytes) -> str:
-        text = io.StringIO()
-        for match in self._pattern.finditer(data):
+        texts, start = [], 0
+        while start < len(data):
+            end = start + _BATCH
+            characters = self._pattern.findall(data, start, end)
+            if end < len(data):  # up to three bytes at the end may belong to one that was cut
+                end -= sum(map(len, characters[-3:]))
+                del characters[-3:]
             try:
-                text.write(self[match[0]])
+                texts.append("".join(map(self.__getitem__, characters)))
             except UnicodeDecodeError as error:
-                raise UnicodeDecodeError(self._codec, data, *match.span(), error.reason) from None
-        return text.getvalue()
+                start += sum(map(len, characters[: characters.index(error.object)]))
+                end = start + len(error.object)
+                raise UnicodeDecodeError(self._codec, data, start, end, error.reason) from None
+            start = end
+        return "".join(texts)
 
 
 _characters = cache(_Characters)

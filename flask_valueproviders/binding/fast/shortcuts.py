@@ -6,11 +6,13 @@ from collections.abc import Callable
 from typing import Any
 
 from marshmallow import missing
+from werkzeug.datastructures import FileStorage
 
 from ...providers.feeds import Feed
+from ...providers.nesting import OWN
 from ...providers.state import RequestState
 from ...shapes.fields import Unannotated
-from ...shapes.kinds import ListShape, ModelShape, ScalarShape
+from ...shapes.kinds import DictShape, FileShape, ListShape, ModelShape, ScalarShape
 from ...wire.limits import MAX_ITEMS
 from ...wire.names import NameTable
 from ..content_types import check_content_type, check_nothing_is_lost
@@ -19,10 +21,19 @@ from ..gather.objects import false_for, is_unticked
 from ..readings import Reading, RequestPlan
 from . import switch
 from .tops import TopReader, Tops
-from .trees import TreeReaders, Unusual, give_up, is_plain_scalar
+from .trees import TreeReaders, Unusual, give_up, is_plain_scalar, opened
 
 #: Gives a parameter's data and the key of its errors, or raises ``Unusual``.
 Shortcut = Callable[[RequestState, Tops], tuple[Any, str]]
+
+
+def _read_upload(tree: Any, is_form: bool, max_items: int) -> FileStorage:
+    """The one file that was chosen."""
+    tree = opened(tree)
+    sent: list[Any] = tree.get(OWN, []) if type(tree) is dict and len(tree) == 1 else []
+    if len(sent) == 1 and isinstance(sent[0], FileStorage) and sent[0].filename:
+        return sent[0]
+    raise Unusual
 
 
 class Shortcuts:
@@ -50,6 +61,8 @@ class Shortcuts:
             return give_up
         if type(shape) is ModelShape and shape.field.required:
             return self._model(reading, shape, feeds)
+        if type(shape) in (DictShape, FileShape) and not reading.parameter.whole_body:
+            return self._under_its_name(reading, feeds)
         return self._list(reading, shape, feeds) if type(shape) is ListShape else give_up
 
     def _scalar(self, reading: Reading, shape: ScalarShape, feeds: list[Feed]) -> Shortcut:
@@ -114,9 +127,9 @@ class Shortcuts:
                 check_content_type(reading, self._all_feeds, state)
             key = name if parameter.is_named else ""
             if not parameter.whole_body and (parameter.is_named or name in data):
-                if has_namesake or type(data.get(name)) is not dict:
+                data, key = opened(data.get(name)), name
+                if has_namesake or type(data) is not dict:
                     raise Unusual
-                data, key = data[name], name
             elif siblings and not flat and not siblings.isdisjoint(data):
                 data = {each: value for each, value in data.items() if each not in siblings}
             if flat:
@@ -124,6 +137,34 @@ class Shortcuts:
             return data, key
 
         return find_model
+
+    def _under_its_name(self, reading: Reading, feeds: list[Feed]) -> Shortcut:
+        """The shortcut of a dict or an upload, which one flat source has."""
+        name, shape, read_top = reading.parameter.wire_name, reading.parameter.shape, self._read_top
+        is_file = type(shape) is FileShape
+        read = _read_upload if is_file else self._trees.of(shape)
+
+        def find_named(state: RequestState, tops: Tops) -> tuple[Any, str]:
+            found = []
+            for feed in feeds:
+                top = tops[feed] if feed in tops else read_top(feed, state, tops)
+                if top is None:
+                    continue
+                data, flat = top
+                if flat is None:
+                    if name in data or not feed.is_route:
+                        raise Unusual
+                elif name in data:
+                    found.append(data[name])
+                elif not is_file and flat.has_bracketed():
+                    raise Unusual
+            if len(found) == 1:
+                return read(found[0], False, state.limits[MAX_ITEMS]), name
+            if found or not is_file:
+                raise Unusual
+            return missing, name
+
+        return find_named
 
     def _list(self, reading: Reading, shape: ListShape, feeds: list[Feed]) -> Shortcut:
         parameter, read_top, read = reading.parameter, self._read_top, self._trees.of(shape)

@@ -21,7 +21,7 @@ class TopReader:
     def __init__(self, names: NameTable, *, exact_numbers: bool) -> None:
         self._exact_names = frozenset(names.exact)
         self._loose_names = names.loose
-        self._meant_by = names.meant_by
+        self._meant_by, self._near = names.meant_by, names.near
         self._exact_numbers = exact_numbers
 
     def read(self, feed: Feed, state: RequestState, tops: Tops) -> Top:
@@ -41,7 +41,7 @@ class TopReader:
             data = provider.top(self._exact_numbers)
             if provider.is_flat:
                 flat = provider
-                if provider.bare_paths:
+                if provider.bare_keys:
                     raise Unusual
             elif feed.is_form:
                 raise Unusual
@@ -49,7 +49,8 @@ class TopReader:
             if type(data) is not list:
                 raise Unusual
         elif not self._exact_names.issuperset(data):
-            for key in data.keys() - self._exact_names:
+            others = data.keys() - self._exact_names
+            for key in self._near(others) if flat else others:
                 if not key or type(key) is not str or fold(key) in self._loose_names:
                     raise Unusual
                 if not key.isidentifier() and (feed.is_route or self._meant_by(key)):

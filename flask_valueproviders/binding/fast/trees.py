@@ -2,19 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from itertools import repeat
 from typing import Any
 
-from marshmallow import missing
+from marshmallow import ValidationError, missing
 
-from ...engine.loading import Rows
-from ...providers.flat import OWN
-from ...shapes.kinds import ListShape, Model, ModelShape, ScalarShape, Shape
+from ...engine.loading import Entries, Rows
+from ...errors import BindingError
+from ...providers.nesting import OWN, Unread
+from ...shapes.kinds import (
+    DictShape,
+    ListShape,
+    Model,
+    ModelShape,
+    ScalarShape,
+    Shape,
+    UntypedShape,
+)
 from ..gather.blanks import marked_if_blank
 from ..gather.objects import false_for, is_unticked
-from ..gather.values import choose_checkbox, is_filled
+from ..gather.rows import in_order
+from ..gather.unnumbered import shape_at
+from ..gather.values import choose_checkbox, is_filled, untyped_tree
 
 #: Takes a part of a tree, whether it is a form's, and the limit on items.
 TreeReader = Callable[[Any, bool, int], Any]
@@ -34,8 +45,14 @@ def is_plain_scalar(shape: Shape) -> bool:
     return type(shape) is ScalarShape and not shape.tells_text
 
 
+def opened(tree: Any) -> Any:
+    """A part of a tree as text or a dict."""
+    return tree.opened() if type(tree) is Unread else tree
+
+
 def _texts(tree: Any) -> list[str]:
     """The values of a repeated key."""
+    tree = opened(tree)
     values: list[str] = tree.get(OWN)
     if len(tree) != 1 or not values or any(type(value) is not str for value in values):
         raise Unusual
@@ -53,6 +70,8 @@ class TreeReaders:
             return _scalar(shape)
         if type(shape) is ListShape and not (shape.positions or shape.delimiter):
             return self._list(shape)
+        if type(shape) is DictShape:
+            return _dict(shape)
         if type(shape) is ModelShape:
             return self._section(shape.model)
         return give_up
@@ -73,7 +92,7 @@ class TreeReaders:
 
         def read_section(tree: Any, is_form: bool, max_items: int) -> Any:
             data = read_model(tree, is_form, max_items)
-            for key, value in tree.items():
+            for key, value in opened(tree).items():
                 if type(value) is str and key in data and is_filled(model.by_key[key].shape, value):
                     return data
             raise Unusual  # it may have been left blank
@@ -85,10 +104,14 @@ class TreeReaders:
         read_row = self.of_model(item.model) if type(item) is ModelShape else self.of(item)
 
         def read_list(tree: Any, is_form: bool, max_items: int) -> Any:
+            tree = opened(tree)
             if type(tree) is dict and OWN not in tree:
-                if len(tree) > max_items or list(tree) != list(map(str, range(len(tree)))):
+                if len(tree) > max_items:
                     raise Unusual
-                return [read_row(row, is_form, max_items) for row in tree.values()]
+                if list(tree) == list(map(str, range(len(tree)))):
+                    return [read_row(row, is_form, max_items) for row in tree.values()]
+                rows = _unnumbered(item, tree, max_items) if "" in tree else _labelled(tree)
+                return Rows((label, read_row(row, is_form, max_items)) for label, row in rows)
             items = [tree] if type(tree) is str else _texts(tree)
             if not is_plain_scalar(item) or len(items) > max_items:
                 raise Unusual
@@ -97,6 +120,57 @@ class TreeReaders:
             return Rows(zip(repeat(None), map(partial(marked_if_blank, item), items)))
 
         return read_list
+
+
+def _labelled(tree: Any) -> Iterable[tuple[str | None, Any]]:
+    """Rows with gaps or names, in order."""
+    if "index" in map(str.lower, tree):
+        raise Unusual
+    return in_order(tree, [])
+
+
+def _unnumbered(item: Shape, tree: Any, max_items: int) -> Iterable[tuple[str | None, Any]]:
+    """Rows sent with ``[]``, if they are scalar fields that were all sent equally often."""
+    columns = opened(tree[""])
+    if len(tree) > 1 or type(item) is not ModelShape or type(columns) is not dict:
+        raise Unusual
+    if not all(key and isinstance(shape_at(item, (key,)), ScalarShape) for key in columns):
+        raise Unusual
+    values = [[each] if type(each) is str else _texts(each) for each in columns.values()]
+    if len(set(map(len, values))) > 1 or len(values[0]) > max_items:
+        raise Unusual
+    return ((None, dict(zip(columns, row, strict=True))) for row in zip(*values, strict=True))
+
+
+def _dict(shape: DictShape) -> TreeReader:
+    """The reader of a dict of scalars or of untyped values, sent as ``d[a]=1``."""
+    if not all(is_plain_scalar(part) or type(part) is UntypedShape for part in shape.parts()):
+        return give_up
+    read_value = _scalar(shape.value) if type(shape.value) is ScalarShape else _read_untyped
+
+    def read_dict(tree: Any, is_form: bool, max_items: int) -> Any:
+        is_ready = False
+        if read_value is _read_untyped and type(tree) is Unread and len(tree) <= max_items:
+            tree, is_ready = tree.whole()
+        tree = opened(tree)
+        if type(tree) is not dict or OWN in tree or "" in tree or len(tree) > max_items:
+            raise Unusual
+        entries = Entries(tree)
+        entries.labels = {}
+        for key in () if is_ready else tree:
+            entries[key] = read_value(tree[key], is_form, max_items)
+        return entries
+
+    return read_dict
+
+
+def _read_untyped(tree: Any, is_form: bool, max_items: int) -> Any:
+    if type(tree) is not str and OWN in opened(tree):
+        _texts(tree)  # an upload may stand for no value
+    try:
+        return untyped_tree(tree, max_items, bool)
+    except (ValidationError, BindingError):
+        raise Unusual from None
 
 
 def _scalar(shape: ScalarShape) -> TreeReader:
@@ -114,19 +188,24 @@ def _model(model: Model, readers: dict[str, TreeReader]) -> TreeReader:
     scalars = {member.key for member in model.members if is_plain_scalar(member.shape)}
     scalars -= {member.key for member in model.members if member.shape.sees_blank}
     checkboxes = [member for member in model.members if is_unticked(member.shape, missing)]
-    knows, meant_by = model.names.knows, model.names.meant_by
+
+    def matters(key: str) -> bool:
+        return not key or model.names.knows(key) or bool(model.names.meant_by(key))
 
     def read_model(tree: Any, is_form: bool, max_items: int) -> Any:
-        if type(tree) is not dict:
+        if type(tree) is not dict and type(tree := opened(tree)) is not dict:
             raise Unusual
         data = {}
+        others = []
         for key, value in tree.items():
             if type(value) is str and key in scalars and "null" not in value:
                 data[key] = value
             elif key in readers:
                 data[key] = readers[key](value, is_form, max_items)
-            elif not key or model.shows_unknown or knows(key) or meant_by(key):
-                raise Unusual
+            else:
+                others.append(key)
+        if others and (model.shows_unknown or any(map(matters, model.names.near(others)))):
+            raise Unusual
         for member in checkboxes if is_form else ():
             if is_unticked(member.shape, data.get(member.key, missing)):
                 data[member.key] = false_for(member.shape)

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from ...providers.flat import OWN, FlatNode
+from ...providers.flat import FlatNode
+from ...providers.nesting import OWN
 from ...providers.nodes import Node
 from ...wire.keys import is_number
 from .embedded import sent_values

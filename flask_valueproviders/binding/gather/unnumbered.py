@@ -9,7 +9,8 @@ from typing import Any
 
 from marshmallow import ValidationError
 
-from ...providers.flat import OWN, FlatNode, Tree
+from ...providers.flat import FlatNode
+from ...providers.nesting import OWN, Tree
 from ...providers.nodes import Node
 from ...shapes.kinds import DictShape, ListShape, ModelShape, ScalarShape, Shape
 from ...wire.keys import Path

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
 from uuid import UUID
@@ -11,13 +11,14 @@ from marshmallow import ValidationError, missing
 from werkzeug.datastructures import FileStorage
 
 from ...engine.schemas import SEVERAL_VALUES
-from ...providers.flat import OWN, FlatNode, Tree
+from ...providers.flat import FlatNode
+from ...providers.nesting import OWN, Tree, Unread
 from ...providers.nodes import Node
 from ...scalars.text import Text
 from ...shapes.fields import Unannotated
 from ...shapes.jobs import GATHER
 from ...shapes.kinds import FileShape, ScalarShape, Shape, UntypedShape
-from ...wire.limits import MAX_ITEMS
+from ...wire.limits import MAX_ITEMS, exceeded
 from ...wire.parts import NotText, require_text
 from .blanks import marked_if_blank
 from .embedded import is_empty_upload, sent_values
@@ -80,7 +81,7 @@ def _is_bare_flag(shape: ScalarShape, node: Node) -> bool:
     """
     provider = node.origin.tree
     is_plain_bool = shape.is_bool and not shape.field.allow_none
-    return is_plain_bool and provider is not None and node.path in provider.bare_paths
+    return is_plain_bool and provider is not None and provider.is_bare(node)
 
 
 def choose_checkbox(shape: ScalarShape, values: Sequence[Any]) -> Any:
@@ -183,7 +184,8 @@ def untyped(run: Gatherer, node: Node) -> Any:
     if node.is_document:
         run.fill(not isinstance(node.data, str) or bool(node.data.strip()))
         return node.data
-    return _untyped_tree(run, node.data if isinstance(node, FlatNode) else _as_tree([node]))
+    tree = node.data if isinstance(node, FlatNode) else _as_tree([node])
+    return untyped_tree(tree, run.limits[MAX_ITEMS], run.fill)
 
 
 def _as_tree(nodes: Nodes) -> Any:
@@ -194,18 +196,28 @@ def _as_tree(nodes: Nodes) -> Any:
     return {**tree, OWN: values} if values else tree
 
 
-def _untyped_tree(run: Gatherer, tree: Any) -> Any:
+def untyped_tree(tree: Any, max_items: int, fill: Callable[[Any], object]) -> Any:
+    """A part of a flat tree as new, plain data. ``fill`` is told whether each value is filled."""
     if type(tree) is str:
-        run.fill(bool(tree.strip()))
+        fill(tree.strip())
         return tree
-    values = tree.get(OWN)
-    require_text(values or ())
-    run.limits.check(MAX_ITEMS, len(values or tree))
+    if type(tree) is Unread:
+        unread, (tree, is_plain) = tree, tree.whole()
+        if is_plain and len(unread) <= max_items:
+            fill(any(map(str.strip, unread[1::2])))
+            return tree
+    if values := tree.get(OWN):
+        require_text(values)
+    if len(values or tree) > max_items:
+        raise exceeded(MAX_ITEMS, max_items)
     if "" in tree:
         raise ValidationError("Rows without indexes cannot be told apart here. Number them.")
     if not values:
-        return {segment: _untyped_tree(run, child) for segment, child in tree.items()}
+        data = {}
+        for segment in tree:
+            data[segment] = untyped_tree(tree[segment], max_items, fill)
+        return data
     if len(tree) > 1:
         raise ValidationError("Both a value and keys beneath it were sent. Send one or the other.")
-    run.fill(any(not isinstance(value, str) or value.strip() for value in values))
+    fill(any(not isinstance(value, str) or value.strip() for value in values))
     return list(values) if len(values) > 1 or isinstance(values[0], str) else values[0]

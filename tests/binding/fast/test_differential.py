@@ -1,6 +1,7 @@
 """The fast path changes nothing but the time taken."""
 
 import dataclasses
+import io
 import json
 from typing import Annotated, Any
 from unittest import mock
@@ -10,9 +11,11 @@ import marshmallow as ma
 from hypothesis import assume, given
 from hypothesis import strategies as st
 from marshmallow import fields, validate
+from werkzeug.datastructures import FileStorage, MultiDict
 
 from flask_valueproviders import BindAs, BindNever, FromBody, FromQuery, encode
 from flask_valueproviders.binding.fast import switch
+from flask_valueproviders.providers import QueryValueProviderFactory, RouteValueProviderFactory
 from tests.support.generated import (
     FLAT_PAIRS,
     JSON_VALUES,
@@ -25,6 +28,7 @@ from tests.support.generated import (
 )
 
 FORM = "application/x-www-form-urlencoded"
+URL_FACTORIES = [RouteValueProviderFactory(), QueryValueProviderFactory()]
 calls = []
 
 
@@ -149,11 +153,11 @@ def flat(data, key=""):
     return [(key, "" if data is None else str(data))]
 
 
-def assert_same_both_ways(view, requests, rule="/"):
+def assert_same_both_ways(view, requests, rule="/", **options):
     outcomes = []
     for enabled in (True, False):
         with mock.patch.object(switch, "enabled", enabled):
-            send = echo(view, rule)
+            send = echo(view, rule, **options)
             calls.clear()
             outcomes.append(([repr(send(**request)) for request in requests], list(calls)))
     assert outcomes[0] == outcomes[1]
@@ -204,6 +208,71 @@ def test_parameters_load_the_same_and_call_the_same(first, second, query, data):
     requests = requests_for(sent, query, "/1")
     requests.append({"path": "/1", "json": sent["a"]})
     assert_same_both_ways(view, requests, "/<int:id>")
+
+
+TEXTS = st.sampled_from(["1", "7", "a", "", " ", "null", "on", "é"])
+
+
+def pairs_of(*keys):
+    return st.lists(st.tuples(st.sampled_from(keys), TEXTS), max_size=5)
+
+
+@dataclasses.dataclass
+class Cell:
+    n: Annotated[int, fields.Integer(validate=picky)] = 0
+    m: str = ""
+    tags: list[str] = dataclasses.field(default_factory=list)
+
+
+ENTRIES = ["x[a]", "x[b]", "x[a][]", "x[c][d]", "x[c][e][f][g][h]", "x[0].Key", "x[0].Value"]
+ROWS = ["x[5][n]", "x[10][m]", "x[r].n", "x[05][tags]", "x[index]", "x[3]"]
+UNNUMBERED = ["x[][n]", "x[][m]", "x[][n]", "x[][m]", "x[][tags]", "x[][n][]", "x[][o]"]
+
+
+@given(
+    st.sampled_from([dict[str, Any], dict[str, int], dict[int, bool], list[Cell], list[int]]),
+    pairs_of(*ENTRIES) | pairs_of(*ROWS) | pairs_of(*UNNUMBERED),
+    mostly(st.just([]), pairs_of("x", "x[]", "X[a]", "[a]", "x[a")),
+)
+def test_dicts_and_rows_without_plain_numbers_load_the_same(annotation, pairs, odd):
+    def view(x: annotation):
+        return x
+
+    form = {"data": urlencode(pairs), "content_type": FORM, "query_string": urlencode(odd)}
+    assert_same_both_ways(view, [form, {"query_string": urlencode(pairs + odd)}])
+
+
+@given(
+    fields_and_data(0, data_key=None),
+    pairs_of("a", "b", "n", "a", "b", "n", "id", "A", "other"),
+    st.sampled_from(["", "", "", "&b", "&b=%FF"]),
+    st.sampled_from([("/<int:id>", "/1"), ("/<id>", "/null"), ("/<int:b>", "/1"), ("/", "/")]),
+)
+def test_scalars_in_a_url_load_the_same_and_call_the_same(first, pairs, ending, route):
+    def view(a: Annotated[Any, first[0]] = 0, b: str = "", id: int | None = 0, n: bool = False):
+        return a, b, id, n
+
+    queries = urlencode(pairs) + ending, urlencode(dict(pairs[:2]))
+    requests = [{"path": route[1], "query_string": query} for query in queries]
+    assert_same_both_ways(view, requests, route[0], factories=URL_FACTORIES)
+
+
+@given(
+    st.lists(st.tuples(st.sampled_from(["f", "f", "F", "f[]", "f[a]", "n"]), TEXTS), max_size=3),
+    mostly(st.just([]), pairs_of("f", "n", "f[a]")),
+    st.sampled_from([FileStorage, FileStorage | None, dict[str, Any], dict[str, str]]),
+)
+def test_uploads_load_the_same(files, fields, annotation):
+    def view(f: annotation, cell: Cell):
+        return (f.filename, f.read()) if isinstance(f, FileStorage) else f, cell
+
+    class Requests:  # sending a file closes it
+        def __iter__(self):
+            uploads = [(key, (io.BytesIO(text.encode()), text.strip())) for key, text in files]
+            data = MultiDict([("m", "a"), *fields, *uploads])
+            yield {"data": data, "content_type": "multipart/form-data"}
+
+    assert_same_both_ways(view, Requests())
 
 
 @given(MODELS, FLAT_PAIRS, st.data())
