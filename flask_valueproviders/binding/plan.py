@@ -16,6 +16,7 @@ from ..errors import DeclarationError
 from ..providers.sources import BODY, BindingSource
 from ..scalars.fields import Field
 from ..shapes.binders import Binders, Injector
+from ..shapes.families import family_of
 from ..shapes.families.library import Library
 from ..shapes.handover import handover_of
 from ..shapes.hints import UNANNOTATED, Namespace, unwrap
@@ -73,8 +74,17 @@ class Parameter:
     @property
     def is_often_supplied(self) -> bool:
         """Whether it holds a class of a family whose objects views also get from decorators."""
-        models = (each.model for each in self.shape.reachable() if isinstance(each, ModelShape))
-        return any(model.family and model.family.defers_faults for model in models)
+        parts = list(self.shape.reachable())
+        families = (each.model.family for each in parts if isinstance(each, ModelShape))
+        is_validated = any(each.is_validated for each in parts)
+        return is_validated or any(family and family.defers_faults for family in families)
+
+    def is_finished(self, url_value: Any) -> bool:
+        """Whether a URL converter made the whole model, and there is nothing left to check."""
+        cls = unwrap(self.annotation).type
+        is_model = isinstance(cls, type) and family_of(cls) and type(url_value) is cls
+        is_unchecked = not self.shape.field.validators and self.shape.reads_own_key
+        return bool(is_model and is_unchecked and self.source is None and not self.is_named)
 
     @cached_property
     def namesake(self) -> Shape | None:
@@ -135,7 +145,9 @@ class Plan:
         shapes = [part for each in self.parameters for part in each.shape.reachable()]
         self.reads_raw_body = any(each.is_raw_body for each in self.parameters)
         #: The parameters that take no share of the request if a decorator supplies them.
-        self.often_supplied = [each.name for each in self.parameters if each.is_often_supplied]
+        self.often_supplied = {
+            each.name: each for each in self.parameters if each.is_often_supplied
+        }
         #: Whether JSON numbers must keep their digits.
         self.exact = any(map(_needs_digits, shapes))
         #: What is decided for each rule and kind of request, once a request has come that way.

@@ -148,7 +148,7 @@ class FieldMaker:
 
     def _validated(self, hint: Hint, library: Library, within: Within) -> Field:
         """A field that only gathers and describes what ``library`` validates."""
-        opaque = partial(library_fields.opaque_field, hint.type, library, self._annotations_in)
+        opaque = partial(library_fields.opaque_field, hint, library, self._annotations_in)
         field = (
             None if library_fields.claims(library, hint) else self._field_of_type(hint.type, within)
         )

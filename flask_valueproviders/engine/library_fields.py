@@ -46,7 +46,7 @@ def needed_by(hint: Hint) -> Library | None:
         return None
     if _is_foreign(hint) and is_pydantic_type(get_origin(hint.type) or hint.type):
         return Pydantic()
-    translator = translator_for(Field(), hint)
+    translator = translator_for(fields.Raw(), hint)
     for extra in filter(constraints.is_pydantics_own, flattened(hint.extras)):
         try:
             list(translator.validators(extra))
@@ -69,7 +69,8 @@ def _is_foreign(hint: Hint) -> bool:
 def claims(library: Library, hint: Hint) -> bool:
     """Whether only the library can read and write the type."""
     cls = get_origin(hint.type) or hint.type
-    return (cls is bytes or _is_foreign(hint)) and library.claims(cls)
+    is_encoded = any(map(library.decodes, hint.extras))
+    return is_encoded or ((cls is bytes or _is_foreign(hint)) and library.claims(cls))
 
 
 def is_left_to(library: Library, hint: Hint) -> bool:
@@ -111,6 +112,10 @@ def note_checks(field: Field, hint: Hint, library: Library, **notes: Any) -> Non
     translator, handover = translator_for(field, hint), handover_of(field)
     found = list(handover.constraints) if handover else []
     for extra in filter(library.applies, flattened(hint.extras)):
+        if getattr(extra, "allow_inf_nan", False) and isinstance(
+            field, fields.Float | fields.Decimal
+        ):
+            field.allow_nan = True
         with suppress(DeclarationError):  # not everything can be described
             found += translator.validators(extra)
     sees_raw = bool(handover and handover.sees_raw) or any(map(library.sees_raw, hint.extras))
@@ -169,8 +174,10 @@ def wire_name_of(location: Location) -> str:
     return str(location[0]) + "".join(steps)
 
 
-def opaque_field(annotation: Any, library: Library, annotations_of: AnnotationsOf) -> Field:
+def opaque_field(hint: Hint, library: Library, annotations_of: AnnotationsOf) -> Field:
     """The field of a type that binding cannot look into. It passes on what was sent."""
+    encodings = list(filter(library.decodes, hint.extras))
+    annotation = Annotated[(hint.type, *encodings)] if encodings else hint.type
     if _declares_within(annotation, library, annotations_of, []):
         return Unsupported(
             f"The type {type_name(annotation)} is passed on as it was sent, so the markers or"

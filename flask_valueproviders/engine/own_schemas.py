@@ -49,6 +49,10 @@ def _merged(ours: Any, theirs: Any, done: dict[type, Schema]) -> Any:
     ]
     merged.validators = [*theirs.validators, *added]
     if isinstance(ours, ClassField) and isinstance(theirs, fields.Nested):
+        if ours.cls not in done and isinstance(theirs.nested, str):
+            merged = copy.copy(ours)  # a mere name could be that of another class's schema
+            merged.data_key, merged.attribute = theirs.data_key, theirs.attribute
+            return merged
         if ours.cls not in done:
             _carry_over(ours, type(theirs.schema)(), done)
         merged._schema = done[ours.cls]

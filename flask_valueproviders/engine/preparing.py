@@ -11,15 +11,17 @@ from typing import Any
 
 from marshmallow import EXCLUDE, INCLUDE, RAISE, ValidationError, missing
 
-from ..scalars.text import Text, Unreadable
+from ..scalars.text import Text
 from ..shapes.families.library import Content, Library, Location
 from ..shapes.handover import handover_of
-from ..shapes.kinds import DictShape, ListShape, Member, Model, ModelShape, ScalarShape, Shape
+from ..shapes.kinds import DictShape, ListShape, Model, ModelShape, ScalarShape, Shape
 from ..wire.json_text import ExactFloat, is_object, plain_numbers
 from ..wire.names import fold
 from .class_fields import positional_keys
 from .keys import with_declared_names
-from .loading import BadKey, Entries, Refused, current_loading
+from .library_keys import is_loaded_here, is_restricted, location_sent
+from .library_text import read_scalar
+from .loading import BadKey, Refused, current_loading
 
 _JSON_TYPES = (str, int, float, bool, type(None), list, dict)
 _SEQUENCES = (list, tuple, set, frozenset)
@@ -29,31 +31,6 @@ _IF_ABSENT = {"load_default", "required"}
 
 class Unusable:
     """Stands in the data for a value that has been refused, so that the library refuses it too."""
-
-
-def is_loaded_here(shape: Shape) -> bool:
-    """Whether binding makes the value, and the library is given it finished."""
-    handover = handover_of(shape.field)
-    if handover is None or handover.is_loaded_here or not shape.reads_own_key:
-        return True
-    return isinstance(shape, ScalarShape) and any(map(is_loaded_here, shape.alternatives))
-
-
-def locations_of(member: Member) -> tuple[Location, ...]:
-    """Where the library looks for the member, the preferred place first."""
-    handover = handover_of(member.shape.field)
-    return handover.locations if handover and handover.locations else ((member.name,),)
-
-
-def _location_sent(member: Member, data: Any) -> Location:
-    """The place that the client chose, which is where the user's code expects the value."""
-    locations = locations_of(member)
-    if not member.other_names:
-        return locations[0]
-    label = data.labels.get(member.key) if isinstance(data, Entries) else None
-    named = list(zip((member.wire_name, *member.other_names), locations, strict=True))
-    chosen = [place for name, place in named if name == label]
-    return next(iter(chosen or [place for name, place in named if name in data]), locations[0])
 
 
 class Preparer:
@@ -157,32 +134,25 @@ class Preparer:
 
     def _scalar(self, shape: ScalarShape, data: Any, path: Location, raw: bool) -> Any:
         """A form's text is converted by binding's rules. What they cannot read is left as it is."""
-        is_text = type(data) is Text
-        if not (is_text or (self._library.reads_json_as_text and not shape.alternatives)):
+        if not (
+            type(data) is Text or (self._library.reads_json_as_text and not shape.alternatives)
+        ):
             is_decimal = shape.conversion and shape.conversion.python_type is Decimal
             if type(data) is ExactFloat and is_decimal and self._library.keeps_digits:
                 return Decimal(data.text)
             return self._as_sent(data)
-        locale = data.locale if is_text else None
-        for each in shape.alternatives or (shape,):
-            conversion = each.conversion
-            if conversion is None or (raw and not (locale or conversion.choices)):
-                if each.is_string and not shape.alternatives and is_text:
-                    return str(data) if each.keeps_blank else data.strip()
-                break
-            try:
-                value = conversion.read_in(data, locale) if locale else conversion.read(data)
-            except (ValueError, OverflowError) as cause:
-                if locale and isinstance(cause, Unreadable) and not (raw or shape.alternatives):
-                    return self._refuse(path, conversion.error(each.field, data, cause).messages)
-                continue
-            if isinstance(value, Enum) and (raw or self._library.needs_enum_values):
-                value = value.value
-            is_special = isinstance(value, float) and not math.isfinite(value)  # JSON has none
-            if raw or shape.alternatives or is_special:
-                self._holds(Content.TEXT)
-            return value
-        return self._as_sent(data)
+        try:
+            value = read_scalar(shape, data, self._library, raw=raw)
+        except ValidationError as error:
+            return self._refuse(path, error.messages)
+        if value is missing:
+            return self._as_sent(data)
+        is_special = isinstance(value, float) and not math.isfinite(value)  # JSON has none
+        if isinstance(value, Enum):  # for a Literal of it, JSON has no spelling
+            self._holds(Content.OBJECTS)
+        if is_special or shape.alternatives or (raw and not shape.is_string):
+            self._holds(Content.TEXT)
+        return value
 
     def _recheck(self, shape: ScalarShape, data: Any, path: Location) -> None:
         handover = handover_of(shape.field)
@@ -244,7 +214,7 @@ class Preparer:
         self.objects[path], self.sent_as[path] = known, places
         values: dict[Location, Any] = {}
         for member in model.members:
-            location = _location_sent(member, data)
+            location = location_sent(member, data)
             if member.other_names and len(location) == 1 and location[0] in data:
                 places.setdefault(member.key, location[0])
             here = (*path, places.get(member.key, member.key))
@@ -330,10 +300,3 @@ class Preparer:
         while items and items[-1] is missing:
             items.pop()
         return items
-
-
-def is_restricted(model: Model) -> bool:
-    """Whether some key must be kept from the library, or given to it under another name."""
-    moved = (each for each in model.members if locations_of(each)[0] != (each.key,))
-    has_source = any(each.source for each in model.members)
-    return bool(model.withheld or model.strict or has_source or any(moved))

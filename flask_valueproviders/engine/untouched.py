@@ -13,7 +13,7 @@ from marshmallow import EXCLUDE
 
 from ..shapes.kinds import DictShape, ListShape, ModelShape, Shape
 from ..wire.names import fold
-from .preparing import is_loaded_here, is_restricted
+from .library_keys import is_loaded_here, is_restricted
 
 _JSON_TYPES = frozenset({dict, list, str, int, float, bool, type(None)})
 #: How many undeclared keys a model remembers as harmless.
@@ -25,26 +25,33 @@ class Columns:
 
     def __init__(self, shape: Shape, known: dict[Shape, Columns]) -> None:
         self._shape, self._known = shape, known
-        self._harmless = set(shape.model.by_key) if type(shape) is ModelShape else set()
         known[shape] = self
 
     def _of(self, shape: Shape) -> Columns:
         return self._known.get(shape) or Columns(shape, self._known)
 
     @cached_property
+    def _harmless(self) -> set[str]:
+        shape: Any = self._shape  # its model may be unfinished until now, if it is recursive
+        return set(shape.model.by_key)
+
+    @cached_property
     def _needs_preparing(self) -> bool:
         shape = self._shape
-        if type(shape) is ModelShape:
-            family: Any = shape.model.family
-            if is_restricted(shape.model) or family.is_positional(shape.model.declared):
-                return True
-        return is_loaded_here(shape)
+        if is_loaded_here(shape) or type(shape) is not ModelShape:
+            return is_loaded_here(shape)
+        family: Any = shape.model.family
+        return is_restricted(shape.model) or bool(family.is_positional(shape.model.declared))
 
     @cached_property
     def _members(self) -> list[tuple[str, Columns]]:
         shape: Any = self._shape
         members = shape.model.members
         return [(each.key, self._of(each.shape)) for each in members if _matters(each.shape)]
+
+    @cached_property
+    def _mattering(self) -> set[Shape]:
+        return set(filter(_matters, self._shape.parts()))
 
     def are_untouched(self, values: list[Any]) -> bool:
         """Whether preparing would change nothing in any of ``values`` that the library reads."""
@@ -59,11 +66,11 @@ class Columns:
         if isinstance(shape, ListShape):
             lists = _only(list, values, kinds)
             if shape.positions:
-                return not any(map(_matters, shape.positions))
+                return not self._mattering
             return self._items(shape.item, chain.from_iterable(lists))
         if isinstance(shape, DictShape):
             entries = chain.from_iterable(map(dict.values, _only(dict, values, kinds)))
-            return not _matters(shape.key) and self._items(shape.value, entries)
+            return shape.key not in self._mattering and self._items(shape.value, entries)
         chosen: dict[Shape | None, list[Any]] = {}
         for value in values:
             if value is not None:
@@ -74,7 +81,7 @@ class Columns:
         )
 
     def _items(self, shape: Shape, items: Any) -> bool:
-        return not _matters(shape) or self._of(shape).are_untouched(list(items))
+        return shape not in self._mattering or self._of(shape).are_untouched(list(items))
 
     def _objects(self, shape: ModelShape, objects: list[Any]) -> bool:
         if not all(map(self._harmless.issuperset, objects)):
@@ -90,7 +97,8 @@ class Columns:
 
 
 def _matters(shape: Shape) -> bool:
-    return shape.is_container or is_loaded_here(shape)
+    """Whether JSON for this shape could need preparing at all."""
+    return any(isinstance(part, ModelShape) or is_loaded_here(part) for part in shape.reachable())
 
 
 def _only(kind: type, values: list[Any], kinds: set[type]) -> list[Any]:

@@ -21,8 +21,9 @@ from ..shapes.families.library import (
 from ..shapes.kinds import DictShape, ListShape, ModelShape, ScalarShape, Shape
 from ..wire.json_text import is_object, plain_numbers
 from .keys import with_declared_names
+from .library_keys import locations_of
 from .loading import BadKey, current_loading
-from .preparing import Preparer, locations_of
+from .preparing import Preparer
 from .untouched import Columns
 
 Errors = list[tuple[Location, Any]]

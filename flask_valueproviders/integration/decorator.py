@@ -101,7 +101,9 @@ def _arguments(view: BoundView, args: tuple[Any, ...], kwargs: dict[str, Any]) -
                 name for name in names if name in forwarded or name not in view.signature.parameters
             ]
         for name in names:
-            del kwargs[name]  # route input, to be bound like any other
+            model = plan.often_supplied.get(name)
+            if not (model and model.is_finished(kwargs[name])):
+                del kwargs[name]  # route input, to be bound like any other
     supplied = {*kwargs, *view.positional_names[: len(args)]} if args else kwargs
     set_aside = tuple(filter(supplied.__contains__, plan.often_supplied)) if supplied else ()
     request_plan = request_plan_for(plan, state, feeds, forwarded, set_aside)

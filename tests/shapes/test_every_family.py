@@ -11,6 +11,7 @@ import pytest
 from marshmallow import validate
 from openapi_spec_validator import validate as validate_spec
 from werkzeug.datastructures import FileStorage
+from werkzeug.routing import BaseConverter
 
 from flask_valueproviders import (
     UNSET,
@@ -34,6 +35,7 @@ from tests.support.wire import (
     form,
     headers,
     invalid,
+    json_text,
     make_app,
     part,
     parts,
@@ -115,8 +117,15 @@ def test_text_is_read_by_the_same_rules(family, app, ext):
     assert bound(cls, query("size=large&level=2&on=on&price=1234.50")) == expected
     ext.locale_selector = lambda: "de"
     call = serve(taking(cls), app)
-    assert call(form("size=2&level=2&on=1&price=1.234,50")) == expected
-    assert call(form("size=2&level=2&on=1&price=1.234")) == invalid("price", saying="ambiguous")
+    assert call(form("size=LARGE&level=2&on=1&price=1.234,50")) == expected
+    assert call(form("size=LARGE&level=2&on=1&price=1.234")) == invalid("price", saying="ambiguous")
+
+
+def test_a_number_that_is_not_finite_never_becomes_another_value(family):
+    cls = model(family, "Rate", rate=float | None)
+    assert bound(cls, query("rate=nan")) == invalid("rate")
+    made = bound(cls, json_text('{"rate": 1e999}'))
+    assert made == invalid("rate") or made.rate == float("inf")
 
 
 def test_markers_and_checks_hold_on_its_fields(family):
@@ -260,3 +269,15 @@ def test_a_supplied_object_leaves_the_body_to_the_others(family):
 
     app.add_url_rule("/", "view", lambda: view(user=user(id=1)), methods=["POST"])
     assert app.test_client().post("/", json={"id": 2}).json == {"id": 2}
+
+
+@pytest.mark.parametrize("family", ["pydantic", "attrs", "msgspec", "namedtuple"])
+def test_a_url_converter_may_make_the_object(family, app):
+    user = model(family, "User", x=int)
+
+    class Users(BaseConverter):
+        def to_python(self, value):
+            return user(x=len(value))
+
+    app.url_map.converters["user"] = Users
+    assert serve(taking(user), app, "/<user:x>")(path("/ada") | query("x=9")) == user(x=3)

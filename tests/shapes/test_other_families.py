@@ -84,6 +84,22 @@ def test_msgspec_keeps_its_own_rules():
     assert bound(Item, form("unitPrice=13&csrf_token=t")) == invalid("", saying="Unlucky")
 
 
+class Chain(msgspec.Struct):
+    rest: "Chain | None" = None
+    size: int = 0
+
+
+def test_recursive_structs():
+    assert bound(Chain, query("rest.size=1")) == Chain(Chain(size=1))
+    assert bound(Chain, document({"rest": {"size": "x"}})) == invalid("rest.size")
+
+
+@pytest.mark.parametrize("data", [b"", b"\xfb\xff"])
+def test_a_structs_bytes_bind_back(data):
+    cls = msgspec.defstruct("Blob", [("data", bytes)])
+    assert bound(cls, form(urlencode(encode(cls(data))))) == cls(data)
+
+
 def test_generic_structs():
     class Box(msgspec.Struct, Generic[T]):
         item: T
@@ -137,6 +153,20 @@ def test_marshmallow_dataclass_loads_with_its_own_schema():
     assert bound(Span, form("the_low=1&the_high=2&the_admin=on")) == Span(1, 2)
     assert bound(Span, form("the_low=3&the_high=2")) == invalid("the_high")
     assert bound(Span, document({"the_low": 1, "the_high": 2, "b": 1})) == invalid("b")
+
+
+def test_its_schema_nests_and_takes_unions():
+    @marshmallow_dataclass.dataclass(base_schema=Shouting)
+    class Inner:
+        size: int
+
+    @marshmallow_dataclass.dataclass(base_schema=Shouting)
+    class Outer:
+        rows: list[Inner]
+        tags: bool | list[int]
+
+    sent = form("the_rows[0].the_size=1&the_tags=2&the_tags=3")
+    assert bound(Outer, sent) == Outer([Inner(1)], [2, 3])
 
 
 def test_one_whose_schema_says_no_more_binds_as_a_dataclass():

@@ -1,6 +1,7 @@
 """pydantic validates its own models, once, and keeps its own behaviour."""
 
 import dataclasses
+import enum
 from collections import deque
 from datetime import UTC, date, datetime
 from typing import Annotated, Any, Generic, Literal, TypeVar
@@ -283,6 +284,7 @@ def test_pydantics_own_types():
         (list[pydantic.constr(to_lower=True, max_length=2)], "AB", ["ab"], "ABC"),
         (Annotated[int, AfterValidator(abs), lambda value: value == 2], "-2", 2, "1"),
         (Annotated[str, Field(pattern=r"^\p{L}$")], "é", "é", "1"),
+        (Annotated[float, Field(allow_inf_nan=True)], "inf", float("inf"), "x"),
         (pydantic.StrictInt, "2", 2, "x"),
         (pydantic.PastDate, "2000-01-01", date(2000, 1, 1), "9000-01-01"),
         (pydantic.JsonValue, "a", "a", "1&x.a=1"),
@@ -293,6 +295,20 @@ def test_its_types_and_validators_work_outside_its_models(annotation, good, valu
     assert bound(annotation, query(f"x={good}")) == value
     assert bound(annotation, query(f"x={bad}")).status == 422
     assert bound(holder, query(f"x={good}"), name="holder").x == value
+
+
+def test_encoded_types_and_literals_of_enums():
+    class Kind(enum.Enum):
+        A = "a"
+
+    class Packed(BaseModel):
+        ids: pydantic.Json[list[int]]
+        text: pydantic.Base64Str
+        kind: Literal[Kind.A]
+
+    made = bound(Packed, query("ids=[1]&text=aGk=&kind=a"))
+    assert (made.ids, made.text, made.kind) == ([1], "hi", Kind.A)
+    assert binds_back(made)
 
 
 def test_a_strict_parameter_refuses_json_text():
@@ -320,6 +336,7 @@ def test_a_pydantic_dataclass_reads_json_as_any_dataclass_does():
     assert bound(Blob, document({"data": "aGk=", "n": "", "type": "a"})) == Blob(
         b"hi", n=None, kind="a"
     )
+    assert bound(Blob, document({"data": "aGk=", "n": True})) == invalid("n")
 
 
 class Old(pydantic.v1.BaseModel):

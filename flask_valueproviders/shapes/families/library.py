@@ -103,6 +103,10 @@ class Library(ABC):
         """Whether this extra runs the user's code on a value before it is converted."""
         return False
 
+    def decodes(self, extra: Any) -> bool:
+        """Whether this extra has the value sent as text in some encoding, such as base64."""
+        return False
+
     def converts(self, extra: Any) -> bool:
         """Whether this extra may make a value of a type that the library does not know."""
         return False

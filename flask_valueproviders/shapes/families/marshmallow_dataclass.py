@@ -5,10 +5,12 @@ from __future__ import annotations
 import dataclasses
 import inspect
 import warnings
-from typing import Any, get_args
+from typing import Annotated, Any, get_args, get_origin
 
 from marshmallow import Schema
+from werkzeug.datastructures import FileStorage
 
+from ..callables import is_schema_or_field
 from .dataclass import Dataclasses
 
 
@@ -26,7 +28,7 @@ class MarshmallowDataclasses(Dataclasses):
 
     def schema(self, cls: Any) -> Any:
         declared = vars(cls)["Schema"]  # a class, or until its first use a lazy attribute
-        if not _says_more(cls, declared):
+        if not _says_more(cls, declared) or _is_beyond_it(cls, set()):
             return None
         if isinstance(declared, type):
             return declared
@@ -56,6 +58,19 @@ def _says_more(cls: Any, declared: Any) -> bool:
         or any(callable(each) and hasattr(each, "__marshmallow_hook__") for each in members)
         or any(_has_own_field(each.type) for each in dataclasses.fields(cls))
     )
+
+
+def _is_beyond_it(annotation: Any, seen: set[type]) -> bool:
+    """Whether the library would fail on it, which leaves the classes' ``Schema`` unusable."""
+    arguments = get_args(annotation)
+    if get_origin(annotation) is Annotated:
+        return not any(map(is_schema_or_field, arguments[1:]))
+    if isinstance(annotation, type) and dataclasses.is_dataclass(annotation):
+        if annotation not in seen:
+            seen.add(annotation)
+            specs = dataclasses.fields(annotation)
+            arguments = tuple(f.type for f in specs if "marshmallow_field" not in f.metadata)
+    return annotation is FileStorage or any(_is_beyond_it(each, seen) for each in arguments)
 
 
 def _has_own_field(annotation: Any) -> bool:

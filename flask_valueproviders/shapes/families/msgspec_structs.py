@@ -109,7 +109,9 @@ class Msgspec(Library):
             return False
 
     def validates(self, cls: type) -> bool:
-        return not hasattr(cls, "__pydantic_validator__") and not hasattr(cls, "__fields__")
+        # It would pass over an attrs class's aliases and converters.
+        others = ("__pydantic_validator__", "__fields__", "__attrs_attrs__")
+        return not any(hasattr(cls, name) for name in others)
 
     def applies(self, extra: Any) -> bool:
         return foreign_name(extra) == "Meta"
@@ -134,9 +136,12 @@ class _Validator(Validator):
 
     def _as_json(self, data: Any) -> bytes | None:
         try:
-            return self._msgspec.json.encode(data)
+            text: bytes = self._msgspec.json.encode(data)
         except TypeError:  # a factory's own objects
             return None
+        # A number too large for a float was parsed as infinity, which msgspec writes as null.
+        is_faithful = b"null" not in text or self._msgspec.json.decode(text) == data
+        return text if is_faithful else None
 
     def write(self, value: Any) -> Any:
         return self._msgspec.json.decode(self._msgspec.json.encode(value))

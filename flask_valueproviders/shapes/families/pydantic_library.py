@@ -65,6 +65,9 @@ class Pydantic(Library):
         is_standard = is_dataclass(cls) or issubclass(cls, dict | tuple)
         return is_standard or hasattr(cls, "__pydantic_validator__")
 
+    def decodes(self, extra: Any) -> bool:
+        return foreign_name(extra) in ("Json", "EncodedStr", "EncodedBytes")
+
     def converts(self, extra: Any) -> bool:
         has_schema = hasattr(extra, "__get_pydantic_core_schema__")
         return has_schema and foreign_name(extra) in (None, "GetPydanticSchema", *_RAW_EXTRAS)
