@@ -146,7 +146,7 @@ def test_marshmallow_dataclass_loads_with_its_own_schema():
         admin: bool = dataclasses.field(default=False, metadata={"metadata": {"bind": BindNever}})
 
         @validates_schema
-        def ordered(self, data, **_):
+        def check_order(self, data, **_):
             if data["low"] > data["high"]:
                 raise ValidationError("Too low.", "high")
 
