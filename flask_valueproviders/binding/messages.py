@@ -47,6 +47,20 @@ def locate(
     Under the key ``lines``, ``{0: {"qty": ["Bad."]}}`` gives ``("lines[0].qty", "Bad.")``. ``bare``
     are the members that were read without the prefix.
     """
+    if type(messages) is list and len(messages) == 1 and type(messages[0]) is str:
+        return iter([(key, messages[0])])
+    if type(messages) is dict and len(messages) == 1 and shape is not None:
+        # One faulty part is the usual case, and needs no generator of its own.
+        ((name, inner),) = messages.items()
+        if name != SCHEMA and type(inner) in (list, dict):
+            step = LOCATE[type(shape)]
+            return iter(step(inner, shape, data, "" if name in bare else key, name))
+    return _locate_each(messages, shape, data, key, bare)
+
+
+def _locate_each(
+    messages: Any, shape: Shape | None, data: Any, key: str, bare: Collection[str]
+) -> Located:
     if isinstance(messages, list | tuple):
         for message in messages:
             if isinstance(message, dict) and not _names_parts(message, shape, data):
@@ -104,10 +118,10 @@ def _in_scalar(messages: Any, shape: kinds.ScalarShape, data: Any, key: str, nam
 
 @LOCATE.of(kinds.ModelShape)
 def _in_field(messages: Any, shape: kinds.ModelShape, data: Any, key: str, name: Any) -> Located:
+    member = shape.model.by_key.get(name)
     # Hooks name a field by its attribute.
-    by_name = (each for each in shape.model.members if each.name == name)
-    sent = isinstance(data, dict) and name in data
-    member = shape.model.by_key.get(name) or (None if sent else next(by_name, None))
+    if member is None and not (isinstance(data, dict) and name in data):
+        member = next((each for each in shape.model.members if each.name == name), None)
     if member is None:
         return _in_part(messages, shape, data, key, name)
     label = data.labels.get(member.key) if isinstance(data, Entries) else None
@@ -141,11 +155,10 @@ def _in_row(
 ) -> Located:
     """Locate a row's errors. ``half`` is ``Key`` or ``Value`` in a dict that came as pairs."""
     if label is not None:
-        yield from locate(messages, shape, data, f"{key}[{label}]" + (half and f".{half}"))
-        return
+        return locate(messages, shape, data, f"{key}[{label}]" + (half and f".{half}"))
     # An item without an index reports under its list's key, so the message names the field.
-    for within, message in locate(messages, shape, data, half):
-        yield key, f"{within}: {message}" if within else message
+    located = locate(messages, shape, data, half)
+    return ((key, f"{within}: {message}" if within else message) for within, message in located)
 
 
 class ErrorList:

@@ -129,6 +129,13 @@ def as_text(value: Any, shape: ScalarShape) -> Text | None:
     return None
 
 
+def unreadable(shape: Any, value: Any, cause: Exception) -> ValidationError:
+    """The error for a value that the shape's strict reader refused."""
+    error: ValidationError = shape.conversion.error(shape.field, value, cause)
+    error.kwargs[_WRONG_KIND] = True
+    return error
+
+
 class Converting:
     """Converts with the scalar's strict reader, in place of marshmallow's."""
 
@@ -145,9 +152,7 @@ class Converting:
             else:
                 converted = conversion.read(value)
         except (ValueError, OverflowError) as cause:
-            error = conversion.error(self, value, cause)
-            error.kwargs[_WRONG_KIND] = True
-            raise error from None
+            raise unreadable(self._shape, value, cause) from None
         if isinstance(self, fields.Number):  # places, rounding and allow_nan are the field's
             return super()._deserialize(converted, attr, data, **kwargs)  # type: ignore[misc]
         return converted
@@ -184,6 +189,12 @@ class Alternating:
                 if loaded is not missing:
                     return loaded
         raise ValidationError(" Or: ".join(map(str, messages)))
+
+
+def first_tried(union: ScalarShape, sent: type) -> ScalarShape:
+    """The member that a union tries first for a JSON value of the type ``sent``."""
+    sent = float if issubclass(sent, float) else sent
+    return min(union.alternatives, key=lambda each: _rank(each, sent))
 
 
 def _rank(shape: ScalarShape, sent: type) -> int:

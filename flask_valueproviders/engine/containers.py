@@ -26,13 +26,17 @@ class Listing:
         if not isinstance(value, list | tuple | set | frozenset):
             raise self.make_error("invalid")
         items = load_items(self._shape, value, _loader(self._shape.item, kwargs))
-        build = getattr(self, "build", list)
-        try:
-            if build in (set, frozenset) and len(items) > FEW:
-                return build(distinct(items))
-            return items if build is list else build(items)
-        except TypeError:
-            raise ValidationError("A set cannot hold lists or objects.") from None
+        return collected(getattr(self, "build", list), items)
+
+
+def collected(build: Any, items: list[Any]) -> Any:
+    """The loaded items in the collection that ``build`` makes."""
+    try:
+        if len(items) > FEW and build in (set, frozenset):
+            return build(distinct(items))
+        return items if build is list else build(items)
+    except TypeError:
+        raise ValidationError("A set cannot hold lists or objects.") from None
 
 
 def _loader(part: Shape, options: dict[str, Any]) -> Loader:
@@ -75,47 +79,38 @@ class Mapping:
     def _deserialize(self: Any, value: Any, attr: Any, data: Any, **kwargs: Any) -> Any:
         if not is_object(value):
             raise self.make_error("invalid")
-        loading = current_loading.get()
-        failures = loading.failures
-        entries = self.mapping_type()
-        errors: dict[Any, Any] = {}
-        tally = HashTally() if len(value) > FEW else None
-        load = _loader(self._shape.value, kwargs)
-        for sent_key, sent_value in value.items():
-            faults = _load_entry(self._shape, load, sent_key, sent_value, entries, tally)
-            if faults:
-                errors.update(faults)
-                failures = loading.count(failures, faults)
-                if loading.exhausted:
-                    break
-        if errors:
-            raise ValidationError(errors)
-        return entries
+        return load_entries(self._shape, value, _loader(self._shape.value, kwargs))
 
 
-def _load_entry(
-    shape: DictShape,
-    load: Loader,
-    sent_key: Any,
-    sent_value: Any,
-    entries: Any,
-    tally: HashTally | None,
-) -> dict[Any, Any]:
-    """Load one key and its value into ``entries``, and return their errors."""
+def load_entries(shape: DictShape, sent: Any, load: Loader | None = None) -> Any:
+    """Load a dict's keys and values. Errors are raised together, by the key that was sent."""
+    loading = current_loading.get()
+    failures = loading.failures
+    entries = shape.field.mapping_type()
+    errors: dict[Any, Any] = {}
     faults: dict[Any, Any] = {}
-    key = value = missing
-    try:
-        key = shape.key.load(sent_key)
-        if key in entries:
-            raise ValidationError("Another key in this dict means the same.")
-        if tally and type(key) is not str:
-            tally.add(key)
-    except ValidationError as error:
-        faults[BadKey(sent_key)] = error.messages
-    try:
-        value = load(sent_value)
-    except ValidationError as error:
-        faults[sent_key] = error.messages
-    if not faults and value is not missing:
-        entries[key] = value
-    return faults
+    tally = HashTally() if len(sent) > FEW else None
+    load_key, load = shape.key.load, load or shape.value.load
+    for sent_key, sent_value in sent.items():
+        try:
+            key = load_key(sent_key)
+            if key in entries:
+                raise ValidationError("Another key in this dict means the same.")
+            if tally and type(key) is not str:
+                tally.add(key)
+        except ValidationError as error:
+            faults[BadKey(sent_key)] = error.messages
+        try:
+            value = load(sent_value)
+        except ValidationError as error:
+            faults[sent_key] = error.messages
+        if faults:
+            errors.update(faults)
+            failures, faults = loading.count(failures, faults), {}
+            if loading.exhausted:
+                break
+        elif value is not missing:
+            entries[key] = value
+    if errors:
+        raise ValidationError(errors)
+    return entries

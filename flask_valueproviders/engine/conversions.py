@@ -14,6 +14,7 @@ from ..scalars.entries import Scalar, scalar_of_field
 from ..scalars.fields import Choice
 from ..scalars.temporal import read_span
 from ..scalars.text import read_float
+from ..scalars.usual import usual_spans
 from .internals import overrides
 
 
@@ -38,7 +39,7 @@ def conversion_for(field: Any) -> Scalar | None:
     if conversion.python_type is timedelta:
         expected = conversion.expected.replace("a number", f"a number of {field.precision}")
         read = partial(read_span, unit=field.precision)
-        return replace(conversion, read=read, expected=expected)
+        return replace(conversion, read=read, expected=expected, usual=usual_spans(field.precision))
     if own_format(field):
         return _with_format(conversion, field)
     return conversion
@@ -69,11 +70,13 @@ def _with_format(conversion: Scalar, field: Any) -> Scalar:
         except (TypeError, AttributeError, LookupError):
             raise ValueError from None
 
-    return replace(conversion, read=read, expected=f"Expected the format {layout}.", notation=None)
+    expected = f"Expected the format {layout}."
+    return replace(conversion, read=read, expected=expected, notation=None, usual=())
 
 
 def _choice(base: type, choices: Choices) -> Scalar:
-    return Scalar(object, {}, choices.read, field=base, error_key="unknown", choices=choices)
+    entry = Scalar(object, {}, choices.read, field=base, error_key="unknown", choices=choices)
+    return replace(entry, usual=choices.usual)
 
 
 def _has_own_words(field: Any) -> bool:

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import copy
-import inspect
 from collections.abc import Callable
-from functools import cache, partial
+from datetime import datetime, time
+from functools import cache
 from importlib.metadata import version
 from typing import Any
 
@@ -15,7 +15,7 @@ from marshmallow import Schema, fields, post_load
 PRIVATE_PARTS = {
     "Schema": "_declared_fields _default_error_messages _deserialize _do_load _hooks"
     " _invoke_load_processors _invoke_processors",
-    "Field": "_deserialize _serialize _validate",
+    "Field": "_deserialize _serialize _validate _validate_all",
     "Nested": "_schema _test_collection",
     "Number": "_format_num _validated",
     "DateTime": "_make_object_from_format",
@@ -50,9 +50,14 @@ def dump(field: Any, value: Any) -> Any:
     return field._serialize(value, field.name, None)
 
 
-def validation_of(field: Any) -> Any:
-    """The function that runs all of the field's validators."""
-    return field._validate
+def validation_of(shape: Any) -> Any:
+    """The function that runs all the validators of a shape's field."""
+    conversion = getattr(shape, "conversion", None)
+    is_moment = conversion is not None and conversion.python_type in (datetime, time)
+    # For these the client decides what can be compared, and the guard reports a mismatch.
+    if is_moment or getattr(shape, "alternatives", None) or shape.field.declared is fields.Raw:
+        return shape.field._validate
+    return shape.field._validate_all.__call__
 
 
 def with_schema(field: Any, schema: Schema) -> Any:
@@ -65,19 +70,6 @@ def with_schema(field: Any, schema: Schema) -> Any:
 def loads_fields_itself(schema: Schema) -> bool:
     """Whether the schema's class replaces marshmallow's loop over the fields."""
     return overrides(schema, Schema, "_deserialize", "_do_load")
-
-
-def plain_post_load_hooks(schema: Schema) -> list[Callable[[Any], Any]] | None:
-    """Its ``post_load`` hooks as functions of one object; ``None`` if more than that must run."""
-    hooks = schema._hooks
-    if hooks["validates"] or hooks["validates_schema"] or overrides(schema, Schema, "handle_error"):
-        return None
-    if any(whole or options.get("pass_original") for _, whole, options in hooks["post_load"]):
-        return None
-    told = {"many": False, "partial": schema.partial}
-    if "unknown" in inspect.signature(Schema._invoke_load_processors).parameters:  # marshmallow 4
-        told["unknown"] = schema.unknown
-    return [partial(getattr(schema, name), **told) for name, _, _ in hooks["post_load"]]
 
 
 def load_with(field: Any, convert: Callable[..., Any]) -> None:

@@ -14,6 +14,8 @@ from .loading import Refused, Sifted, current_loading
 SEVERAL_VALUES = "Expected one value, but several were sent."
 #: Keys that frameworks and browsers add to a form, which strict mode lets pass.
 TOLERATED = ("csrf_token", "_charset_", "__Invariant")
+#: What becomes of a key that is neither renamed nor dropped: it is kept, or it may be an error.
+KEPT, UNUSUAL = object(), object()
 
 
 def misspelt_message(key: str, name: str, *, in_document: bool) -> str:
@@ -67,6 +69,20 @@ def _spelled(model: Model, key: Any) -> str | None:
 
 def _is_dropped(model: Model, key: Any) -> bool:
     return key in TOLERATED if model.strict else fold(str(key)) in model.withheld
+
+
+def member_key_for(model: Model, key: str) -> object:
+    """What ``with_declared_names`` renames a key to; ``None`` if it drops it; or else its fate."""
+    if key in model.by_key:
+        return key
+    if (name := _spelled(model, key)) is not None:
+        member = model.by_key.get(name)
+        return name if member and member.source is None else None
+    if _is_dropped(model, key):
+        return None
+    if model.schema.unknown == INCLUDE and not key.startswith("(withheld)"):
+        return None if fold(key) in model.reserved else KEPT
+    return UNUSUAL if model.schema.unknown != EXCLUDE or model.names.meant_by(key) else None
 
 
 def _refuse(messages: str) -> Refused:

@@ -8,6 +8,8 @@ from typing import Any
 
 from ..scalars.text import Text
 
+_NESTED = (dict, list)
+
 
 class Refused:
     """Stands in the data for a value that could not be gathered, and fails when loaded."""
@@ -116,9 +118,12 @@ class Loading:
 
 
 def _count(messages: Any) -> int:
-    if isinstance(messages, dict):
-        return sum(map(_count, messages.values()))
-    return sum(map(_count, messages)) if isinstance(messages, list) else 1
+    if not isinstance(messages, _NESTED):
+        return 1
+    total = 0
+    for each in messages.values() if isinstance(messages, dict) else messages:
+        total += 1 if type(each) is str else _count(each)
+    return total
 
 
 current_loading: ContextVar[Loading] = ContextVar("current_loading")

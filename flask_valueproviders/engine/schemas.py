@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from marshmallow import INCLUDE, RAISE, Schema, ValidationError
+from marshmallow.error_store import ErrorStore
 from marshmallow.exceptions import SCHEMA
 from marshmallow.utils import is_collection
 
@@ -145,28 +146,60 @@ class SchemaAdapter:
             for key, value in data.items():
                 if type(value) is Refused and key not in self._model.by_key:
                     error_store.store_error(value.messages, key, index=index)
-        if self.load_fields is not None and options.get("partial") == self._schema.partial:
-            try:
-                loaded = self.load_fields(data)
-            except ValidationError as error:
-                for key, messages in error.messages_dict.items():
-                    error_store.store_error(messages, key, index=index)
-                return error.valid_data
-            if loaded is not NotImplemented:
-                return loaded
-        return self._deserialize(data, error_store=error_store, **options)
+        try:
+            loaded = self._quick_loader(options)(data)
+        except ValidationError as error:
+            return self._stored(error, error_store, index)
+        if loaded is not NotImplemented:
+            return loaded
+        loaded = self._deserialize(data, error_store=error_store, **options)
+        if options.get("unknown") == INCLUDE and type(loaded) is dict:
+            # marshmallow adds the unknown keys in the order of their hashes, and not as sent.
+            kept = [key for key in data if key not in self._model.by_key and key in loaded]
+            loaded.update([(key, loaded.pop(key)) for key in kept])
+        return loaded
+
+    def _quick_loader(self, options: dict[str, Any]) -> Callable[[Any], Any]:
+        """``load_fields``, unless these are not the options that it was made for."""
+        schema = self._schema
+        is_usual = (
+            options.get("partial") == schema.partial and options.get("unknown") == schema.unknown
+        )
+        return self.load_fields if self.load_fields and is_usual else _not_implemented
+
+    def _stored(self, error: ValidationError, error_store: Any, index: int | None) -> Any:
+        """Store the errors that ``load_fields`` raised, and give the fields that were valid."""
+        index = index if self._schema.opts.index_errors else None
+        for key, messages in error.messages_dict.items():
+            error_store.store_error(messages, key, index=index)
+        return error.valid_data
+
+    def load_rows(self, rows: list[Any]) -> list[Any]:
+        """Load the fields of each row, as ``load`` does before the hooks."""
+        error_store = ErrorStore()  # type: ignore[no-untyped-call]
+        options = {"partial": self._schema.partial, "unknown": self._schema.unknown}
+        loaded = self._deserialize_rows(rows, error_store, options)
+        if error_store.errors:
+            raise ValidationError(error_store.errors, valid_data=loaded)
+        return loaded
 
     def _deserialize_rows(self, rows: Any, error_store: Any, options: dict[str, Any]) -> list[Any]:
         loading = current_loading.get()
         failures = loading.failures
-        loaded = []
-        for index, row in enumerate(rows):
-            row_store = type(error_store)()
-            options["index"] = index
-            loaded.append(self._deserialize_any(row, row_store, False, options))
+        load_quickly, row_store = self._quick_loader(options), type(error_store)()
+        loaded: list[Any] = []
+        for row in rows:
+            try:
+                fields = load_quickly(row)
+            except ValidationError as error:
+                fields = self._stored(error, row_store, len(loaded))
+            if fields is NotImplemented:
+                options["index"] = len(loaded)
+                fields = self._deserialize_any(row, row_store, False, options)
+            loaded.append(fields)
             if row_store.errors:
                 error_store.store_error(row_store.errors)
-                failures = loading.count(failures, row_store.errors)
+                failures, row_store = loading.count(failures, row_store.errors), type(error_store)()
                 if loading.exhausted:
                     raise ValidationError(error_store.errors)
         return loaded
@@ -175,6 +208,10 @@ class SchemaAdapter:
         message = self._schema.error_messages["type"]
         stock = message == Schema._default_error_messages["type"]
         return [f"{message} {NOT_AN_OBJECT}" if stock else message]
+
+
+def _not_implemented(data: Any) -> Any:
+    return NotImplemented
 
 
 def _refusals(data: Any) -> Any:

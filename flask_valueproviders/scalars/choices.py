@@ -11,6 +11,7 @@ from operator import or_
 from typing import Any
 
 from .text import read_bool, read_decimal, read_float, read_int
+from .usual import Usual
 
 _READERS: dict[type, Callable[[Any], Any]] = {
     int: read_int,
@@ -60,6 +61,15 @@ class Choices:
     @property
     def spellings(self) -> list[Any]:
         return [self.spell(option) for option in self.options]
+
+    @property
+    def usual(self) -> tuple[Usual, ...]:
+        """For each JSON type, a table of the exact values and names that are not blank."""
+        tables: dict[type, dict[Any, Any]] = {}
+        for sent in (*(value for value, _ in self._values), *self._names):
+            if type(sent) in (int, bool) or (type(sent) is str and sent.strip()):
+                tables.setdefault(type(sent), {})[sent] = self.read(sent)
+        return tuple(Usual(sent, read=table.get) for sent, table in tables.items())
 
     def has_text(self, text: str) -> bool:
         """Whether ``text`` is exactly an option's value or name."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from marshmallow import ValidationError
@@ -13,6 +14,7 @@ from .choices import Choices
 from .fields import Field
 from .locales import formats_for
 from .text import Unreadable
+from .usual import Usual
 
 
 class ScalarField(Field):
@@ -49,6 +51,8 @@ class Scalar:
     choices: Choices | None = None
     #: ``read`` refuses blank text and runs no user's code, so the fast path may try it first.
     is_plain: bool = True
+    #: Its usual forms, which the fast path reads in line. ``read`` must give the same for them.
+    usual: tuple[Usual, ...] = ()
 
     @property
     def has_reader(self) -> bool:
@@ -88,14 +92,17 @@ class Scalar:
             choices = ", ".join(map(str, self.choices.spellings))
             return field.make_error(self.error_key, choices=choices, **details)
         error = field.make_error(self.error_key, **details)
-        stock = [
-            vars(cls).get("default_error_messages", {}).get(self.error_key)
-            for cls in self.field.__mro__
-        ]
-        if field.error_messages[self.error_key] not in stock:
+        if field.error_messages[self.error_key] not in self._stock_messages:
             return error
         hint = str(cause) if isinstance(cause, Unreadable) else self.expected
         return ValidationError(f"{error.args[0]} {hint}")
+
+    @cached_property
+    def _stock_messages(self) -> list[Any]:
+        return [
+            vars(cls).get("default_error_messages", {}).get(self.error_key)
+            for cls in self.field.__mro__
+        ]
 
 
 SCALARS: dict[type, Scalar] = {}

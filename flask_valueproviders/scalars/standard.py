@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from operator import methodcaller
@@ -14,6 +15,7 @@ from .binary import Base64, write_base64
 from .entries import Scalar, register_scalars
 from .temporal import read_date, read_datetime, read_span, read_time, write_span
 from .text import read_bool, read_decimal, read_float, read_int, read_uuid
+from .usual import USUAL
 
 
 def _text(layout: str, *examples: str) -> dict[str, Any]:
@@ -31,7 +33,7 @@ _HEX = "Expected 32 hexadecimal digits, with or without hyphens."
 _ISO = methodcaller("isoformat")
 
 # Fields come before their bases: on marshmallow 3, Date and Time are DateTimes, and UUID a String.
-register_scalars(
+_ENTRIES = (
     Scalar(int, {"type": "integer"}, read_int, int, _WHOLE, fields.Integer, "integer"),
     Scalar(float, {"type": "number"}, read_float, float, _NUMBER, fields.Float, "number"),
     Scalar(Decimal, {"type": "number"}, read_decimal, str, _NUMBER, fields.Decimal, "number"),
@@ -45,3 +47,4 @@ register_scalars(
     Scalar(str, {"type": "string"}, field=fields.String),
     Scalar(bytes, _text("byte") | {"contentEncoding": "base64"}, write=write_base64, field=Base64),
 )
+register_scalars(*(replace(each, usual=USUAL.get(each.python_type, ())) for each in _ENTRIES))

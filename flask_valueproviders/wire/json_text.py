@@ -33,6 +33,8 @@ _EXACT = json.JSONDecoder(parse_constant=_refuse_constant, parse_float=ExactFloa
 
 _SURROGATE = re.compile(r"\\u[dD][89a-fA-F]")
 _SURROGATE_PAIR = re.compile(r"\\u[dD][89abAB]..\\u[dD][c-fC-F]")
+_PLAIN_LEAVES = frozenset((str, int, bool, type(None)))
+_CONTAINERS = frozenset((dict, list))
 _AS_SQUARE = bytes.maketrans(b"{}", b"[]")
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
 
@@ -78,9 +80,22 @@ def parse_json(text: str, limits: Limits, *, exact: bool) -> Any:
             raise InvalidJson("a \\u escape is half of a surrogate pair")
     _check_depth(text, limits[MAX_DEPTH])
     max_items = limits[MAX_ITEMS]
-    if len(text) > max_items and text.count(",") >= max_items:
-        check_document(data, limits)
+    if len(text) > 2 * max_items and text.count(",") >= max_items:
+        _check_items(data, limits)
     return data
+
+
+def _check_items(data: Any, limits: Limits) -> None:
+    """Hold parsed JSON to the limit on items. It shares no parts, so each is met once."""
+    level = [data] if type(data) in _CONTAINERS else []
+    while level:
+        limits.check(MAX_ITEMS, max(map(len, level)))
+        level = [
+            item
+            for container in level
+            for item in (container.values() if type(container) is dict else container)
+            if type(item) in _CONTAINERS
+        ]
 
 
 def _without_escaped_quotes(text: str) -> str:
@@ -133,9 +148,12 @@ def plain_numbers(value: Any) -> Any:
     if type(value) is ExactFloat:
         return float(value)
     if type(value) is list:
-        return [plain_numbers(item) for item in value]
+        return [item if type(item) in _PLAIN_LEAVES else plain_numbers(item) for item in value]
     if type(value) is dict:
-        return {key: plain_numbers(item) for key, item in value.items()}
+        value = value.copy()
+        for key, item in value.items():
+            if type(item) not in _PLAIN_LEAVES:
+                value[key] = plain_numbers(item)
     return value
 
 

@@ -5,16 +5,34 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from marshmallow import fields
-
-from ...engine.annotations import ClassField, SchemaField
-from ...engine.containers import load_items
-from ...engine.loading import Rows
-from ...shapes.fields import Collection
-from ...shapes.kinds import ListShape, ModelShape, ScalarShape, Shape
+from ...shapes.kinds import DictShape, ListShape, ModelShape, ScalarShape, Shape, UntypedShape
 from . import switch
-from .model_loaders import fields_loader, model_loader
-from .scalar_loaders import is_stock, scalar_loader
+from .code import FunctionCode, Loader
+from .collection_loaders import dict_loader, list_loader, tuple_loader
+from .inline import loads_in_line, usual_branches
+from .model_loaders import fields_loader, many_loader, model_loader
+from .scalar_loaders import scalar_loader
+
+
+def _inline_loader(shape: Shape) -> Loader | None:
+    if not loads_in_line(shape):
+        return None
+    code = FunctionCode("load_value", general=shape.load)
+    give_up = "return general(data)"
+    code.add("value = data")
+    code.choose(usual_branches(code, shape, "value", give_up), [give_up])
+    code.add("return value")
+    return code.function()
+
+
+#: By exact kind, the functions that may give a shape a fast loader. A kind may add its own.
+FAST_LOADERS: dict[type[Shape], list[Callable[[Any], Loader | None]]] = {
+    ScalarShape: [scalar_loader, _inline_loader],
+    UntypedShape: [_inline_loader],
+    ListShape: [list_loader, tuple_loader, many_loader],
+    DictShape: [dict_loader],
+    ModelShape: [model_loader],
+}
 
 
 def accelerate(shapes: Iterable[Shape]) -> None:
@@ -23,32 +41,9 @@ def accelerate(shapes: Iterable[Shape]) -> None:
         return
     models = set()
     for shape in dict.fromkeys(shapes):
-        loader = None
-        if type(shape) is ScalarShape:
-            loader = scalar_loader(shape)
-        elif type(shape) is ListShape:
-            loader = _list_loader(shape)
-        elif type(shape) is ModelShape:
+        loaders = (make(shape) for make in FAST_LOADERS.get(type(shape), ()))
+        shape.load = next(filter(None, loaders), shape.load)
+        if type(shape) is ModelShape:
             models.add(shape.model)
-            if _is_bare(shape, fields.Nested, ClassField, SchemaField):
-                loader = model_loader(shape)
-        shape.load = loader or shape.load
     for model in models:
         model.adapter.load_fields = fields_loader(model)
-
-
-def _is_bare(shape: Shape, *classes: type) -> bool:
-    """Whether the field is exactly one of ``classes``, with no hooks or validators."""
-    return shape.field.declared in classes and is_stock(shape) and not shape.field.validators
-
-
-def _list_loader(shape: ListShape) -> Callable[[Any], Any] | None:
-    builds_list = getattr(shape.field, "build", list) is list
-    if not (builds_list and _is_bare(shape, fields.List, Collection)):
-        return None
-    general = shape.load
-
-    def load_list(value: Any) -> Any:
-        return load_items(shape, value) if type(value) in (list, Rows) else general(value)
-
-    return load_list

@@ -2,50 +2,62 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Iterable
 from typing import Any
 
-from marshmallow import ValidationError, missing
-from marshmallow.exceptions import SCHEMA
+from marshmallow import EXCLUDE, ValidationError, missing
 
-from ...engine.internals import loads_fields_itself, overrides, plain_post_load_hooks
-from ...engine.keys import with_declared_names
-from ...shapes.families.base import Family
-from ...shapes.hints import signature_of
-from ...shapes.kinds import Model, ModelShape, Shape
-from .code import FunctionCode
-from .scalar_loaders import inline_check, is_stock, static_default
-
-Loader = Callable[[Any], Any]
-Errors = dict[str, Any] | None
+from ...engine.hooks import Hooks
+from ...engine.internals import loads_fields_itself, validation_of
+from ...engine.loading import Refused
+from ...shapes.kinds import ListShape, Member, Model, ModelShape, Shape
+from .code import FunctionCode, Loader
+from .endings import Ending, as_load_raises, keeps_unknown, may_be_left_out
+from .inline import untyped, usual_branches, usual_forms
+from .scalar_loaders import is_stock
+from .spellings import Spellings
 
 
 def model_loader(shape: ModelShape) -> Loader | None:
-    """A loader for the whole field, or ``None`` unless its hooks are plain ``post_load`` ones."""
-    model, schema, general = shape.model, shape.model.schema, shape.load
-    hooks = plain_post_load_hooks(schema)
-    if hooks is None or schema.many or not _has_plain_fields(model):
+    """A loader for the whole field, or ``None`` if its schema does more than plain hooks do."""
+    model, hooks = shape.model, Hooks(shape.model.schema)
+    if model.schema.many or not (_is_bare(shape) and hooks.are_plain and _has_plain_fields(model)):
+        return None
+    return _generate(model, "load", shape.load, Ending(model, hooks))
+
+
+def many_loader(shape: ListShape) -> Loader | None:
+    """A loader for a schema with ``many=True``, which builds only once every row is valid."""
+    if type(shape.item) is not ModelShape or not _is_bare(shape):
+        return None
+    model, general = shape.item.model, shape.load
+    hooks = Hooks(model.schema)
+    if hooks.validate or not (model.schema.many and hooks.are_plain and _has_plain_fields(model)):
         return None
 
-    def otherwise(data: Any) -> Any:
-        if model.has_own_fields:  # they are shown the keys that renaming drops
+    def load_many(data: Any) -> Any:
+        if type(data) is not list:
             return general(data)
-        if type(data) is dict and (renamed := with_declared_names(model, data)) is not data:
-            if renamed.keys() <= model.by_key.keys():
-                # A hook that asks for the original data has no fast loader, so it is not missed.
-                return load(renamed)
-        return general(data)
+        result = loaded = model.adapter.load_rows(data)
+        try:
+            for hook in hooks.post_load:
+                result = [hook(row, **hooks.told) for row in result]
+        except ValidationError as error:
+            raise as_load_raises(error, loaded) from error
+        return result
 
-    finish = _constructor(model) or (_finisher(hooks) if hooks else None)
-    load = _generate(model, "load", otherwise, finish)
-    return load
+    return load_many
 
 
 def fields_loader(model: Model) -> Loader | None:
     """A loader that replaces marshmallow's loop over the fields, and leaves it the hooks."""
     if not _has_plain_fields(model):
         return None
-    return _generate(model, "load_fields_of", lambda data: NotImplemented, None)
+    return _generate(model, "load_fields_of", lambda data: NotImplemented, Ending(model, None))
+
+
+def _is_bare(shape: Shape) -> bool:
+    return is_stock(shape) and hasattr(shape.field, "nested") and not shape.field.validators
 
 
 def _has_plain_fields(model: Model) -> bool:
@@ -55,119 +67,114 @@ def _has_plain_fields(model: Model) -> bool:
     return not any("." in (shape.field.attribute or name) for name, shape in model.loaded.items())
 
 
-def _constructor(model: Model) -> Loader | None:
-    """Does what ``ClassSchema.construct`` does, by position, which takes half the time."""
-    family = model.family
-    if family is None or family.makes_dicts or overrides(family, Family, "build"):
-        return None
-    parameters = signature_of(model.declared).parameters.values()
-    positional = [each.name for each in parameters if each.kind is each.POSITIONAL_OR_KEYWORD]
-    if positional != list(model.loaded) or model.schema.partial:
-        return None
-    make, count = model.declared, len(positional)
-
-    def construct(loaded: dict[str, Any]) -> Any:
-        try:
-            return make(*loaded.values()) if len(loaded) == count else make(**loaded)
-        except ValueError as error:
-            raise ValidationError({SCHEMA: [str(error)]}, valid_data=loaded) from error
-        except ValidationError as error:
-            raise ValidationError({error.field_name: error.messages}, valid_data=loaded) from None
-
-    return construct
-
-
-def _finisher(hooks: list[Loader]) -> Loader:
-    """A function that runs the ``post_load`` hooks in turn."""
-
-    def finish(loaded: Any) -> Any:
-        result = loaded
-        try:
-            for hook in hooks:
-                result = hook(result)
-        except ValidationError as error:
-            raise ValidationError({error.field_name: error.messages}, valid_data=loaded) from None
-        return result
-
-    return finish
-
-
-def _generate(model: Model, verb: str, otherwise: Loader, finish: Loader | None) -> Loader:
-    """Generate a model's loader. It hands unusual data to ``otherwise``, and ends by ``finish``."""
+def _generate(model: Model, verb: str, otherwise: Loader, ending: Ending) -> Loader:
+    """Generate a model's loader, which hands unusual data to ``otherwise``."""
     code = FunctionCode(
         f"{verb}_{model.declared.__name__}",
         otherwise=otherwise,
-        finish=finish,
+        spellings=Spellings(model),
         missing=missing,
+        failed=_failed,
         ValidationError=ValidationError,
     )
     variables = {name: f"value_{position}" for position, name in enumerate(model.loaded)}
-    _add_reading(code, model, variables)
-    mapping = model.schema.dict_class
-    code.add("loaded = {}" if mapping is dict else f"loaded = {code.constant(mapping)}()")
+    code.add("if type(data) is not dict:", "    return otherwise(data)")
+    values = [variables[member.name] for member in model.members]
+    if keeps_unknown(model):
+        code.add("kept = {}")
+    _add_exact_reading(code, model, values)
+    with code.block("if not is_read:"):
+        _add_loose_reading(code, model, values)
+    code.add(*(f"{value} = missing" for value in variables.values() if value not in values))
     code.add("errors = None")
     for name, shape in model.loaded.items():
         _add_loading(code, name, shape, variables[name])
-    code.add("if errors:", "    raise ValidationError(errors, valid_data=loaded)")
-    code.add("return loaded" if finish is None else "return finish(loaded)")
+    ending.add_to(code, list(variables.values()))
     return code.function()
 
 
-def _add_reading(code: FunctionCode, model: Model, variables: dict[str, str]) -> None:
-    """Take each value out of ``data``, which must have the declared keys and no others."""
-    required = [each for each in model.members if each.shape.is_required]
-    code.add("if type(data) is not dict:", "    return otherwise(data)")
-    if required:
-        code.add("try:")
-        for member in required:
-            code.add(f"    {variables[member.name]} = data[{code.constant(member.key)}]")
-        code.add("except KeyError:", "    return otherwise(data)")
-    code.add(f"known = {len(required)}")
-    for member in model.members:
+def _add_exact_reading(code: FunctionCode, model: Model, values: list[str]) -> None:
+    """Take each value from under its declared key. ``is_read`` says if no other key matters."""
+    by_member = dict(zip(model.members, values, strict=True))
+    required = [member for member in model.members if member.shape.is_required]
+    known = "known" if len(required) < len(values) else len(values)
+    is_read = f"len(data) == {known}"
+    if model.schema.unknown == EXCLUDE and not model.has_own_fields:
+        is_read = f"{is_read} or known == {len(values)}" if known == "known" else "True"
+    lines = [f"{by_member[each]} = data[{code.constant(each.key)}]" for each in required]
+    if known == "known":
+        lines.append(f"known = {len(required)}")
+    for member, value in by_member.items():
         if member not in required:
-            key, value = code.constant(member.key), variables[member.name]
-            code.add(f"if {key} in data:", f"    {value} = data[{key}]", "    known += 1")
-            code.add("else:", f"    {value} = missing")
-    code.add("if len(data) != known:", "    return otherwise(data)")
-    for name in sorted(variables.keys() - {member.name for member in model.members}):
-        code.add(f"{variables[name]} = missing")
+            key = code.constant(member.key)
+            lines += [f"if {key} in data:", f"    {value} = data[{key}]", "    known += 1"]
+            lines += ["else:", f"    {value} = missing"]
+    lines.append(f"is_read = {is_read}")
+    if not required:
+        code.add(*lines)
+        return
+    # One look at the key that is likeliest to be spelled otherwise spares most KeyErrors.
+    with code.block(f"if is_read := {code.constant(max(required, key=_has_words).key)} in data:"):
+        with code.block("try:"):
+            code.add(*lines)
+        code.add("except KeyError:", "    is_read = False")
+
+
+def _has_words(member: Member) -> bool:
+    return not (member.key.isalnum() and member.key.islower())
+
+
+def _add_loose_reading(code: FunctionCode, model: Model, values: list[str]) -> None:
+    """Take each value from under the key that it was sent with, if the keys are no error."""
+    is_odd_mapping = keeps_unknown(model) and model.schema.dict_class is not dict
+    if model.has_own_fields or is_odd_mapping or not values:  # own fields are shown all the keys
+        code.add("return otherwise(data)")
+        return
+    code.add("keys = spellings[tuple(data)]", "if keys is None:", "    return otherwise(data)")
+    code.add(*(f"{value} = data.get(keys[{at}], missing)" for at, value in enumerate(values)))
+    if keeps_unknown(model):
+        code.add(f"if (kept := {code.constant(_kept)}(data, keys[{len(values)}:])) is None:")
+        code.add("    return otherwise(data)")
+
+
+def _kept(data: dict[str, Any], keys: Iterable[str]) -> dict[str, Any] | None:
+    """The entries under ``keys``, or ``None`` if one of them could not be gathered."""
+    kept = {}
+    for key in keys:
+        if type(value := data[key]) is Refused:
+            return None
+        kept[key] = value
+    return untyped(kept)  # type: ignore[no-any-return]
 
 
 def _add_loading(code: FunctionCode, name: str, shape: Shape, value: str) -> None:
-    """Add the lines that load one field: in line for common values, and else by a call."""
-    attribute = shape.field.attribute or name
-    target = f"loaded[{code.constant(attribute)}]"
-    branches = []
-    if check := inline_check(shape, value, code.constant):
-        branches.append((check, f"{target} = {value}"))
+    """Add the lines that load the variable ``value`` in place, or note its error."""
+    key = code.constant(name if shape.field.data_key is None else shape.field.data_key)
+    is_validated = shape.field.validators and usual_forms(shape)
+    validating = f"{code.constant(validation_of(shape))}({value})" if is_validated else ""
+    branches = usual_branches(code, shape, value, validating)
+    # Empty errors send the loader to its long ending, which leaves the value out.
+    if_nothing = [f"if {value} is missing:", "    errors = errors or {}"]
+    call = f"{code.constant(shape.field.deserialize)}({value}, {key}, data)"
     if is_stock(shape):
-        if (default := static_default(shape)) is not missing:
-            branches.append((f"{value} is missing", f"{target} = {code.constant(default)}"))
-        elif not shape.field.required and shape.field.load_default is missing:
-            branches.append((f"{value} is missing", "pass"))
-        if shape.field.allow_none:
-            branches.append((f"{value} is None", f"{target} = None"))
-    for position, (condition, action) in enumerate(branches):
-        code.add(f"{'elif' if position else 'if'} {condition}:", f"    {action}")
-    key = name if shape.field.data_key is None else shape.field.data_key
-    settle = code.constant(_settler(shape, attribute, key))
-    call = f"errors = {settle}({value}, data, loaded, errors)"
-    code.add(*(("else:", f"    {call}") if branches else (call,)))
+        call = f"{code.constant(shape, 'shape')}.load({value})"  # read late: it may be recursive
+        default = shape.field.load_default
+        if may_be_left_out(shape):
+            branches.append((f"{value} is missing", []))
+        elif not shape.field.required:
+            made = f"{value} = {code.constant(default, 'default')}"
+            lines = [f"{made}()", *if_nothing] if callable(default) else [made]
+            branches.append((f"{value} is missing", lines))
+    with code.block("try:"):
+        code.choose(
+            branches, [f"{value} = {call}", *([] if may_be_left_out(shape) else if_nothing)]
+        )
+    code.add("except ValidationError as error:")
+    code.add(f"    {value}, errors = failed(error, {key}, errors)")
 
 
-def _settler(shape: Shape, attribute: str, key: str) -> Callable[..., Errors]:
-    """Loads one field, and keeps its value or its error as marshmallow does."""
-    needs_only_value, deserialize = is_stock(shape), shape.field.deserialize
-
-    def settle(value: Any, data: Any, loaded: dict[str, Any], errors: Errors) -> Errors:
-        try:
-            value = shape.load(value) if needs_only_value else deserialize(value, key, data)
-        except ValidationError as error:
-            errors = errors or {}
-            errors[key] = error.messages
-            value = error.valid_data or missing
-        if value is not missing:
-            loaded[attribute] = value
-        return errors
-
-    return settle
+def _failed(error: ValidationError, key: str, errors: Any) -> tuple[Any, dict[str, Any]]:
+    """Keep a field's error, and the part of its value that is valid, as marshmallow does."""
+    errors = errors or {}
+    errors[key] = error.messages
+    return error.valid_data or missing, errors

@@ -1,4 +1,4 @@
-"""Fast loading of scalars, and the checks that generated loaders run in line."""
+"""Loads a plainly valid scalar by its strict reader alone, without the field around it."""
 
 from __future__ import annotations
 
@@ -7,40 +7,35 @@ from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
 
-from marshmallow import ValidationError, fields, missing, validate
+from marshmallow import fields, missing
 
+from ...engine.adapters import unreadable
 from ...engine.annotations import ClassField, SchemaField
 from ...engine.internals import validation_of
 from ...scalars.binary import File
 from ...scalars.entries import SCALARS, ScalarField
 from ...scalars.fields import Choice
-from ...shapes.fields import Collection, Unannotated
+from ...shapes.fields import Collection, Recursive, Unannotated, Union
 from ...shapes.kinds import ScalarShape, Shape
+from ...wire.json_text import ExactFloat
 
 _STOCK_FIELDS = {
     *(scalar.field for scalar in SCALARS.values()),
     *(fields.Email, fields.Url, fields.Enum, fields.Nested, fields.List),
+    *(fields.Raw, fields.Dict, fields.Mapping, fields.Tuple, Union, Recursive),
     *(Choice, Unannotated, Collection, ClassField, SchemaField, File, ScalarField),
 }
-# These have no effects, so one that fails may run again to give its message.
-_PURE_VALIDATORS = {
-    *(validate.Range, validate.Length, validate.Regexp, validate.OneOf, validate.NoneOf),
-    *(validate.Equal, validate.Email, validate.URL),
-}
-_JSON_TYPES: dict[type, type] = {
-    fields.String: str,
-    fields.Integer: int,
-    fields.Float: float,
-    fields.Boolean: bool,
-}
-_READABLE = frozenset(_JSON_TYPES.values())
+_READABLE = frozenset((str, int, float, bool, ExactFloat))
+
+
+def has_field_hooks(shape: Shape) -> bool:
+    """Whether more than the field's class loads it: hooks of its own, or a library."""
+    return bool(shape.text_hooks or getattr(shape.field, "post_load", None) or shape.is_validated)
 
 
 def is_stock(shape: Shape) -> bool:
     """Whether the field is a known class with no hooks, and so needs nothing but its value."""
-    field = shape.field
-    has_hooks = shape.text_hooks or getattr(field, "post_load", None)
-    return field.declared in _STOCK_FIELDS and not (has_hooks or shape.is_validated)
+    return shape.field.declared in _STOCK_FIELDS and not has_field_hooks(shape)
 
 
 def static_default(shape: Shape) -> Any:
@@ -51,36 +46,39 @@ def static_default(shape: Shape) -> Any:
 
 def scalar_loader(shape: ScalarShape) -> Callable[[Any], Any] | None:
     """A loader for plainly valid values, which hands any other to the field; or ``None``."""
-    read = _reader(shape) if is_stock(shape) else None
+    read = _reader(shape) if is_stock(shape) and not shape.alternatives else None
     if read is None:
         return None
     general, default = shape.load, static_default(shape)
-    validators = shape.field.validators
-    is_pure = all(type(validator) in _PURE_VALIDATORS for validator in validators)
-    pure_validators = validators if is_pure else ()
-    validate_once = None if is_pure else validation_of(shape.field)
+    validate = validation_of(shape) if shape.field.validators else None
 
     def load_scalar(value: Any) -> Any:
-        if value is missing and default is not missing:
-            return default
+        if value is missing:
+            if shape.is_required:
+                raise shape.field.make_error("required")
+            return general(value) if default is missing else default
         try:
             loaded = read(value) if type(value) in _READABLE else missing
-            if loaded is not missing:
-                for validator in pure_validators:
-                    validator(loaded)
-        except (ValueError, TypeError, LookupError, OverflowError, ValidationError):
+        except ValueError as cause:
+            if type(value) is not str or not shape.is_blank(value):
+                raise unreadable(shape, value, cause) from None
+            loaded = missing
+        except (TypeError, LookupError, ArithmeticError):
             loaded = missing
         if loaded is missing:
             return general(value)
-        if validate_once is not None:
-            validate_once(loaded)
+        if validate is not None:
+            validate(loaded)
         return loaded
 
     return load_scalar
 
 
 def _reader(shape: ScalarShape) -> Callable[[Any], Any] | None:
-    """A function that gives the converted value, and raises or gives ``missing`` if in doubt."""
+    """A function that gives the converted value, or ``missing`` if in doubt.
+
+    A ``ValueError`` is the strict reader's refusal.
+    """
     conversion = shape.conversion
     if conversion is None:
         if shape.keeps_blank:
@@ -88,52 +86,21 @@ def _reader(shape: ScalarShape) -> Callable[[Any], Any] | None:
         if shape.is_string:
             return lambda value: missing if shape.is_blank(str.strip(value)) else value.strip()
         return None
-    if shape.after_hook or shape.tells_text or getattr(shape.field, "places", None) is not None:
-        return None
-    if not conversion.is_plain:
+    if shape.after_hook or shape.tells_text or not conversion.is_plain:
         return None
     if conversion.choices is not None:
-        return conversion.choices.by_text.__getitem__
+        tables: dict[type, Any] = {form.sent: form.read for form in conversion.usual}
+        return lambda value: tables[type(value)](value, missing)
     read = conversion.read
     if conversion.python_type is float:
         return lambda value: number if math.isfinite(number := read(value)) else missing
     if conversion.python_type is Decimal:
-        return lambda value: number if (number := read(value)).is_finite() else missing
+        places, rounding = shape.field.places, shape.field.rounding
+
+        def read_decimal(value: Any) -> Any:
+            if not (number := read(value)).is_finite():
+                return missing
+            return number if places is None else number.quantize(places, rounding=rounding)
+
+        return read_decimal
     return read
-
-
-def inline_check(shape: Shape, value: str, constant: Callable[[Any], str]) -> str | None:
-    """An expression that is true only if the variable ``value`` loads as itself.
-
-    ``constant`` gives the name under which the generated code finds an object.
-    """
-    json_type = _JSON_TYPES.get(shape.field.declared)
-    if json_type is None or not isinstance(shape, ScalarShape) or not is_stock(shape):
-        return None
-    if shape.conversion is None and json_type is not str:
-        return None
-    terms = [f"type({value}) is {json_type.__name__}"]
-    if json_type is float:
-        terms.append(f"{value} - {value} == 0.0")  # false for infinity and NaN
-    for validator in shape.field.validators:
-        comparisons = _comparisons(validator, json_type, value)
-        if comparisons is None:
-            return None
-        terms += [f"{left} {constant(bound)}" for left, bound in comparisons if bound is not None]
-    return " and ".join(terms)
-
-
-def _comparisons(validator: Any, json_type: type, value: str) -> list[tuple[str, Any]] | None:
-    """A validator as pairs like ``("value >=", 1)``, or ``None`` if it cannot run in line."""
-    if type(validator) is validate.Range and json_type in (int, float):
-        return [
-            (f"{value} {'>=' if validator.min_inclusive else '>'}", validator.min),
-            (f"{value} {'<=' if validator.max_inclusive else '<'}", validator.max),
-        ]
-    if type(validator) is validate.Length and json_type is str:
-        if validator.equal is not None:
-            return [(f"len({value}) ==", validator.equal)]
-        return [(f"len({value}) >=", validator.min), (f"len({value}) <=", validator.max)]
-    if type(validator) is validate.OneOf and type(validator.choices) in (list, tuple, set):
-        return [(f"{value} in", validator.choices)]
-    return None
