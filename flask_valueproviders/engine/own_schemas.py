@@ -9,6 +9,7 @@ from marshmallow import Schema, fields
 
 from ..scalars.fields import Choice
 from ..shapes.fields import Union
+from ..shapes.handover import handover_of
 from ..shapes.markers import markers_in
 from .class_fields import ClassField
 
@@ -32,6 +33,13 @@ def _carry_over(model: ClassField, schema: Schema, done: dict[type, Schema]) -> 
 
 def _merged(ours: Any, theirs: Any, done: dict[type, Schema]) -> Any:
     """A copy of the schema's field ``theirs``, with what ``ours`` has from the same annotation."""
+    is_nested = isinstance(ours, ClassField) and isinstance(theirs, fields.Nested)
+    # A mere name could be that of another class's schema.
+    is_unsure = is_nested and ours.cls not in done and isinstance(theirs.nested, str)
+    if is_unsure or handover_of(ours):  # another library validates it
+        merged = copy.copy(ours)
+        merged.data_key, merged.attribute = theirs.data_key, theirs.attribute
+        return merged
     merged = copy.copy(theirs)
     # Its unions read no nested keys, and its literals no text.
     is_union = isinstance(ours, Union) and hasattr(theirs, "union_fields")
@@ -48,11 +56,7 @@ def _merged(ours: Any, theirs: Any, done: dict[type, Schema]) -> Any:
         if not any(check in theirs.validators for check in (each, *getattr(each, "args", ())))
     ]
     merged.validators = [*theirs.validators, *added]
-    if isinstance(ours, ClassField) and isinstance(theirs, fields.Nested):
-        if ours.cls not in done and isinstance(theirs.nested, str):
-            merged = copy.copy(ours)  # a mere name could be that of another class's schema
-            merged.data_key, merged.attribute = theirs.data_key, theirs.attribute
-            return merged
+    if is_nested:
         if ours.cls not in done:
             _carry_over(ours, type(theirs.schema)(), done)
         merged._schema = done[ours.cls]
