@@ -91,6 +91,13 @@ class FlatTree(ProviderTree):
             self._built = build_tree(self._pairs, limits)
             self._checked_against = current
 
+    def has_key(self, path: Path) -> bool:
+        return path in self._distinct_paths
+
+    @cached_property
+    def _distinct_paths(self) -> set[Path]:
+        return {path for _, path in self._paths}
+
     def order_beneath(self, rows: Node) -> Sequence[Path]:
         if rows.path not in self._orders:
             depth, paths = len(rows.path), (path for _, path in self._keys_at(rows.path))

@@ -168,6 +168,10 @@ class ProviderTree(ABC):
         """Whether the node's key is one of ``bare_keys``."""
         return False
 
+    def has_key(self, path: Path) -> bool:
+        """Whether a flat key with exactly this path was sent."""
+        return False
+
     def order_beneath(self, rows: Node) -> Sequence[Path]:
         """The rest of each key beneath the ``[]`` at ``rows``, in the order sent, if known."""
         return ()

@@ -21,6 +21,7 @@ from ...shapes.kinds import (
     Shape,
     UntypedShape,
 )
+from ...wire.names import fold
 from ..gather.blanks import marked_if_blank
 from ..gather.objects import false_for, is_unticked
 from ..gather.rows import in_order
@@ -189,8 +190,18 @@ def _model(model: Model, readers: dict[str, TreeReader]) -> TreeReader:
     scalars -= {member.key for member in model.members if member.shape.sees_blank}
     checkboxes = [member for member in model.members if is_unticked(member.shape, missing)]
 
-    def matters(key: str) -> bool:
-        return not key or model.names.knows(key) or bool(model.names.meant_by(key))
+    names = model.names
+
+    def read_others(keys: list[str], tree: Any, data: Any, is_form: bool, max_items: int) -> None:
+        """Add to ``data`` the keys that are a member's only spelling, and pass over the unknown."""
+        if model.shows_unknown or (names.deeper and names.near(keys)):
+            raise Unusual
+        for key in names.near(keys):
+            match names.loose.get(fold(key)):
+                case [name] if name in readers and name not in data and key not in model.unloaded:
+                    data[name] = readers[name](tree[key], is_form, max_items)
+                case _ if not key or names.knows(key) or names.meant_by(key):
+                    raise Unusual
 
     def read_model(tree: Any, is_form: bool, max_items: int) -> Any:
         if type(tree) is not dict and type(tree := opened(tree)) is not dict:
@@ -202,10 +213,12 @@ def _model(model: Model, readers: dict[str, TreeReader]) -> TreeReader:
                 data[key] = value
             elif key in readers:
                 data[key] = readers[key](value, is_form, max_items)
+            elif key is OWN:
+                raise Unusual
             else:
                 others.append(key)
-        if others and (model.shows_unknown or any(map(matters, model.names.near(others)))):
-            raise Unusual
+        if others:
+            read_others(others, tree, data, is_form, max_items)
         for member in checkboxes if is_form else ():
             if is_unticked(member.shape, data.get(member.key, missing)):
                 data[member.key] = false_for(member.shape)

@@ -81,11 +81,20 @@ def _list_keys(rows: Node, counts: dict[Path, int], taker: _Taker) -> set[Path]:
     found = {path for path, shape in shapes.items() if _takes_repeats(shape)}
     if any(not isinstance(shape, ScalarShape | ListShape) for shape in shapes.values()):
         # Where nothing declares a list, the client's [] does.
-        marked = {_without_last_brackets(path) for path in _order(rows) if "" in path}
         found.update(
-            path for path in marked & counts.keys() if not isinstance(shapes[path], ScalarShape)
+            path
+            for path, shape in shapes.items()
+            if not isinstance(shape, ScalarShape) and _has_brackets(rows, path)
         )
     return found
+
+
+def _has_brackets(rows: Node, path: Path) -> bool:
+    """Whether the key beneath the rows was sent with a ``[]`` of its own."""
+    tree, whole = rows.origin.tree, rows.path + path
+    if tree is None:
+        return False
+    return tree.has_key((*whole, "")) or ("" in path and path[-1] != "" and tree.has_key(whole))
 
 
 def shape_at(shape: Shape | None, path: Path) -> Shape | None:
@@ -113,6 +122,8 @@ def _without_last_brackets(path: Path) -> Path:
 
 def _place_items(rows: Node, counts: dict[Path, int], lists: set[Path]) -> _Placement:
     """The row of each item, told from where it stands among the rows' other fields."""
+    if len(_order(rows)) != sum(counts.values()):  # these are rows within one of several rows
+        raise ValidationError(UNCLEAR)
     order = list(map(_without_last_brackets, _order(rows)))
     if Counter(order) != counts or lists == counts.keys():
         raise ValidationError(UNCLEAR)

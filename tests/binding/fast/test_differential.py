@@ -226,6 +226,7 @@ class Cell:
 
 ENTRIES = ["x[a]", "x[b]", "x[a][]", "x[c][d]", "x[c][e][f][g][h]", "x[0].Key", "x[0].Value"]
 ROWS = ["x[5][n]", "x[10][m]", "x[r].n", "x[05][tags]", "x[index]", "x[3]"]
+ROWS += ["x[5][N]", "x[5][M]", "x[5][Tags]", "x[5][TAGS]", "x[5][N][a]", "x[5][n{}]"]
 UNNUMBERED = ["x[][n]", "x[][m]", "x[][n]", "x[][m]", "x[][tags]", "x[][n][]", "x[][o]"]
 
 
