@@ -71,21 +71,17 @@ class Columns:
         if isinstance(shape, DictShape):
             entries = chain.from_iterable(map(dict.values, _only(dict, values, kinds)))
             return shape.key not in self._mattering and self._items(shape.value, entries)
-        chosen: dict[Shape | None, list[Any]] = {}
-        for value in values:
-            if value is not None:
-                chosen.setdefault(shape.chosen_for(value), []).append(value)
+        present = [each for each in values if each is not None] if type(None) in kinds else values
         return all(
             part is not None and part is not shape and self._of(part).are_untouched(its)
-            for part, its in chosen.items()
+            for part, its in shape.by_choice(present)
         )
 
     def _items(self, shape: Shape, items: Any) -> bool:
         return shape not in self._mattering or self._of(shape).are_untouched(list(items))
 
     def _objects(self, shape: ModelShape, objects: list[Any]) -> bool:
-        if not all(map(self._harmless.issuperset, objects)):
-            others = set().union(*objects) - self._harmless
+        if others := set().union(*objects) - self._harmless:
             if not all(_is_harmless(shape, key) for key in others):
                 return False
             if len(self._harmless) + len(others) < _REMEMBERED:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import operator
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, reduce
@@ -116,6 +117,17 @@ class TaggedShape(ModelShape):
     def chosen_for(self, data: Any) -> Shape | None:
         variant = self.variant_of(data)
         return variant.shape if variant else None
+
+    def by_choice(self, values: list[Any]) -> Iterable[tuple[Shape | None, list[Any]]]:
+        key, groups = self.tag.key, defaultdict(list)
+        try:
+            for value in values:
+                groups[value[key]].append(value)
+        except (KeyError, TypeError):
+            return super().by_choice(values)
+        if not all(type(tag) is str for tag in groups):  # 1, 1.0 and true would share a group
+            return super().by_choice(values)
+        return [(self.chosen_for(alike[0]), alike) for alike in groups.values()]
 
     def why_undecided(self, data: Any) -> Any:
         keys = self.tag_keys(data)

@@ -46,6 +46,13 @@ class Shape:
         """The shape that loads ``data``: itself, the one that it stands for, or else ``None``."""
         return self
 
+    def by_choice(self, values: list[Any]) -> Iterable[tuple[Shape | None, list[Any]]]:
+        """The values in groups, each with the shape that is chosen for all in it."""
+        groups: dict[Shape | None, list[Any]] = {}
+        for value in values:
+            groups.setdefault(self.chosen_for(value), []).append(value)
+        return groups.items()
+
     def why_undecided(self, data: Any) -> Any:
         """The error messages for an object that ``chosen_for`` has no shape for."""
         return ["Invalid input type."]
