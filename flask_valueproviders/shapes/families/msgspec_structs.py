@@ -137,10 +137,10 @@ class _Validator(Validator):
     def _as_json(self, data: Any) -> bytes | None:
         try:
             text: bytes = self._msgspec.json.encode(data)
-        except TypeError:  # a factory's own objects
+            # A number too large for a float was parsed as infinity, which msgspec writes as null.
+            is_faithful = b"null" not in text or self._msgspec.json.decode(text) == data
+        except (TypeError, self._msgspec.ValidationError):  # a factory's objects; a huge integer
             return None
-        # A number too large for a float was parsed as infinity, which msgspec writes as null.
-        is_faithful = b"null" not in text or self._msgspec.json.decode(text) == data
         return text if is_faithful else None
 
     def write(self, value: Any) -> Any:
