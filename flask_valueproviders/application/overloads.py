@@ -50,7 +50,7 @@ class Candidate:
 
 
 def _needs(parameter: Parameter, variables: set[str]) -> Iterator[Need]:
-    shape, source, name = parameter.shape, parameter.source, parameter.wire_name
+    shape, source, name = parameter.shape.described, parameter.source, parameter.wire_name
     if parameter.is_injected or not shape.field.required or source not in (None, ROUTE, QUERY):
         return
     if isinstance(shape, ModelShape) and source == QUERY:

@@ -23,6 +23,7 @@ from ..providers.state import RequestState
 from ..shapes.kinds import CustomShape, DictShape, FileShape, Model, ModelShape
 from .content_types import check_content_type, check_nothing_is_lost
 from .gather.binders import TargetContext, call_binder, result_at
+from .gather.blanks import kept_if_quoted
 from .gather.gatherer import Gatherer
 from .gather.misspelt import at_fault, misspelt_among
 from .gather.objects import AsParameter, false_for, is_unticked
@@ -159,7 +160,7 @@ class Finder:
                 data = {} if shape.is_blank(data) else data
             return Gathered(data, key, () if parameter.is_named else as_parameter.bare)
         key = "" if read and read[0].parent is None else key
-        data = self._run.gather(shape, nodes, key, scope)
+        data = kept_if_quoted(shape, self._run.gather(shape, nodes, key, scope), read)
         is_absent = data is missing or (
             isinstance(data, str) and shape.is_blank(data) and not shape.field.allow_none
         )
@@ -183,6 +184,7 @@ class Finder:
             if nodes := [node for origin in origins for node in self._positions(reading, origin)]:
                 data = self._run.gather(shape, nodes, key, Scope(origins, origins, None))
                 if data is not missing:
+                    data = kept_if_quoted(shape, data, nodes)
                     break
         return false_for(shape) if has_form and is_unticked(shape, data) else data
 
@@ -197,7 +199,7 @@ class Finder:
             return next(filter(None, map(result_at, nodes())), None)
 
         parameter = reading.parameter
-        if self._trace and not parameter.is_injected:
+        if self._trace and not (parameter.is_injected or (shape.stand_in and self._run.values_for)):
             self._run.took(parameter.wire_name, [node for each in nodes() for node in each])
         if self._run.values_for is None:
             return missing

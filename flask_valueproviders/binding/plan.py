@@ -12,6 +12,8 @@ from marshmallow import missing
 
 from ..engine.annotations import TYPES, FieldMaker, Within, blamed_on
 from ..engine.builder import ShapeBuilder, Unbindable
+from ..engine.chosen_schemas import Choice
+from ..engine.model_builder import Inherited
 from ..errors import DeclarationError
 from ..providers.sources import BODY, BindingSource
 from ..scalars.fields import Field
@@ -41,6 +43,8 @@ class Declaration:
     checked_by: Library | None = None
     #: The types whose binders do not apply to the parameter itself.
     built_in: tuple[Any, ...] = ()
+    #: What its target declares, if a schema factory chose the schema in its annotation.
+    choice: Choice | None = None
 
     @property
     def markers(self) -> list[Any]:
@@ -106,8 +110,8 @@ class Parameter:
     @property
     def top_names(self) -> Sequence[str]:
         """The names that it may be sent under at the top of a source."""
-        if isinstance(self.shape, ModelShape) and not self.is_named:
-            return (self.wire_name, *self.shape.model.names.declared)
+        if isinstance(shape := self.shape.described, ModelShape) and not self.is_named:
+            return (self.wire_name, *shape.model.names.declared)
         return (self.wire_name,)
 
 
@@ -154,7 +158,8 @@ class Plan:
         self.request_plans: dict[Any, Any] = {}
         #: Whether Flask calls its view, rather than other code.
         self.is_dispatched = False
-        accelerate(shapes)
+        if all(each.choice is None or each.choice.is_repeated for each in declarations):
+            accelerate(shapes)
 
     def _add(self, declaration: Declaration, url_names: set[str]) -> None:
         name, hint = declaration.name, unwrap(declaration.annotation)
@@ -168,6 +173,10 @@ class Plan:
             types = field.metadata.get(TYPES, ())
             kept = tuple(each for each in types if each not in declaration.built_in)
             field.metadata = {**field.metadata, TYPES: kept}
+        inherited = None
+        if choice := declaration.choice:
+            field.allow_none = choice.allow_none
+            inherited = Inherited(choice.partial, choice.filters)
         marks = marks_of(field)
         if marks.never:
             if declaration.default is missing:
@@ -187,7 +196,7 @@ class Plan:
         if source is None and marks.binder is None:
             marks.binder = self._binders.injector([*hint.extras, hint.type])
         try:
-            shape = self._shapes.shape(field, marks)
+            shape = self._shapes.shape(field, marks, inherited)
         except Unbindable:
             if fold(given or name) not in url_names:
                 raise

@@ -61,7 +61,7 @@ class Reading:
 
 
 def _is_model(shape: Shape) -> bool:
-    return isinstance(shape.item if isinstance(shape, ListShape) else shape, ModelShape)
+    return isinstance(shape.item.described if isinstance(shape, ListShape) else shape, ModelShape)
 
 
 class RequestPlan:

@@ -10,6 +10,7 @@ from typing import Any, get_args
 from flask import current_app, has_app_context
 from marshmallow import missing
 
+from ..engine.chosen_schemas import Choice
 from ..errors import DeclarationError
 from ..providers.state import APP_STATE_KEY
 from ..shapes.binders import NO_BINDERS, Binders
@@ -40,6 +41,13 @@ def single_plan(
     ``built_in`` go without their binders, except in the fields of a model.
     """
     hint, binders = unwrap(annotation), current_binders()
+    if hint.extras and isinstance(choice := hint.extras[-1], Choice):
+        key = default, strict, is_in_url
+        if key not in choice.plans:
+            chosen = Declaration(_NAME, annotation, default, choice=choice)
+            choice.plans[key] = _plan.__wrapped__(chosen, binders, strict, is_in_url, "")
+        plan: Plan = choice.plans[key]
+        return plan
     if hint.may_be_unset or hint.optional:
         default = UNSET if hint.may_be_unset else None
     own = tuple(each for each in (*hint.aliases, hint.type) if each in built_in)

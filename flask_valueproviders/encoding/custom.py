@@ -44,6 +44,10 @@ class CheckingDocumenter(Documenter):
 
 @DOCUMENT.of(CustomShape)
 def _custom(documenter: Documenter, shape: CustomShape, value: Any) -> Any:
+    if shape.stand_in:  # there may be no request to choose its schema by
+        if not shape.field.names_schema:
+            return documenter.document(None, value)
+        return Described(shape.stand_in, documenter.document(shape.stand_in, value))
     lenient = Documenter(documenter.shape_of_class)
     is_checked = isinstance(documenter, CheckingDocumenter)
     if not (is_checked or family_of(type(value))):

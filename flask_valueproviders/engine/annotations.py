@@ -28,9 +28,11 @@ from ..shapes.fields import Collection, Recursive, Unannotated, Union, Unsupport
 from ..shapes.handover import hand_over
 from ..shapes.hints import Hint, type_name, unwrap
 from ..shapes.markers import is_marker, markers_in
+from ..shapes.schema_factories import is_schema_factory
 from ..shapes.sentinels import UNSET
 from . import library_fields
 from .audit import DECLARES_WITHIN, refused_if_bound
+from .chosen_schemas import FactoryField
 from .class_fields import ClassField as ClassField
 from .class_fields import ClassSchema as ClassSchema
 from .given_fields import COLLECTIONS, MAPPINGS, given_field
@@ -137,7 +139,8 @@ class FieldMaker:
             library_fields.validate_alone(field, own, library)
             own.extras = library_fields.left_over(own, library)
         elif loaders := list(filter(is_loader, (hint.type, *hint.extras))):
-            field = given_field(loaders[-1], hint.type, self.field)
+            make = FactoryField if is_schema_factory(loaders[-1]) else given_field
+            field = make(loaders[-1], hint.type, self.field)
         else:
             field = self._field_of_type(hint.type, Within(None, outer, within.names))
         with refused_if_bound(field):

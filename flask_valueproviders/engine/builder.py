@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -24,6 +25,7 @@ from . import adapters, containers
 from .adapters import adapt
 from .annotations import TYPES, SchemaField
 from .audit import audit_binder, audit_field, require_finished
+from .chosen_schemas import ChoosingBinder, FactoryField
 from .conversions import conversion_for, own_format
 from .model_builder import Inherited, ModelBuilder
 from .own_code import move_methods
@@ -68,7 +70,8 @@ class ShapeBuilder:
         inherited = inherited or Inherited()
         inherited = replace(inherited, filters=inherited.filters + filters_of(marks))
         added = (recognise(self, field, inherited) for recognise in RECOGNISERS)
-        shape = self._custom(field, marks) or next(filter(None, added), None)
+        shape = self._chosen(field, marks, inherited) or self._custom(field, marks)
+        shape = shape or next(filter(None, added), None)
         shape = shape or self._container(field, inherited) or self._leaf(field)
         # After the shape, so that a type which only a decorator can supply stays Unbindable.
         audit_field(field)
@@ -84,6 +87,25 @@ class ShapeBuilder:
         if inherited.root is not None:
             shape.field.root = inherited.root
             move_methods(shape.field, inherited.root)
+        return shape
+
+    def _chosen(self, field: Field, marks: Marks, inherited: Inherited) -> Shape | None:
+        """The shape of a field that has a schema factory, or ``None``."""
+        if not isinstance(field, FactoryField):
+            return None
+        if marks.binder:
+            raise DeclarationError("It has both a binder and a schema factory. Keep one of them.")
+        binder = ChoosingBinder(field, inherited.filters, inherited.partial)
+        shape = self._custom(field, Marks(binder=binder))
+        assert shape is not None
+        stand_in = copy.copy(field.stand_in)
+        stand_in.required, stand_in.allow_none = field.required, field.allow_none
+        stand_in.metadata = field.metadata
+        try:
+            shape.stand_in = self.shape(stand_in, Marks(), Inherited(filters=inherited.filters))
+        except DeclarationError:  # the filters may name fields that only the chosen schema has
+            shape.stand_in = self.shape(stand_in, Marks())
+        shape.is_container = True
         return shape
 
     def _custom(self, field: Field, marks: Marks) -> Shape | None:

@@ -34,6 +34,7 @@ def keys_of(target: Target, inputs: Inputs, within: tuple[Model, ...] = ()) -> I
 
     ``within`` are the models that enclose it, so that a model which contains itself has an end.
     """
+    target = replace(target, shape=target.shape.described)
     shape, place = target.shape, inputs.sources
     if holds_only_files(shape) and place != IN_FORM:
         return

@@ -50,6 +50,7 @@ class Inputs:
 
         ``without`` are members to leave out of this very model, because the URL supplies them.
         """
+        shape = shape.described
         stated = stated_in_metadata(shape.field)
         bare = DESCRIBE[type(shape)](self, shape, frozenset(without))
         bare = bare or ({"type": "string"} if self.is_text else {})

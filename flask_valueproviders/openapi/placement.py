@@ -5,6 +5,7 @@ A place is a part of the request: the path, the query, the headers, the cookies,
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -49,7 +50,7 @@ class Placement:
     """Says which of an operation's targets are shown in each place."""
 
     def __init__(self, readings: list[Reading], method: str, descriptions: dict[str, str]) -> None:
-        self._readings = [each for each in readings if not each.parameter.is_injected]
+        self._readings = [_described(each) for each in readings if not each.parameter.is_injected]
         self._descriptions = descriptions
         self.takes_raw_body = any(each.parameter.is_raw_body for each in readings)
         # Beside a JSON body that one parameter takes whole, no form can be sent.
@@ -71,7 +72,8 @@ class Placement:
         in_body = [place for place in read if place in (IN_JSON, IN_FORM)]
         if holds_only_files(shape):
             return [place for place in in_body if place is IN_FORM]
-        is_nested = shape.reaches(kinds.ModelShape, kinds.DictShape)
+        parts = (each.described for each in shape.reachable())
+        is_nested = any(each.reaches(kinds.ModelShape, kinds.DictShape) for each in parts)
         if in_body and (shape.reaches(kinds.FileShape) or (is_nested and self._has_body)):
             return in_body
         return [IN_QUERY] if IN_QUERY in read else in_body
@@ -140,6 +142,13 @@ class Placement:
         taken = {fold(name) for each in rivals for name in each.parameter.top_names}
         taken -= {fold(member.wire_name) for member, _ in reading.pinned}
         return taken.isdisjoint(fold(member.wire_name) for member in shape.model.members)
+
+
+def _described(reading: Reading) -> Reading:
+    """The reading, with the shape that stands in for a schema which each request chooses."""
+    reading = copy.copy(reading)
+    reading.parameter = replace(reading.parameter, shape=reading.parameter.shape.described)
+    return reading
 
 
 def _must_be_filled(shape: Shape) -> bool:

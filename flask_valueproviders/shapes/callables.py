@@ -17,10 +17,6 @@ from .validators import Holds, Pattern
 
 _REGEX_FUNCTIONS = (re.match, re.fullmatch, re.search)
 _NOT_RUN = (Awaitable, AsyncGenerator, Generator, validate.Validator)
-_NO_FACTORIES = (
-    "A function in Annotated checks the value; it cannot choose a schema."
-    " Give the schema itself, as in Annotated[dict, MySchema]."
-)
 
 
 def name_of(function: Any) -> str:
@@ -84,7 +80,7 @@ def _regex_validator(function: Any) -> validate.Validator:
 
 
 def _check_signature(function: Any, signature: inspect.Signature) -> None:
-    """Raise unless the function can take the value alone, and is no schema factory."""
+    """Raise unless the function can take the value alone."""
     try:
         signature.bind(None)
     except TypeError:
@@ -94,27 +90,8 @@ def _check_signature(function: Any, signature: inspect.Signature) -> None:
                 f"The validator {name_of(function)} cannot be called with the value alone."
                 " Give a function of one argument, or one of marshmallow's validators."
             ) from None
-    if is_schema_or_field(signature.return_annotation) or _looks_like_factory(function, signature):
-        raise DeclarationError(f"{name_of(function)} makes a schema. {_NO_FACTORIES}")
-
-
-def _looks_like_factory(function: Any, signature: inspect.Signature) -> bool:
-    """Whether it seems to choose a schema for a request, as webargs allows.
-
-    Such a function takes ``request`` and names a schema, but loads nothing with it. One that this
-    misses is caught by what it returns.
-    """
-    first = next(iter(signature.parameters), None)
-    if first not in ("request", "req") or not inspect.isfunction(function):
-        return False
-    names = function.__code__.co_names
-    named: list[Any] = [function.__globals__.get(name) for name in names]
-    for cell in function.__closure__ or ():
-        with suppress(ValueError):  # an empty cell
-            named.append(cell.cell_contents)
-    # Not by isinstance, which would wake a proxy such as Flask's request.
-    classes = (each if issubclass(type(each), type) else type(each) for each in named)
-    return any(issubclass(each, Schema) for each in classes) and not {"load", "validate"} & {*names}
+    if is_schema_or_field(signature.return_annotation):
+        raise DeclarationError(f"{name_of(function)} makes a field. Give the field itself.")
 
 
 def _check_with(function: Callable[[Any], Any], value: Any) -> None:
@@ -128,7 +105,10 @@ def _check_with(function: Callable[[Any], Any], value: Any) -> None:
     if isinstance(verdict, ValidationError):
         raise verdict
     if is_schema_or_field(verdict) or is_dict_of_fields(verdict):
-        raise DeclarationError(f"{name_of(function)} returned a schema. {_NO_FACTORIES}")
+        raise DeclarationError(
+            f"{name_of(function)} was taken for a validator, and returned a schema. To have it"
+            " choose the schema, annotate it, as in def make_schema(request) -> Schema."
+        )
     if isinstance(verdict, _NOT_RUN) or inspect.isroutine(verdict):
         if inspect.iscoroutine(verdict):
             verdict.close()

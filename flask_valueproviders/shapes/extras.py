@@ -20,6 +20,7 @@ from .callables import is_dict_of_fields, is_schema_or_field, name_of, validator
 from .families import family_of
 from .hints import UNANNOTATED, Hint, is_union, unwrap
 from .markers import is_marker
+from .schema_factories import is_schema_factory
 from .validators import Constraint, OfAnyType
 
 _PACKAGE = __name__.partition(".")[0]
@@ -30,8 +31,8 @@ _FIELD_SPECIFIERS = ("dataclasses.Field", "attr._make._CountingAttr")
 
 
 def is_loader(item: Any) -> bool:
-    """Whether it converts the value in place of the type: a field, a schema or a dict of fields."""
-    return is_schema_or_field(item) or is_dict_of_fields(item)
+    """Whether it converts the value in place of the type: a field, a schema or what makes one."""
+    return is_schema_or_field(item) or is_dict_of_fields(item) or is_schema_factory(item)
 
 
 def is_check(item: Any) -> bool:

@@ -41,6 +41,13 @@ class Shape:
     after_hook = False
     #: The user's code converts its value, and so is shown blank text too.
     sees_blank = False
+    #: What describes it, if each request chooses its schema.
+    stand_in: Shape | None = None
+
+    @property
+    def described(self) -> Shape:
+        """The shape that says what a client should send for it."""
+        return self.stand_in or self
 
     def chosen_for(self, data: Any) -> Shape | None:
         """The shape that loads ``data``: itself, the one that it stands for, or else ``None``."""

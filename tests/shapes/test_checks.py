@@ -114,7 +114,6 @@ def test_a_tuple_of_schemas_keeps_its_length():
         (Annotated[dict, Line], "Make it the type"),
         (Annotated[int, lambda form, field: None], "one argument"),
         (Annotated[str, wtforms.validators.Length(max=3)], "wtforms's Length"),
-        (Annotated[dict, lambda request: LineSchema()], "choose a schema"),
         (Annotated[int, later], "later is async"),
         (Annotated[int, Later()], "Later is async"),
         (Annotated[int, functools.partial(later)], "later is async"),

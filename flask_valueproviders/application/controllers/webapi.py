@@ -100,7 +100,7 @@ def infer_sources(action: ActionModel, draft: Plan, url_names: Collection[str]) 
     folded = set(map(fold, url_names))
     for parameter in action.parameters:
         if parameter.source is None and parameter.name in shapes:
-            source = _source_for(shapes[parameter.name])
+            source = _source_for(shapes[parameter.name].described)
             if source is not None and fold(parameter.wire_name) in folded:
                 source, facts(parameter).follows_url = ROUTE, True
             parameter.source = source

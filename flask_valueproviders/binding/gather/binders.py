@@ -16,7 +16,7 @@ from ...providers.result import ValueProviderResult
 from ...shapes.binders import BindingContext, types_being_bound
 from ...shapes.hints import UNANNOTATED
 from ...shapes.jobs import GATHER
-from ...shapes.kinds import CustomShape
+from ...shapes.kinds import CustomShape, ModelShape
 from ...wire.keys import KeyTail, join_name
 from ..messages import ErrorList, load
 from ..single_plans import single_plan
@@ -67,17 +67,21 @@ def built_in_types(shape: CustomShape) -> tuple[Any, ...]:
 
 
 @GATHER.of(CustomShape)
-def gather_custom(run: Gatherer, shape: CustomShape, nodes: Nodes, key: str, scope: Scope) -> Any:
-    """Call the binder of a target within a parameter."""
+def gather_custom(
+    run: Gatherer, shape: CustomShape, nodes: Nodes, key: str, scope: Scope, *, exists: bool = False
+) -> Any:
+    """Call the binder of a target within a parameter. ``exists`` is as for a model."""
     read = scope.select(nodes)
-    run.took(key, read)
-    leaves = (leaf for node in read for leaf in node.leaves())
-    run.fill(any(is_filled(shape, value) for leaf in leaves for value in sent_values(leaf)))
+    is_chosen = shape.stand_in is not None  # then its schema says what is taken and filled
+    if not is_chosen or run.values_for is None:
+        run.took(key, read)
+        leaves = (leaf for node in read for leaf in node.leaves())
+        run.fill(any(is_filled(shape, value) for leaf in leaves for value in sent_values(leaf)))
     if run.values_for is None:
         return missing
     values = run.values_for([origin.feed for origin in scope.origins], scope.source)
-    bind = partial(_bind_part, run, shape, nodes, key, scope)
-    with run.section(counts=False):  # a binder's complaint does not make a blank section exist
+    bind = partial(_bind_part, run, shape, nodes, key, scope, exists)
+    with run.section(counts=is_chosen):  # a binder's complaint does not make a blank section exist
         return call_binder(
             run, shape, TargetContext(shape, key, values, partial(result_at, read), bind)
         )
@@ -105,7 +109,13 @@ class TargetContext(BindingContext):
 
 
 def _bind_part(
-    outer: Gatherer, target: CustomShape, nodes: Nodes, key: str, scope: Scope, annotation: Any
+    outer: Gatherer,
+    target: CustomShape,
+    nodes: Nodes,
+    key: str,
+    scope: Scope,
+    exists: bool,
+    annotation: Any,
 ) -> Any:
     """Gather and load ``annotation`` where the binder's target is."""
     built_in = built_in_types(target)
@@ -123,12 +133,15 @@ def _bind_part(
     scope = scope.of_source(parameter.source) if parameter.source else scope
     # Its own count of errors, since the binder may catch them.
     loading = Loading(outer.loading.max_errors, exact=outer.loading.exact)
-    run = Gatherer(loading, outer.limits, strict=outer.strict)
+    trace = outer.trace if target.stand_in else None
+    run = Gatherer(loading, outer.limits, strict=outer.strict, trace=trace)
     run.values_for, run.unprefixed_origins = outer.values_for, outer.unprefixed_origins
     run.open_models = list(outer.open_models)
     errors = ErrorList(loading.max_errors + 1)
-    with loading:
-        data = run.gather(shape, nodes, key, scope)
+    with loading, run.section() as section:
+        as_model = {"exists": exists} if isinstance(shape, ModelShape) else {}
+        data = run.gather(shape, nodes, key, scope, **as_model)
+        outer.fill(section.is_filled)
         if scope.has_form and target.is_required and getattr(shape, "is_bool", False):
             # Without the default, which would keep it from being a checkbox.
             if is_unticked(single_plan(annotation, built_in=built_in).parameters[0].shape, data):
@@ -145,14 +158,14 @@ def call_binder(run: Gatherer, shape: CustomShape, context: BindingContext) -> A
     try:
         value = shape.binder(context)
     except NothingSent:
-        value = None
+        value = missing if shape.stand_in else None
     except ValidationError as error:
         if isinstance(error, NotBound) and not error.is_relative:
             raise InvalidValues(errors=error.errors) from None
         return run.refuse({error.field_name: error.messages})
     finally:
         types_being_bound.reset(token)
-    if value is not None:
+    if value is not None or shape.stand_in:
         return value
     # None means what a blank means, and leaves a default in place if nothing was sent.
     has_default = shape.field.load_default is not missing or shape.skippable

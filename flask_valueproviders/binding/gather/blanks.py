@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ...scalars.text import Text
-from ...shapes.kinds import Shape
+from ...shapes.kinds import ScalarShape, Shape
 from .gatherer import Gatherer, Nodes, through_brackets
 from .scope import Scope
 
@@ -35,3 +35,14 @@ def gather_part(
 def is_quoted_null(data: Any) -> bool:
     """Whether a document's value is the text that means no value in a form."""
     return isinstance(data, str) and data.strip() == "null"
+
+
+class _Quoted(str):
+    """A document's text, which ``marked_if_blank`` leaves alone."""
+
+
+def kept_if_quoted(shape: Shape, data: Any, nodes: Nodes) -> Any:
+    """A whole parameter's data, such that a document's ``"null"`` is not taken for a form's."""
+    if type(shape) is ScalarShape or not (is_quoted_null(data) and shape.is_blank(data)):
+        return data
+    return _Quoted(data) if nodes and nodes[0].is_document else data

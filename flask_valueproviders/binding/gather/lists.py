@@ -154,7 +154,7 @@ def _is_blank_row(shape: ListShape, item: Any) -> bool:
 
 def gather_row(run: Gatherer, shape: Shape, nodes: Nodes, key: str, scope: Scope) -> Any:
     """Gather one row. A model that was submitted exists, even if all its fields are blank."""
-    if isinstance(shape, ModelShape):
+    if isinstance(shape.described, ModelShape):
         exists = any(node.segments() for node in scope.select(nodes))
         return gather_part(run, shape, nodes, key, scope, exists=exists)
     return gather_part(run, shape, nodes, key, scope)
