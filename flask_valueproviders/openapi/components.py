@@ -132,7 +132,7 @@ def _options(schema: Json) -> list[Json]:
 
 def nullable(schema: Json) -> Json:
     """A schema that allows ``null`` as well as what ``schema`` allows."""
-    if "type" not in schema:
+    if "type" not in schema or "oneOf" in schema:
         return any_of([schema, {"type": "null"}])
     types = schema["type"] if isinstance(schema["type"], list) else [schema["type"]]
     schema = {**schema, "type": list(dict.fromkeys([*types, "null"]))}

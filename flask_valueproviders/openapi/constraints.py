@@ -15,6 +15,7 @@ from ..binding.standalone import shape_of
 from ..encoding.documents import Documenter
 from ..shapes.handover import handover_of
 from ..shapes.kinds import CustomShape, FileShape, ListShape, ModelShape, Shape
+from ..shapes.sentinels import is_sentinel
 from ..shapes.validators import Constraint, Digits, Holds, MultipleOf, OfAnyType, Offset, Pattern
 from .components import Json
 from .field_schemas import as_json, json_type, python_type_of
@@ -167,7 +168,7 @@ def default_of(schema: Json, shape: Shape) -> Json:
         default = default() if default in _EMPTY_MAKERS else missing
     is_opaque = shape.reaches(CustomShape, FileShape, ModelShape)
     is_secret = any(part.field.metadata.get("writeOnly") for part in shape.reachable())
-    if is_secret or default is missing or default is None or is_opaque or shape.skippable:
+    if is_secret or is_sentinel(default) or default is None or is_opaque or shape.skippable:
         return {}
     try:
         for validator in _checks_of(shape):

@@ -6,6 +6,7 @@ them, and a class's as the app's JSON provider writes them.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from typing import Any
@@ -14,8 +15,17 @@ from flask import Flask
 from marshmallow import Schema, fields, missing
 
 from ..engine.annotations import TYPES, ClassField, FieldMaker
+from ..engine.chosen_schemas import FactoryField
 from ..engine.internals import dump
 from ..errors import DeclarationError
+from ..kinds.tags import (
+    Variants,
+    by_wire_name,
+    is_one_model,
+    members_of,
+    variants_of_one_of_schema,
+    variants_of_union,
+)
 from ..scalars.choices import wire_value
 from ..scalars.fields import Choice
 from ..shapes.families.base import Attribute
@@ -42,6 +52,25 @@ def _is_always_written(attribute: Attribute) -> bool:
     return not (may_be_unset or attribute.is_omitted)
 
 
+def _written_tag(model: Any, tag: str) -> str | None:
+    """The name under which a variant writes the tag that it reads as ``tag``, if it does."""
+    field = by_wire_name(model)[tag]
+    if not isinstance(model, ClassField):
+        return None if field.load_only else str(field.data_key or field.name)
+    held = [each.name for each in model.family.held(model.cls)]
+    return next((name for name in (field.name, tag) if name in held), None)
+
+
+def _one_of(tag: str, choices: Sequence[tuple[Json, Sequence[Any]]]) -> Json:
+    mapping = {str(wire_value(value)): schema for schema, values in choices for value in values}
+    return {
+        "type": "object",
+        "required": [tag],
+        "oneOf": [schema for schema, _ in choices],
+        "discriminator": {"propertyName": tag, "mapping": mapping},
+    }
+
+
 class Outputs:
     """Describes the types that a view returns."""
 
@@ -61,9 +90,13 @@ class Outputs:
         """The field's schema, before ``null`` and its metadata are added."""
         if isinstance(field, ClassField):
             return self._class(field)
+        if isinstance(field, FactoryField):
+            return self._bare(field.stand_in)
         if isinstance(field, fields.Nested):
             if isinstance(field, fields.Pluck):
                 row = self._field(field.schema.fields[field.field_name])
+            elif variants := variants_of_one_of_schema(field, field.schema):
+                row = self._one_of_schema(variants)
             else:
                 row = self._dumped(field.schema)
             return {"type": "array", "items": row} if field.many or field.schema.many else row
@@ -75,13 +108,39 @@ class Outputs:
             values = self._field(field.value_field) if field.value_field else {}
             return {"type": "object", "additionalProperties": values}
         if isinstance(field, Union):
-            return any_of(list(map(self._field, field.alternatives)))
+            return self._union(field)
         if isinstance(field, Choice):
             return enum_schema(map(wire_value, field.options))
         if isinstance(field, fields.Enum):
             members: Any = field.enum
             return enum_schema(dump(field, each) for each in members)
         return self._scalar(field)
+
+    def _union(self, union: Union) -> Json:
+        """``oneOf`` for the models that a tag tells apart, and ``anyOf`` for all else."""
+        members = members_of(union)
+        models = list(filter(is_one_model, members))
+        tagged = self._tagged(models, union) if len(models) > 1 else None
+        others = [each for each in members if not (tagged and each in models)]
+        return any_of([*([tagged] if tagged else []), *map(self._field, others)])
+
+    def _tagged(self, models: list[Any], union: Union) -> Json | None:
+        try:
+            variants = variants_of_union(models, union.metadata.get("discriminator"))
+        except DeclarationError:  # a response needs no tag
+            return None
+        names = {_written_tag(model, variants.tag) for model in models}
+        if len(names) > 1 or (name := names.pop()) is None:
+            return None
+        return _one_of(name, [(self._field(model), values) for model, values in variants.choices])
+
+    def _one_of_schema(self, variants: Variants) -> Json:
+        """A ``OneOfSchema`` adds the tag to what each of its variants dumps."""
+        choices = []
+        for model, values in variants.choices:
+            tag = {variants.tag: enum_schema(values)}
+            choices.append((self._dumped(model.schema, tag), values))
+        return _one_of(variants.tag, choices)
 
     def _scalar(self, field: Any) -> Json:
         python_type, schema = python_type_of(field), scalar_schema(field)
@@ -128,13 +187,14 @@ class Outputs:
         field.metadata = {**attribute.metadata, **field.metadata}
         return self._field(field)
 
-    def _dumped(self, schema: Schema) -> Json:
-        """A reference to the JSON Schema of what a marshmallow schema dumps."""
+    def _dumped(self, schema: Schema, added: Json | None = None) -> Json:
+        """A reference to the JSON Schema of what a schema dumps, with ``added`` properties."""
         dumped = {field.data_key or name: field for name, field in schema.dump_fields.items()}
 
         def make() -> Json:
             properties = {key: self._field(field) for key, field in dumped.items()}
-            required = [key for key, field in dumped.items() if field.required]
+            properties |= added or {}
+            required = [key for key in properties if key in (added or ()) or dumped[key].required]
             return {**object_of(properties, required), **class_description(type(schema))}
 
         # Not the instance: a recursive schema makes a new one at each level.
@@ -142,5 +202,5 @@ class Outputs:
             (key, *(frozenset(getattr(field, name, None) or ()) for name in ("only", "exclude")))
             for key, field in dumped.items()
         )
-        key: Any = _SUFFIX, type(schema), selections
+        key: Any = _SUFFIX, type(schema), selections, repr(added)
         return self._components.refer(key, name_of(type(schema)), _SUFFIX, make)

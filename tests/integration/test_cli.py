@@ -16,6 +16,7 @@ from flask_valueproviders import (
     FromQuery,
     KeyValueProvider,
     ModelState,
+    Unset,
     bind,
 )
 from flask_valueproviders.application import ApiController
@@ -94,6 +95,17 @@ def test_the_listing_follows_the_factories_the_method_and_the_url(app, ext, run)
     ]
     assert listed[5] == "POST /<id> view"
     assert listed[-1].endswith("tenant, form, body, route, query")
+
+
+def test_the_listing_shows_what_may_be_unset(app, run):
+    @app.get("/")
+    @bind
+    def view(a: int | Unset, b: int | Unset | None): ...
+
+    assert rows(run())[2:] == [
+        "a a int | Unset route, query",
+        "b b int | None | Unset route, query",
+    ]
 
 
 def test_the_listing_says_when_nothing_binds(run):

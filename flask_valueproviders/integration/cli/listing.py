@@ -111,4 +111,4 @@ def _spelled(annotation: Any, within: tuple[Any, ...] = ()) -> str:
         name = f"{type_name(origin)}[{', '.join(inner)}]"
     else:  # a class, or an instance of a schema or a field
         name = getattr(hint.type, "__name__", type(hint.type).__name__)
-    return f"{name} | None" if hint.optional else name
+    return " | ".join([name, *["None"] * hint.optional, *["Unset"] * hint.may_be_unset])
