@@ -23,6 +23,7 @@ from ..shapes.handover import handover_of
 from ..shapes.jobs import DOCUMENT
 from ..shapes.kinds import Shape
 from ..shapes.sentinels import is_sentinel
+from ..wire.names import fold
 
 _LIKE_THOUSANDS = re.compile(r"(-?)([1-9][0-9]{0,2}\.[0-9]{3})")
 
@@ -130,6 +131,11 @@ class Documenter:
                     and (item := self.document(member.shape, held)) is not missing
                 ):
                     data[member.wire_name] = item
+        if shape.model.family and (extras := shape.model.family.extras(value)):
+            for name in extras:
+                if fold(name) in shape.model.reserved:
+                    raise ValueError(f"The extra {name!r} is named like a field.")
+            data |= self._entries(extras, None, None)
         return data
 
     def _items(self, items: list[tuple[Shape | None, Any]]) -> Any:

@@ -108,6 +108,13 @@ def _fields(shape: kinds.ModelShape, data: dict[str, Any], key: str, is_top: boo
         if item is None and (field.load_default is None or not field.allow_none):
             continue
         pairs += flatten(member.shape, item, join_name(key, member.wire_name))
+    declared = {member.wire_name for member in shape.model.members}
+    for name, item in data.items():
+        if name not in declared:
+            # An extra has no type, so anything but text would come back changed.
+            if not (isinstance(item, str) and name.isidentifier()):
+                raise NoFlatSpelling(key, data)
+            pairs.append((join_name(key, name), item))
     # A model that has only blanks does not exist, unless it is sent as an object.
     if is_top or any(text.strip() not in ("", "null") for _, text in pairs):
         return pairs

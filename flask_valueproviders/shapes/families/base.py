@@ -86,6 +86,10 @@ class Family(ABC):
         """The value of an instance's attribute, or ``default`` if it has none."""
         return read_attribute(instance, name, default)
 
+    def extras(self, instance: Any) -> Mapping[str, Any]:
+        """What an instance holds under keys that its class does not declare."""
+        return {}
+
 
 def read_attribute(holder: Any, path: str, default: Any) -> Any:
     """Follow a dotted path through attributes and keys, or give ``default``.

@@ -81,6 +81,9 @@ class PydanticModels(Family):
         value = read_attribute(instance, name, default)
         return default if value is _sentinel() else value
 
+    def extras(self, instance: Any) -> dict[str, Any]:
+        return getattr(instance, "model_extra", None) or {}
+
 
 def _is_base_model(cls: type) -> bool:
     return cls.__name__ == "BaseModel" and cls.__module__ in ("pydantic.main", "pydantic.v1.main")
