@@ -9,6 +9,7 @@ from marshmallow import missing
 
 from ..binding.standalone import load_from
 from ..providers.flat import KeyValueProvider
+from ..shapes.sentinels import is_sentinel
 from ..wire.limits import UNLIMITED
 from .layout import Layout, Slot
 from .mount import Offer
@@ -61,7 +62,7 @@ def _section_defaults(
     for slot in layout.entries:
         if slot.is_in(section) and slot not in given:
             value = slot.value_in(default, len(section.members))
-            if value is not missing and value != slot.default():
+            if not is_sentinel(value) and value != slot.default():
                 yield slot, Raw(data=document(slot.shape, value))
 
 

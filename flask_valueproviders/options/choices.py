@@ -8,6 +8,7 @@ from typing import Any
 from marshmallow import ValidationError, missing
 
 from ..errors import InvalidValues
+from ..shapes.sentinels import is_sentinel
 from .assembly import assemble
 from .decisions import barred_by_failed_reads, check_in_time, decide_later, decide_now, fail_if_any
 from .layout import Layout, Slot
@@ -40,7 +41,7 @@ def save(state: RequestOptions, layout: Layout, instance: Any, *, now: bool) -> 
         if slot not in left_over and not _is_same(slot, value, previous):
             edited.append(slot)
             try:
-                chosen[slot] = None if value is missing else _offer(slot, value)
+                chosen[slot] = None if is_sentinel(value) else _offer(slot, value)
             except ValidationError as error:
                 errors.update(rekeyed(error, slot.name))
         elif slot in winners and winners[slot].is_submitted:

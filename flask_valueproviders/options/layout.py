@@ -105,7 +105,8 @@ class Layout:
             )
             shape = member.shape
             # A class that contains itself has no end to its entries, so there it is one entry.
-            if isinstance(shape, ModelShape) and shape.model not in models:
+            # So is a tagged union, whose variants must not be mixed.
+            if isinstance(shape, ModelShape) and not shape.is_union and shape.model not in models:
                 self.sections.append(slot)
                 self._walk(slot.members, slot.path, [*models, shape.model], slot.client_shape)
             else:

@@ -42,7 +42,7 @@ class Raw:
         if shape.is_container or isinstance(shape, UntypedShape):
             with suppress(InvalidJson):
                 data = parse_json(value, limits, exact=True)
-                if isinstance(shape, UntypedShape) or isinstance(data, list | dict):
+                if _is_stored_as_json(shape, data):
                     return cls(data=data)
         return cls([((), value)])
 
@@ -108,13 +108,19 @@ def canonical_text(shape: Shape, value: Any) -> str | None:
     return text
 
 
+def _is_stored_as_json(shape: Shape, data: Any) -> bool:
+    """In a union of different kinds, text is quoted too, lest ``[1]`` come back as a list."""
+    is_ambiguous = shape.is_union and isinstance(data, str)
+    return is_ambiguous or isinstance(shape, UntypedShape) or isinstance(data, list | dict)
+
+
 def _text(shape: Shape, value: Any) -> str:
     if isinstance(shape, ListShape) and isinstance(value, str):
         raise TypeError
     data = document(shape, value)
     if isinstance(value, set | frozenset):  # their order differs from one process to the next
         data = sorted(data, key=str)
-    if isinstance(shape, UntypedShape) or isinstance(data, list | dict):
+    if _is_stored_as_json(shape, data):
         return json.dumps(
             data, ensure_ascii=False, separators=(",", ":"), default=lambda each: each.data
         )
