@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from ..binding.gather.embedded import holds
 from ..binding.gather.gatherer import Gatherer, Nodes
 from ..binding.gather.scope import Scope
 from ..binding.messages import locate
@@ -13,9 +14,10 @@ from ..encoding.documents import Documenter
 from ..engine.adapters import Delegating, adapt
 from ..engine.builder import ShapeBuilder, recognises
 from ..engine.model_builder import Inherited
+from ..providers.nodes import Node
 from ..shapes.fields import Recursive
 from ..shapes.jobs import DESCRIBE, DOCUMENT, FLATTEN, GATHER, LOCATE
-from ..shapes.kinds import Shape
+from ..shapes.kinds import ListShape, Shape
 
 
 @dataclass
@@ -70,7 +72,20 @@ def _recognise(builder: ShapeBuilder, field: Any, inherited: Inherited) -> Shape
 
 @GATHER.of(AliasShape)
 def _gather(run: Gatherer, shape: AliasShape, nodes: Nodes, key: str, scope: Scope) -> Any:
+    read = scope.select(nodes)
+    if isinstance(shape.target.shape, ListShape) and read and _is_plain_item(read[0]):
+        return run.refuse("Expected a list.", read)  # making it a list of one would never end
     return run.gather(shape.target.shape, nodes, key, scope)
+
+
+def _is_plain_item(node: Node) -> bool:
+    """Whether it is one of a flat key's values, and neither blank nor a list as JSON text."""
+    if node.is_document or node.segment or node.segments() or len(node.values()) != 1:
+        return False
+    (value,) = node.values()
+    if not isinstance(value, str):
+        return True
+    return bool(value.strip()) and not holds(value, "[", node.origin.limits)
 
 
 @LOCATE.of(AliasShape)

@@ -183,8 +183,8 @@ def _option_for_keys(shape: EitherShape, node: Node, present: Nodes) -> Shape | 
         return shape.option_for(values[0]) or next(iter(shape.options.values()))
     elif shape.takes_as_value(values[0]):
         order = [VALUE]
-    elif values[0].lstrip()[:1] == "{":
-        order = [OBJECT, LIST, VALUE]
+    elif values[0].lstrip()[:1] == "{" and OBJECT in shape.options:
+        order = [OBJECT]
     elif node.segment or values[0].lstrip()[:1] == "[":
         order = [LIST, VALUE]
     else:  # it is a list's item already; in a recursive alias, wrapping it again would never end
