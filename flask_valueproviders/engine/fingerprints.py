@@ -36,7 +36,7 @@ def fingerprint(given: Any) -> Hashable:
 
 
 def _of(value: Any, seen: dict[int, int]) -> Hashable:
-    cls = type(value)
+    cls: Any = type(value)
     if cls in _PLAIN or cls is float:
         return cls, repr(value) if cls is float else value
     if id(value) in seen:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dis
 import functools
 import inspect
 from collections.abc import Iterator, Mapping
@@ -97,8 +98,12 @@ def _only_names_schemas(function: Any) -> bool:
         return False
     names = function.__code__.co_names
     named = [*map(function.__globals__.get, names), *_enclosed(function).values()]
-    checks = {"load", "loads", "validate", "deserialize", "ValidationError"}
-    return checks.isdisjoint(names) and any(map(_is_marshmallows, _with_entries(named)))
+    if "ValidationError" in names or not any(map(_is_marshmallows, _with_entries(named))):
+        return False
+    # As attributes only, since the module ``validate`` is used in making fields.
+    steps = dis.get_instructions(function)
+    used = {step.argval for step in steps if step.opname in ("LOAD_ATTR", "LOAD_METHOD")}
+    return used.isdisjoint({"load", "loads", "validate", "deserialize"})
 
 
 def _with_entries(values: list[Any]) -> Iterator[Any]:

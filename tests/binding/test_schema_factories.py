@@ -133,7 +133,10 @@ class Maker:
     [
         lambda request: Note(partial=request.method == "PATCH"),
         lambda req: BY_METHOD[req.method],
-        lambda request: {"text": fields.String(), "stars": fields.Integer(load_default=0)},
+        lambda request: {
+            "text": fields.String(validate=validate.Length(1)),
+            "stars": fields.Integer(load_default=0),
+        },
         by_parameter,
         by_text,
         Maker(),
