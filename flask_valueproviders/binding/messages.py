@@ -16,6 +16,7 @@ from ..shapes.jobs import LOCATE
 from ..shapes.kinds import Shape
 from ..wire.json_text import is_object
 from ..wire.keys import join_name
+from ..wire.names import fold
 from .gather.blanks import marked_if_blank
 
 # Keys and messages can quote the client, and a response stays short whatever was sent.
@@ -53,7 +54,7 @@ def locate(
         # One faulty part is the usual case, and needs no generator of its own.
         ((name, inner),) = messages.items()
         if name != SCHEMA and type(inner) in (list, dict):
-            step = LOCATE[type(shape)]
+            step: Callable[..., Located] = LOCATE[type(shape)]
             return iter(step(inner, shape, data, "" if name in bare else key, name))
     return _locate_each(messages, shape, data, key, bare)
 
@@ -126,8 +127,17 @@ def _in_field(messages: Any, shape: kinds.ModelShape, data: Any, key: str, name:
         return _in_part(messages, shape, data, key, name)
     label = data.labels.get(member.key) if isinstance(data, Entries) else None
     key = join_name("" if member.is_unprefixed else key, label or member.wire_name)
-    inner = data.get(member.key) if isinstance(data, dict) else None
-    return locate(messages, member.shape, inner, key)
+    return locate(messages, member.shape, _sent_for(member, data), key)
+
+
+def _sent_for(member: kinds.Member, data: Any) -> Any:
+    """The member's data. A union needs it to place its errors, however its key was spelled."""
+    if not isinstance(data, dict):
+        return None
+    if member.key in data or not member.shape.is_container:
+        return data.get(member.key)
+    folded = fold(member.key)
+    return next((value for key, value in data.items() if fold(str(key)) == folded), None)
 
 
 def _in_item(messages: Any, shape: Shape | None, data: Any, key: str, position: int) -> Located:

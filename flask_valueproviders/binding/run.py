@@ -61,6 +61,8 @@ class Binding:
     # Made when first needed: most requests need neither.
     _general: Finder | None = None
     _errors: ErrorList | None = None
+    #: A strict plan's shortcut works only if it takes every key that was sent.
+    _took_shortcut = False
 
     def __init__(
         self,
@@ -86,7 +88,8 @@ class Binding:
         try:
             with self._loading:
                 arguments = self._load_all()
-            if plan.strict and not self.state.action_depth:  # the keys are the outer view's
+            # In a child action, the keys are the outer view's.
+            if plan.strict and not (self.state.action_depth or self._took_shortcut):
                 keys = (each.key for each in self._finder.leftovers(self.supplied))
                 known = self._errors.by_key if self._errors else ()
                 self._report((key, "Unknown field.") for key in keys if key not in known)
@@ -131,6 +134,7 @@ class Binding:
             try:
                 if in_url is None:
                     data, key = reading.shortcut(state, tops)
+                    self._took_shortcut = True
                 else:
                     key = parameter.wire_name
                     data = in_url.get(key, missing)
@@ -187,10 +191,10 @@ def _located(invalid: InvalidValues, key: str) -> Iterator[tuple[str, str]]:
 
 
 def _invalid(errors: ErrorList) -> InvalidValues:
-    if not errors.is_cut:
-        return InvalidValues(errors=errors.by_key)
-    return InvalidValues(
+    stopped = (
         f"The request has invalid values. Binding stopped after {errors.count:,} errors,"
-        f" the limit set by {MAX_ERRORS}.",
-        errors.by_key,
+        f" the limit set by {MAX_ERRORS}."
     )
+    invalid = InvalidValues(stopped if errors.is_cut else None)
+    invalid.errors = dict(errors.by_key)  # they are flat already
+    return invalid

@@ -6,6 +6,7 @@ derives from, so a subclass's own ``_deserialize`` still sees the value first.
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from datetime import datetime, time
 from functools import cache
 from typing import Any
@@ -83,7 +84,7 @@ class Guard:
             # It also decides the type of an untyped value or a union's.
             shape = self._shape
             is_union = isinstance(shape, ScalarShape) and bool(shape.alternatives)
-            is_open = is_union or isinstance(shape, UntypedShape)
+            is_open = is_union or shape.is_union or isinstance(shape, UntypedShape)
             modules = {type(each).__module__ for each in self.validators}
             if is_open and modules <= {validate.__name__}:
                 raise ValidationError("A value of this type is not allowed here.") from None
@@ -174,27 +175,30 @@ class Alternating:
     _shape: ScalarShape
 
     def _deserialize(self, value: Any, attr: Any, data: Any, **kwargs: Any) -> Any:
-        alternatives = self._shape.alternatives
         text = as_text(value, self._shape)
-        if text is None:  # JSON says which type it means
-            sent = float if isinstance(value, float) else type(value)
-            alternatives = tuple(sorted(alternatives, key=lambda each: _rank(each, sent)))
-        messages: list[Any] = []
-        for alternative in alternatives:
-            try:
-                loaded = alternative.field.deserialize(value if text is None else text)
-            except ValidationError as error:
-                messages += error.messages
-            else:
-                if loaded is not missing:
-                    return loaded
-        raise ValidationError(" Or: ".join(map(str, messages)))
+        if text is not None:
+            return load_first(self._shape.alternatives, text)
+        return load_first(in_order_for(self._shape, type(value)), value)
 
 
-def first_tried(union: ScalarShape, sent: type) -> ScalarShape:
-    """The member that a union tries first for a JSON value of the type ``sent``."""
+def in_order_for(union: ScalarShape, sent: type) -> list[ScalarShape]:
+    """A union's members, in the order that they are tried for a JSON value of the type ``sent``."""
     sent = float if issubclass(sent, float) else sent
-    return min(union.alternatives, key=lambda each: _rank(each, sent))
+    return sorted(union.alternatives, key=lambda each: _rank(each, sent))
+
+
+def load_first(alternatives: Iterable[ScalarShape], value: Any) -> Any:
+    """Load ``value`` with the first of these that accepts it."""
+    messages: list[Any] = []
+    for alternative in alternatives:
+        try:
+            loaded = alternative.load(value)
+        except ValidationError as error:
+            messages += error.messages
+        else:
+            if loaded is not missing:
+                return loaded
+    raise ValidationError(" Or: ".join(map(str, messages)))
 
 
 def _rank(shape: ScalarShape, sent: type) -> int:

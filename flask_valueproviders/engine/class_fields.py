@@ -10,6 +10,7 @@ from marshmallow import EXCLUDE, Schema, ValidationError, fields, post_load
 from ..scalars.fields import Field
 from ..shapes.families.base import Family
 from ..shapes.families.library import Library
+from .converted import RESULT, check_results
 
 
 class ClassSchema(Schema):
@@ -24,6 +25,7 @@ class ClassSchema(Schema):
 
     def __init__(self, model: ClassField, declared: dict[str, Field]) -> None:
         self._declared_fields = declared
+        self._converted = {name: each for name, each in declared.items() if RESULT in each.metadata}
         self.cls, self.family, self.library = model.cls, model.family, model.library
         unknown: Any = (self.library and self.library.unknown()) or self.family.unknown(self.cls)
         super().__init__(unknown=unknown)
@@ -31,9 +33,12 @@ class ClassSchema(Schema):
     @post_load
     def construct(self, data: dict[str, Any], **_: Any) -> Any:
         try:
-            return self.family.build(self.cls, data)
+            instance = self.family.build(self.cls, data)
         except ValueError as error:  # how a __post_init__ says that a value is invalid
             raise ValidationError(str(error)) from error
+        if self._converted:
+            check_results(instance, data, self._converted)
+        return instance
 
 
 class ClassField(fields.Nested):
@@ -66,9 +71,14 @@ class ClassField(fields.Nested):
         try:
             return super()._deserialize(dict(zip(keys, value, strict=False)), *args, **kwargs)
         except ValidationError as error:
-            places = {key: position for position, key in enumerate(keys)}
-            messages = error.messages_dict.items()
-            raise ValidationError({places.get(key, key): each for key, each in messages}) from None
+            raise by_position(error, keys) from None
+
+
+def by_position(error: ValidationError, keys: list[str]) -> ValidationError:
+    """The errors of an object that was sent as an array, filed under the positions of ``keys``."""
+    places = {key: position for position, key in enumerate(keys)}
+    messages = error.messages_dict.items()
+    return ValidationError({places.get(key, key): each for key, each in messages})
 
 
 def positional_keys(schema: Any, items: Any) -> list[str]:

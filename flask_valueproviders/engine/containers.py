@@ -71,6 +71,21 @@ def load_items(shape: ListShape, values: Iterable[Any], load: Loader | None = No
     return items
 
 
+def load_positions(shape: ListShape, values: list[Any]) -> tuple[Any, ...]:
+    """Load a tuple's items, which are as many as it declares, as marshmallow's field does."""
+    items, errors = [], {}
+    for position, part in enumerate(shape.positions):
+        try:
+            items.append(part.load(values[position]))
+        except ValidationError as error:
+            errors[position] = error.messages
+            if error.valid_data is not None:
+                items.append(error.valid_data)
+    if errors:
+        raise ValidationError(errors, valid_data=items)
+    return tuple(items)
+
+
 class Mapping:
     """Drops blank values, refuses keys that convert to one, and stops at the limit on errors."""
 

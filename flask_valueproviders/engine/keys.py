@@ -107,9 +107,11 @@ def for_own_code(model: Model, data: Any) -> dict[Any, Any]:
         elif name in keys and keys[name].source is None:
             if name in taken and model.strict:
                 shown[name] = _refuse(SEVERAL_VALUES)
-            elif name in taken or key in model.named_keys:
+            elif key in model.named_keys:
                 shown[key] = value
-            elif name in model.named_keys:
+            elif name in taken:
+                continue  # it would bind unchecked if a hook removed the first spelling
+            elif any(part not in str(key) for part in model.named_parts.get(name, ())):
                 shown[name] = value
             else:
                 shown[key], spellings[name] = value, key

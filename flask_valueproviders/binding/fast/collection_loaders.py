@@ -14,7 +14,7 @@ from typing import Any
 
 from marshmallow import fields
 
-from ...engine.containers import collected, load_entries, load_items
+from ...engine.containers import collected, load_entries, load_items, load_positions
 from ...engine.hashing import FEW
 from ...engine.internals import validation_of
 from ...engine.loading import Rows
@@ -78,18 +78,29 @@ def _floats(data: list[Any]) -> list[float] | None:
 
 
 def tuple_loader(shape: ListShape) -> Loader | None:
-    """A loader for a tuple of fixed length whose items load in line, or ``None``."""
-    is_plain = is_stock(shape) and shape.field.declared is fields.Tuple
-    if not (is_plain and all(map(loads_in_line, shape.positions))):
+    """A loader for a tuple of fixed length, or ``None``."""
+    if not is_stock(shape) or shape.field.declared is not fields.Tuple:
         return None
     finish = _finisher(shape, list)
-    code = FunctionCode("load_tuple", general=shape.load, finish=finish)
+    general = shape.load
+
+    def load_each(data: Any) -> Any:
+        if type(data) is not list or len(data) != len(shape.positions):
+            return general(data)
+        items = load_positions(shape, data)
+        return items if finish is None else finish(items)
+
+    if not all(map(loads_in_line, shape.positions)):
+        return load_each
+    code = FunctionCode("load_tuple", load_each=load_each, finish=finish)
     items = [f"item_{position}" for position in range(len(shape.positions))]
-    code.add(f"if type(data) is not list or len(data) != {len(items)}:", "    return general(data)")
+    code.add(
+        f"if type(data) is not list or len(data) != {len(items)}:", "    return load_each(data)"
+    )
     whole = f"({', '.join(items)},)"
     code.add(f"{whole} = data")
     for part, item in zip(shape.positions, items, strict=True):
-        _add_value(code, part, item, "return general(data)")
+        _add_value(code, part, item, "return load_each(data)")
     code.add(f"return {whole}" if finish is None else f"return finish({whole})")
     return code.function()
 

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
 from marshmallow import fields, validate
 
-from ...engine.adapters import first_tried
+from ...engine.adapters import in_order_for
 from ...engine.loading import current_loading
 from ...scalars.binary import Base64
 from ...scalars.entries import SCALARS
@@ -80,7 +80,7 @@ def _with_offset(form: Usual, *, is_aware: bool) -> Usual:
 def _of_union(shape: ScalarShape) -> Iterator[Usual]:
     """For each JSON type, the forms of the member that is tried first."""
     for sent in (str, int, float, bool, ExactFloat):
-        first = first_tried(shape, sent)
+        first = in_order_for(shape, sent)[0]
         if not (first.field.validators or (sent is str and shape.after_hook)):
             yield from (form for form in usual_forms(first) if form.sent is sent)
 
@@ -140,13 +140,8 @@ def _terms(validator: Any, loaded: type | None) -> list[tuple[str, Any]] | None:
     """A validator as pairs like ``("{0} >= {1}", 1)``, or ``None`` if it cannot run in line."""
     kind = type(validator)
     if kind is validate.Range:
-        alike = _NUMBERS if loaded in _NUMBERS else (date,) if loaded is date else ()
-        if all(type(each) in alike for each in (validator.min, validator.max) if each is not None):
-            return [
-                ("{0} >= {1}" if validator.min_inclusive else "{0} > {1}", validator.min),
-                ("{0} <= {1}" if validator.max_inclusive else "{0} < {1}", validator.max),
-            ]
-    elif kind is validate.Length and loaded in _SIZED:
+        return _range_terms(validator, loaded)
+    if kind is validate.Length and loaded in _SIZED:
         if validator.equal is not None:
             return [("len({0}) == {1}", validator.equal)]
         return [("len({0}) >= {1}", validator.min), ("len({0}) <= {1}", validator.max)]
@@ -167,3 +162,17 @@ def _terms(validator: Any, loaded: type | None) -> list[tuple[str, Any]] | None:
         regex = validator.regex
         return [("{1}({0})", regex.fullmatch if validator.whole else regex.search)]
     return None
+
+
+def _range_terms(span: Any, loaded: type | None) -> list[tuple[str, Any]] | None:
+    """The comparisons of a ``Range``, if its bounds are sure to compare with the value."""
+    bounds = [each for each in (span.min, span.max) if each is not None]
+    alike = _NUMBERS if loaded in _NUMBERS else (loaded,) if loaded in (date, datetime) else ()
+    if not all(type(each) in alike for each in bounds):
+        return None
+    moments = bounds if loaded is datetime else ()
+    return [
+        *(("({0}.tzinfo is None) is {1}", each.utcoffset() is None) for each in moments),
+        ("{0} >= {1}" if span.min_inclusive else "{0} > {1}", span.min),
+        ("{0} <= {1}" if span.max_inclusive else "{0} < {1}", span.max),
+    ]

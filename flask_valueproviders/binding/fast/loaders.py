@@ -11,7 +11,7 @@ from .code import FunctionCode, Loader
 from .collection_loaders import dict_loader, list_loader, tuple_loader
 from .inline import loads_in_line, usual_branches
 from .model_loaders import fields_loader, many_loader, model_loader
-from .scalar_loaders import scalar_loader
+from .scalar_loaders import scalar_loader, union_loader
 
 
 def _inline_loader(shape: Shape) -> Loader | None:
@@ -27,7 +27,7 @@ def _inline_loader(shape: Shape) -> Loader | None:
 
 #: By exact kind, the functions that may give a shape a fast loader. A kind may add its own.
 FAST_LOADERS: dict[type[Shape], list[Callable[[Any], Loader | None]]] = {
-    ScalarShape: [scalar_loader, _inline_loader],
+    ScalarShape: [scalar_loader, union_loader, _inline_loader],
     UntypedShape: [_inline_loader],
     ListShape: [list_loader, tuple_loader, many_loader],
     DictShape: [dict_loader],

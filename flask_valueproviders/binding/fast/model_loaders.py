@@ -7,6 +7,7 @@ from typing import Any
 
 from marshmallow import EXCLUDE, ValidationError, missing
 
+from ...engine.class_fields import by_position
 from ...engine.hooks import Hooks
 from ...engine.internals import loads_fields_itself, validation_of
 from ...engine.loading import Refused
@@ -23,7 +24,24 @@ def model_loader(shape: ModelShape) -> Loader | None:
     model, hooks = shape.model, Hooks(shape.model.schema)
     if model.schema.many or not (_is_bare(shape) and hooks.are_plain and _has_plain_fields(model)):
         return None
-    return _generate(model, "load", shape.load, Ending(model, hooks))
+    load = _generate(model, "load", shape.load, Ending(model, hooks))
+    is_positional = model.family is not None and model.family.is_positional(model.declared)
+    return _with_arrays(model, load) if is_positional and not model.withheld else load
+
+
+def _with_arrays(model: Model, load: Loader) -> Loader:
+    """A loader that also takes an array with one item for each member."""
+    keys = list(model.by_key)
+
+    def load_by_position(data: Any) -> Any:
+        if type(data) is not list or len(data) != len(keys):
+            return load(data)
+        try:
+            return load(dict(zip(keys, data)))  # noqa: B905 - a keyword doubles its cost
+        except ValidationError as error:
+            raise by_position(error, keys) from None
+
+    return load_by_position
 
 
 def many_loader(shape: ListShape) -> Loader | None:

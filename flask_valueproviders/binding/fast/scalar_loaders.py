@@ -9,7 +9,7 @@ from typing import Any
 
 from marshmallow import fields, missing
 
-from ...engine.adapters import unreadable
+from ...engine.adapters import in_order_for, load_first, unreadable
 from ...engine.annotations import ClassField, SchemaField
 from ...engine.internals import validation_of
 from ...scalars.binary import File
@@ -72,6 +72,24 @@ def scalar_loader(shape: ScalarShape) -> Callable[[Any], Any] | None:
         return loaded
 
     return load_scalar
+
+
+def union_loader(shape: ScalarShape) -> Callable[[Any], Any] | None:
+    """A loader for a union of scalars, which has its members in order for each JSON type."""
+    if not (is_stock(shape) and shape.alternatives) or shape.after_hook:
+        return None
+    general, orders = shape.load, {sent: in_order_for(shape, sent) for sent in _READABLE}
+    validate = validation_of(shape) if shape.field.validators else None
+
+    def load_union(value: Any) -> Any:
+        if type(value) not in orders or (type(value) is str and not value.strip()):
+            return general(value)
+        loaded = load_first(orders[type(value)], value)
+        if validate is not None:
+            validate(loaded)
+        return loaded
+
+    return load_union
 
 
 def _reader(shape: ScalarShape) -> Callable[[Any], Any] | None:

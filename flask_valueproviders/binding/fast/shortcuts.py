@@ -20,6 +20,7 @@ from ..gather.blanks import marked_if_blank
 from ..gather.objects import false_for, is_unticked
 from ..readings import Reading, RequestPlan
 from . import switch
+from .bodies import ModelInDocument, is_all_that_is_sent, left_to_the_model
 from .tops import TopReader, Tops
 from .trees import TreeReaders, Unusual, give_up, is_plain_scalar, opened
 
@@ -42,10 +43,12 @@ class Shortcuts:
     def __init__(self, request_plan: RequestPlan, traits: int) -> None:
         names = NameTable(name for each in request_plan.plan.parameters for name in each.top_names)
         are_distinct = len(names.loose) == len(names.declared) and not names.deeper
-        self._apply = switch.enabled and are_distinct and not request_plan.plan.strict
+        self._apply = switch.enabled and are_distinct
+        self._strict = request_plan.plan.strict
         self._all_feeds = request_plan.feeds
         self._traits = traits
-        self._read_top = TopReader(names, exact_numbers=request_plan.plan.exact).read
+        plan = request_plan.plan
+        self._read_top = TopReader(names, left_to_the_model(plan), exact_numbers=plan.exact).read
         self._trees = TreeReaders()
 
     def of(self, reading: Reading) -> Shortcut:
@@ -54,12 +57,15 @@ class Shortcuts:
         is_unusual = reading.pinned or reading.parameter.is_unprefixed or not shape.loads_documents
         if is_unusual or not self._apply:
             return give_up
-        feeds = [feed for feed in reading.feeds if feed.needs & self._traits == feed.needs]
+        live = [feed for feed in self._all_feeds if feed.needs & self._traits == feed.needs]
+        if self._strict and not is_all_that_is_sent(reading, live):
+            return give_up
+        feeds = [feed for feed in reading.feeds if feed in live]
         if type(shape) is ScalarShape and is_plain_scalar(shape):
             return give_up if reading.parameter.whole_body else self._scalar(reading, shape, feeds)
         if any(feed.is_unprefixed for feed in feeds):
             return give_up
-        if type(shape) is ModelShape and shape.field.required:
+        if isinstance(shape, ModelShape) and (type(shape) is ModelShape or shape.is_union):
             return self._model(reading, shape, feeds)
         if type(shape) in (DictShape, FileShape) and not reading.parameter.whole_body:
             return self._under_its_name(reading, feeds)
@@ -100,12 +106,13 @@ class Shortcuts:
     def _model(self, reading: Reading, shape: ModelShape, feeds: list[Feed]) -> Shortcut:
         parameter, model, read_top = reading.parameter, shape.model, self._read_top
         name, members = parameter.wire_name, frozenset(model.by_key)
-        read = self._trees.of_model(model)
+        is_plain = type(shape) is ModelShape and shape.field.required and not self._strict
+        read = self._trees.of_model(model) if is_plain else give_up
+        in_document = ModelInDocument(reading, shape, strict=self._strict).find
         has_namesake, is_greedy = (
             parameter.namesake is not None,
             model.takes_extras or model.shows_unknown,
         )
-        siblings = frozenset(reading.siblings.exact) - members
 
         def find_model(state: RequestState, tops: Tops) -> tuple[Any, str]:
             found = None
@@ -125,16 +132,14 @@ class Shortcuts:
             feed, data, flat = found
             if reading.expects_body and not feed.in_body:
                 check_content_type(reading, self._all_feeds, state)
+            if not flat:
+                return in_document(feed, data)
             key = name if parameter.is_named else ""
             if not parameter.whole_body and (parameter.is_named or name in data):
                 data, key = opened(data.get(name)), name
                 if has_namesake or type(data) is not dict:
                     raise Unusual
-            elif siblings and not flat and not siblings.isdisjoint(data):
-                data = {each: value for each, value in data.items() if each not in siblings}
-            if flat:
-                data = read(data, feed.is_form, state.limits[MAX_ITEMS])
-            return data, key
+            return read(data, feed.is_form, state.limits[MAX_ITEMS]), key
 
         return find_model
 

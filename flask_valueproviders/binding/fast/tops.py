@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Set
 from typing import Any
 
 from ...providers.feeds import Feed
@@ -18,7 +19,9 @@ Tops = dict[Feed, Top]
 class TopReader:
     """Reads the top level of a provider, and gives up if a name there is spelled loosely."""
 
-    def __init__(self, names: NameTable, *, exact_numbers: bool) -> None:
+    def __init__(self, names: NameTable, spelled_freely: Set[str], *, exact_numbers: bool) -> None:
+        """``spelled_freely`` are the folded names that a document may have in any spelling."""
+        self._loose_in_documents = names.loose.keys() - spelled_freely
         self._exact_names = frozenset(names.exact)
         self._loose_names = names.loose
         self._meant_by, self._near = names.meant_by, names.near
@@ -50,8 +53,9 @@ class TopReader:
                 raise Unusual
         elif not self._exact_names.issuperset(data):
             others = data.keys() - self._exact_names
+            loose = self._loose_names if flat or feed.is_route else self._loose_in_documents
             for key in self._near(others) if flat else others:
-                if not key or type(key) is not str or fold(key) in self._loose_names:
+                if not key or type(key) is not str or fold(key) in loose:
                     raise Unusual
                 if not key.isidentifier() and (feed.is_route or self._meant_by(key)):
                     raise Unusual

@@ -481,3 +481,13 @@ def test_sets_of_keys_that_clients_choose_do_not_pile_up():
     held = [key for keys in deciding.call_args.args[0] for key in keys]
     assert 0 < len(held) <= 8192
     assert max(map(len, held)) <= 128
+
+
+def test_a_unions_errors_are_placed_under_a_key_in_another_spelling():
+    model = dataclasses.make_dataclass("Model", [("by_name", int | dict[str, int])])
+
+    def view(rows: list[model]):
+        return rows
+
+    status, errors = echo(view)(json=[{"byName": {"a": None}}])
+    assert (status, errors) == (422, {"[0].by_name[a]": ["Field may not be null."]})
