@@ -6,6 +6,7 @@ from typing import Any, Literal, NamedTuple, Union
 from zoneinfo import ZoneInfo
 
 import msgspec
+from hypothesis import reject
 from hypothesis import strategies as st
 from typing_extensions import TypeAliasType
 
@@ -30,6 +31,7 @@ class Count(int):
 
 
 Nested = TypeAliasType("Nested", Union[int, list["Nested"]])  # noqa: UP007
+Hollow = TypeAliasType("Hollow", list["Hollow"])
 Tree = TypeAliasType("Tree", dict[str, Union[int, "Tree"]])
 
 _V4, _V6 = st.ip_addresses(v=4), st.ip_addresses(v=6)
@@ -54,6 +56,7 @@ BY_KIND = [
     Typed(int | dict[str, int], st.integers() | st.dictionaries(_WORDS, st.integers(), max_size=2)),
 ]
 RECURSIVE = [
+    Typed(Hollow, st.sampled_from([[], [[]], [[], [[]]]])),
     Typed(Nested, st.recursive(st.integers(), lambda v: st.lists(v, max_size=2), max_leaves=4)),
     Typed(
         Tree,
@@ -89,6 +92,11 @@ def _unset(family, inner):
 def _model(family, members, name="Model"):
     ordered = sorted(members.items(), key=lambda pair: len(pair[1].default))
     cls = model(family, name, **{key: (each.annotation, *each.default) for key, each in ordered})
+    if family == "msgspec":
+        try:
+            msgspec.json.Decoder(cls, dec_hook=lambda cls, data: data)
+        except TypeError:  # a union or an alias that msgspec itself does not take
+            reject()
     values = st.fixed_dictionaries({key: each.values for key, each in ordered})
     return Typed(cls, values.map(lambda given: cls(**given)))
 
