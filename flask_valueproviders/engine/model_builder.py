@@ -22,7 +22,7 @@ from .annotations import ClassField, ClassSchema, SchemaField, blamed_on
 from .audit import audit_class, audit_schema
 from .internals import overrides
 from .library_fields import note_library, other_names_of
-from .own_code import converts_itself, named_keys, share_context
+from .own_code import converts_itself, named_keys, named_parts, share_context
 from .schemas import SchemaAdapter
 
 
@@ -138,6 +138,8 @@ class ModelBuilder:
         model.reserved |= {fold(name) for name in (*all_names, *schema.exclude)}
         model.withheld = frozenset(map(fold, withheld))
         _finish(model)
+        if model.shows_unknown:
+            model.named_parts = named_parts(schema, model.by_key)
 
     def _add_member(
         self, model: Model, name: str, wire: str, marks: Marks, inherited: Inherited

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import dis
 import inspect
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Iterable, Iterator, Mapping
 from types import CodeType, FunctionType, MethodType
 from typing import Any
 
@@ -26,19 +28,41 @@ def converts_itself(field: Any) -> bool:
 
 def named_keys(schema: Schema) -> frozenset[str]:
     """The text written in the schema's methods and in the helpers and tables that they use."""
+    return frozenset(each for each in _written_in(schema) if isinstance(each, str))
+
+
+def named_parts(schema: Schema, names: Iterable[str]) -> dict[str, list[str]]:
+    """By declared name, the pieces of it that the schema's code may test a key for.
+
+    Code that reads the schema's table of fields may test for any whole name.
+    """
+    written = _written_in(schema)
+    if any(_reads_field_table(each) for each in written if isinstance(each, CodeType)):
+        return {name: [name] for name in names}
+    # Without the ends of a regex or a glob, such as "_id$" or "*_id".
+    texts = {each.strip("^$.*+") for each in written if isinstance(each, str)}
+    return {name: [text for text in texts if text in name] for name in names}
+
+
+def _reads_field_table(code: CodeType) -> bool:
+    steps = dis.get_instructions(code)  # a global of that name is marshmallow's module
+    return any(step.opname == "LOAD_ATTR" and step.argval in _FIELD_TABLES for step in steps)
+
+
+def _written_in(schema: Schema) -> list[str | CodeType]:
     attributes = [each for cls in _own_classes(schema) for each in vars(cls).values()]
     seen: set[int] = set()
     methods = [each for each in attributes if isinstance(each, FunctionType)]
-    return frozenset(text for each in methods for text in _texts(each, schema, _DEPTH, seen))
+    return [found for each in methods for found in _reached(each, schema, _DEPTH, seen)]
 
 
-def _texts(value: Any, schema: Schema, depth: int, seen: set[int]) -> Iterator[str]:
-    if isinstance(value, str):
+def _reached(value: Any, schema: Schema, depth: int, seen: set[int]) -> Iterator[str | CodeType]:
+    if isinstance(value, str | CodeType):
         yield value
-    elif depth and id(value) not in seen:
+    if depth and id(value) not in seen:
         seen.add(id(value))
         for part in _parts(value, schema):
-            yield from _texts(part, schema, depth - 1, seen)
+            yield from _reached(part, schema, depth - 1, seen)
 
 
 def _parts(value: Any, schema: Schema) -> list[Any]:
@@ -48,6 +72,8 @@ def _parts(value: Any, schema: Schema) -> list[Any]:
         return list(value)
     if type(value) is CodeType:
         return list(value.co_consts)
+    if type(value) is re.Pattern:
+        return [value.pattern]
     if type(value) in (staticmethod, classmethod):
         return [value.__func__]
     if type(value) is not FunctionType or str(value.__module__).startswith(_STOCK):
@@ -62,7 +88,7 @@ def _parts(value: Any, schema: Schema) -> list[Any]:
 
 
 # They hold every declared name, and so say nothing about the ones that the code reads.
-_FIELD_TABLES = {"fields", "load_fields", "dump_fields", "declared_fields"}
+_FIELD_TABLES = {"fields", "load_fields", "dump_fields", "declared_fields", "_declared_fields"}
 
 
 def _names(code: CodeType) -> set[str]:

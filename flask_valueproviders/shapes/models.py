@@ -48,6 +48,8 @@ class Model:
     shows_unknown = False
     #: The text in its own code, which tells the spellings of keys that the code looks for.
     named_keys: frozenset[str] = frozenset()
+    #: By a member's key, the pieces of that key which its own code may look for.
+    named_parts: dict[str, list[str]]
     #: The exact wire names of the fields that do not load, such as ``dump_only`` ones.
     unloaded: frozenset[str] = frozenset()
     #: The declared class: the model class of a family, or the schema's.
@@ -64,6 +66,7 @@ class Model:
     def __init__(self) -> None:
         self.members = []
         self.loaded = {}
+        self.named_parts = {}
 
     @property
     def takes_extras(self) -> bool:

@@ -1,9 +1,19 @@
 """A schema's own code sees what marshmallow would show it."""
 
+import re
+from types import SimpleNamespace
 from typing import Annotated
 
 import pytest
-from marshmallow import EXCLUDE, INCLUDE, Schema, ValidationError, fields, pre_load
+from marshmallow import (
+    EXCLUDE,
+    INCLUDE,
+    Schema,
+    ValidationError,
+    fields,
+    pre_load,
+    validates_schema,
+)
 from webargs.fields import DelimitedList
 
 from flask_valueproviders import BindAs, FromHeader
@@ -43,16 +53,66 @@ def test_a_hook_finds_the_spelling_that_it_looks_for(sent):
 
 
 def test_a_hook_that_names_no_key_gets_them_as_sent_and_finds_the_declared_ones():
-    seen = []
+    seen, settings = [], SimpleNamespace(key="user_id")
 
     class Looks(schema(user_id=fields.Integer())):
         @pre_load
         def look(self, data, **kwargs):
-            seen.append((list(data), [data[name] for name in self.fields]))
+            seen.append((list(data), data[settings.key]))
             return data
 
     assert bound(Looks, document({"userId": 1})) == {"user_id": 1}
-    assert seen == [(["userId"], [1])]
+    assert seen == [(["userId"], 1)]
+
+
+def hooked(change, **declared):
+    class Hooked(schema(**declared)):
+        @pre_load
+        def run(self, data, **kwargs):
+            return change(self, data)
+
+    return Hooked
+
+
+@pytest.mark.parametrize("sent", [document({"userId": 1, "b": 2}), form("userId=1&b=2")])
+def test_a_hook_that_keeps_the_known_keys_loses_no_value(sent):
+    def only_known(self, data):
+        return {key: value for key, value in data.items() if key in self.fields}
+
+    assert bound(hooked(only_known, user_id=fields.Integer()), sent) == {"user_id": 1}
+
+
+@pytest.mark.parametrize(
+    "is_name", [lambda key: key.endswith("_name"), lambda key: re.search(r".*_name$", key)]
+)
+@pytest.mark.parametrize("key", ["userName", "USER_NAME", "user-name", "User_name"])
+def test_a_loose_spelling_does_not_slip_past_a_test_for_part_of_the_name(key, is_name):
+    def lower(self, data):
+        return {key: value.lower() if is_name(key) else value for key, value in data.items()}
+
+    model = hooked(lower, user_name=fields.String())
+    assert bound(model, document({key: "AB"})) == {"user_name": "ab"}
+
+
+@pytest.mark.parametrize("keys", [["is_admin", "isAdmin"], ["IsAdmin", "isAdmin"]])
+def test_a_second_spelling_does_not_replace_a_key_that_a_hook_removed(keys):
+    def remove(self, data):
+        return {key: value for key, value in data.items() if key != "is_admin"}
+
+    model = hooked(remove, is_admin=fields.Boolean())
+    assert bound(model, document(dict.fromkeys(keys, True))) == {}
+    assert bound(model, form("&".join(f"{key}=true" for key in keys))) == {}
+
+
+def test_a_check_for_unknown_keys_accepts_a_loose_spelling():
+    class Strict(schema(user_id=fields.Integer())):
+        @validates_schema(pass_original=True)
+        def no_unknown(self, data, original, **kwargs):
+            if unknown := set(original) - set(self.fields):
+                raise ValidationError(f"Unknown: {unknown}")
+
+    assert bound(Strict(unknown=EXCLUDE), document({"userId": 1})) == {"user_id": 1}
+    assert bound(Strict(unknown=EXCLUDE), document({"b": 1})) == invalid("", saying="Unknown")
 
 
 @pytest.mark.parametrize("value", ["text", 5, [1], True])
