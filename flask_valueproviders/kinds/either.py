@@ -14,7 +14,7 @@ from werkzeug.datastructures import FileStorage
 from ..binding.gather.embedded import is_empty_upload
 from ..binding.gather.gatherer import Gatherer, Nodes
 from ..binding.gather.scope import Scope
-from ..binding.gather.values import is_filled
+from ..binding.gather.values import is_bare_flag, is_filled
 from ..binding.messages import locate
 from ..encoding.documents import Documenter
 from ..encoding.pairs import NoFlatSpelling
@@ -171,7 +171,8 @@ def _option_for_keys(shape: EitherShape, node: Node, present: Nodes) -> Shape | 
     # Forms put a hidden input beside a file input; the upload is what is meant.
     has_upload = any(isinstance(value, FileStorage) for each in present for value in each.values())
     if node.is_one_value and shape.is_blank(node.data) and not has_upload:
-        return None
+        scalar: Any = None if shape.field.allow_none else shape.options.get(VALUE)
+        return shape.options[VALUE] if scalar and is_bare_flag(scalar, node) else None
     if segments:
         is_numbered = all(is_number(each) or each.lower() in ("", "index") for each in segments)
         order = [LIST, OBJECT] if is_numbered else [OBJECT, LIST]

@@ -18,7 +18,7 @@ from ..scalars.fields import Field
 from . import constraints
 from .callables import is_dict_of_fields, is_schema_or_field, name_of, validator_of
 from .families import family_of
-from .hints import UNANNOTATED, Hint, is_union, unwrap
+from .hints import UNANNOTATED, Hint, is_union, type_name, unwrap
 from .markers import is_marker
 from .schema_factories import is_schema_factory
 from .validators import Constraint, OfAnyType
@@ -47,7 +47,7 @@ def is_check(item: Any) -> bool:
         )
     if type(item) in (list, tuple, set, frozenset):
         return any(map(is_declaration, item))
-    if isinstance(item, re.Pattern):
+    if isinstance(item, re.Pattern) or _is_constrained_type(item):
         return True
     cls = item if isinstance(item, type) else type(item)
     if issubclass(cls, validate.Validator):
@@ -57,6 +57,14 @@ def is_check(item: Any) -> bool:
     if is_own or cls.__module__ in _INERT_MODULES or get_origin(item) or isinstance(item, NewType):
         return False
     return any("__call__" in vars(base) for base in cls.__mro__)
+
+
+def _is_constrained_type(item: Any) -> bool:
+    """Whether it is a type with declarations of its own, as ``PositiveInt`` is."""
+    if get_origin(item) is Unpack:
+        return False
+    hint = unwrap(item)
+    return any(map(is_declaration, hint.extras)) or declared_within(hint.type)
 
 
 def is_declaration(item: Any) -> bool:
@@ -112,7 +120,8 @@ def apply_checks(field: Field, hint: Hint) -> None:
             raise DeclarationError(
                 f"The model {extra.__name__} in Annotated checks nothing. Make it the type."
             )
-    if cls is None and any(isinstance(each, Constraint) for each in validators):
+    # Where all are marshmallow's own, the field reports their TypeError itself.
+    if cls is None and any(type(each).__module__ != validate.__name__ for each in validators):
         validators = [OfAnyType(each) if _is_built_in(each) else each for each in validators]
     field.validators = validators
 
@@ -128,6 +137,11 @@ def _is_built_in(validator: Any) -> bool:
 
 def _validator(check: Any) -> Callable[[Any], Any]:
     """The marshmallow validator for a check. Raises if it is in a form that cannot run."""
+    if _is_constrained_type(check):
+        raise DeclarationError(
+            f"{type_name(check)} is a type, and checks nothing after the first place in Annotated."
+            " Make it the type, as in x: PositiveInt or x: LowerCase[str]."
+        )
     if isinstance(check, type):
         check = _instance_of(check)
     if isinstance(check, validate.Validator):

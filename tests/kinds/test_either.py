@@ -150,3 +150,24 @@ def test_openapi_lists_the_options(app):
     app.get("/")(bind(taking(bool | list[str])))
     (parameter,) = build_spec(app, title="Search", version="1")["paths"]["/"]["get"]["parameters"]
     assert [each["type"] for each in parameter["schema"]["anyOf"]] == ["boolean", "array"]
+
+
+@pytest.mark.parametrize(
+    ("annotation", "text"),
+    [
+        (Annotated[bool | list[str], validate.Length(max=1)], "x=true"),
+        (Annotated[bool | list[str], validate.Length(max=1), lambda value: True], "x=true"),
+        (Annotated[int | list[int], validate.Range(min=1)], "x=5&x=0"),
+        (Annotated[int | Line, validate.Range(min=1)], "x.sku=a"),
+    ],
+)
+def test_a_value_that_a_constraint_cannot_measure_is_invalid(annotation, text):
+    assert bound(annotation, query(text)) == invalid("x", saying="of this type")
+
+
+def test_a_bare_flag_says_what_to_send_unless_the_union_has_a_null():
+    assert bound(bool | list[str], query("x"), False) == invalid("x", saying="x=true")
+    assert bound(bool | int, query("x"), False) == invalid("x", saying="x=true")
+    assert bound(bool | str, query("x"), False) == ""
+    assert bound(bool | list[str], query("x="), False) is False
+    assert bound(bool | list[str] | None, query("x"), False) is None

@@ -197,3 +197,18 @@ def test_none_of_the_libraries_is_imported():
     code = "import sys, flask_valueproviders.openapi; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert {"annotated_types", "pydantic", "msgspec"} & set(loaded) == set()
+
+
+@pytest.mark.parametrize(
+    "extra",
+    [pydantic.conint(gt=0), pydantic.PositiveInt | None, list[pydantic.PositiveInt], at.LowerCase],
+)
+def test_a_constrained_type_among_the_extras_is_refused(extra):
+    in_model = pydantic.create_model("Holder", n=(Annotated[int, extra], ...))
+    for annotation in (Annotated[int, extra], list[Annotated[int, extra]], in_model):
+        with pytest.raises(DeclarationError, match="Make it the type"):
+            bound(annotation, NOTHING)
+
+
+def test_a_plain_type_among_the_extras_is_inert():
+    assert bound(Annotated[int, list[str], Annotated[int, "a note"]], query("x=1")) == 1

@@ -65,7 +65,7 @@ def gather_scalar(run: Gatherer, shape: ScalarShape, nodes: Nodes, key: str, sco
     if run.strict and not shape.is_bool and (len(values) > 1 or rivals):
         return run.refuse(SEVERAL_VALUES)
     value = choose_checkbox(shape, values) if shape.is_bool and len(values) > 1 else values[0]
-    if value == "" and _is_bare_flag(shape, node):
+    if value == "" and is_bare_flag(shape, node):
         return run.refuse(f"The key has no value. Send {key}=true or {key}=false.")
     run.fill(is_filled(shape, value))
     if isinstance(value, str):
@@ -74,13 +74,15 @@ def gather_scalar(run: Gatherer, shape: ScalarShape, nodes: Nodes, key: str, sco
     return _typed(run, shape, value, node)
 
 
-def _is_bare_flag(shape: ScalarShape, node: Node) -> bool:
-    """Whether a plain ``bool`` was sent as ``?flag``, with no ``=``.
+def is_bare_flag(shape: ScalarShape, node: Node) -> bool:
+    """Whether a plain ``bool``, alone or in a union, was sent as ``?flag``, with no ``=``.
 
     That means yes to a person and null to some libraries, and a plain ``bool`` has no null.
     """
     provider = node.origin.tree
-    is_plain_bool = shape.is_bool and not shape.field.allow_none
+    has_bool = shape.is_bool or any(each.is_bool for each in shape.alternatives)
+    takes_blank = any(not each.is_blank("") for each in shape.alternatives)
+    is_plain_bool = has_bool and not (takes_blank or shape.field.allow_none)
     return is_plain_bool and provider is not None and provider.is_bare(node)
 
 
