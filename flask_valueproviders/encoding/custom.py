@@ -16,6 +16,7 @@ from ..errors import DeclarationError
 from ..providers.flat import KeyValueProvider
 from ..scalars.entries import scalar_of_value
 from ..shapes.families import family_of
+from ..shapes.families.pydantic_library import is_secret, revealed
 from ..shapes.jobs import DOCUMENT
 from ..shapes.kinds import CustomShape, Shape
 from .documents import Described, Documenter
@@ -36,7 +37,9 @@ class CheckingDocumenter(Documenter):
             )
         return super().document(shape, value)
 
-    def unknown(self, value: Any) -> str:
+    def unknown(self, value: Any) -> Any:
+        if is_secret(value):  # only here, since OpenAPI must not show a default's real value
+            return revealed(value)
         if _shows_repr(value):
             raise _no_form(value)
         return str(value)

@@ -89,8 +89,8 @@ class Documenter:
             else self.unknown(value)
         )
 
-    def unknown(self, value: Any) -> str:
-        """The text for a value of a type that binding does not know."""
+    def unknown(self, value: Any) -> Any:
+        """The data for a value of a type that binding does not know."""
         return str(value)
 
     @DOCUMENT.of(kinds.FileShape)

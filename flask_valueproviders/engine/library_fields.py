@@ -69,8 +69,14 @@ def _is_foreign(hint: Hint) -> bool:
 def claims(library: Library, hint: Hint) -> bool:
     """Whether only the library can read and write the type."""
     cls = get_origin(hint.type) or hint.type
-    is_encoded = any(map(library.decodes, hint.extras))
-    return is_encoded or ((cls is bytes or _is_foreign(hint)) and library.claims(cls))
+    if _deciding(hint, library):
+        return True
+    return (cls is bytes or _is_foreign(hint)) and library.claims(cls)
+
+
+def _deciding(hint: Hint, library: Library) -> list[Any]:
+    """The extras that decide how the value is read, in a way that binding cannot follow."""
+    return [each for each in hint.extras if library.decodes(each) or library.chooses(each)]
 
 
 def is_left_to(library: Library, hint: Hint) -> bool:
@@ -176,12 +182,13 @@ def wire_name_of(location: Location) -> str:
 
 def opaque_field(hint: Hint, library: Library, annotations_of: AnnotationsOf) -> Field:
     """The field of a type that binding cannot look into. It passes on what was sent."""
-    encodings = list(filter(library.decodes, hint.extras))
-    annotation = Annotated[(hint.type, *encodings)] if encodings else hint.type
+    deciding = _deciding(hint, library)
+    annotation = Annotated[(hint.type, *deciding)] if deciding else hint.type
     if _declares_within(annotation, library, annotations_of, []):
         return Unsupported(
             f"The type {type_name(annotation)} is passed on as it was sent, so the markers or"
-            " checks within it would have no effect. If it is a union of models, tag them."
+            " checks within it would have no effect. If it is a union of models, tag them"
+            " with a Literal field."
         )
     make = validator_of(library, annotation)
     try:

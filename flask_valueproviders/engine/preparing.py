@@ -75,7 +75,7 @@ class Preparer:
             return None
         chosen = shape.chosen_for(data)
         if chosen is None:
-            return self._undecided(shape, data, path)
+            return self._undecided(shape, data, path, raw)
         if chosen is not shape and not isinstance(shape, ModelShape):
             return self.part(chosen, data, path, raw)
         if isinstance(chosen, ModelShape):
@@ -121,10 +121,12 @@ class Preparer:
             self._holds(Content.OBJECTS)
         return plain_numbers(data) if self._loading.exact else data
 
-    def _undecided(self, shape: Shape, data: Any, path: Location) -> Any:
+    def _undecided(self, shape: Shape, data: Any, path: Location, raw: bool) -> Any:
         """Data that chooses no member of a union. The library may still, if that is safe."""
-        is_guarded = any(
-            is_loaded_here(part) or (isinstance(part, ModelShape) and is_restricted(part.model))
+        # A tag must be sent, unless the user's code gets the data first and so may supply it.
+        lacks_tag = isinstance(shape, ModelShape) and not raw
+        is_guarded = lacks_tag or any(
+            is_loaded_here(part) or (type(part) is ModelShape and is_restricted(part.model))
             for part in shape.reachable()
             if handover_of(part.field) or part is shape
         )

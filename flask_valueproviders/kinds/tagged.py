@@ -38,6 +38,7 @@ from .tags import (
     filters_by_variant,
     is_one_model,
     members_of,
+    variants_in,
     variants_of_one_of_schema,
     variants_of_union,
     with_members,
@@ -158,9 +159,9 @@ def _union_of_models(builder: ShapeBuilder, field: Any, inherited: Inherited) ->
     if not isinstance(field, Union):
         return None
     with unbindable_if_faulty():
-        if not all(map(is_one_model, members := members_of(field))):
+        if not all(map(is_one_model, members_of(field))):
             return None
-        variants = variants_of_union(members, field.metadata.get("discriminator"))
+        variants = variants_of_union(variants_in(field), field.metadata.get("discriminator"))
         return _tagged(builder, field, variants, inherited)
 
 
@@ -190,7 +191,7 @@ def _tagged(builder: ShapeBuilder, field: Any, declared: Variants, inherited: In
     filters = filters_by_variant(declared, inherited.filters)
     for (model, values), own_filters in zip(declared.choices, filters, strict=True):
         variant = builder.part(model, adapted, replace(inherited, filters=own_filters))
-        if not isinstance(variant, ModelShape) or isinstance(variant, TaggedShape):
+        if not isinstance(variant, ModelShape) or variant.is_union != isinstance(model, Union):
             raise Unbindable(
                 "A model of a tagged union has a binder or variants of its own."
                 " Give the whole union a binder."

@@ -17,6 +17,7 @@ from ..scalars.choices import wire_value
 from ..scalars.fields import Choice
 from ..shapes.fields import Union
 from ..shapes.filters import FieldFilter, Filters
+from ..shapes.handover import handover_of
 from ..shapes.kinds import Member, ModelShape, names_of
 from ..shapes.markers import combine, markers_in, marks_of
 from ..wire.names import NameTable
@@ -57,6 +58,23 @@ def members_of(union: Union) -> list[Any]:
     ]
 
 
+def variants_in(union: Union) -> list[Any]:
+    """Like ``members_of``, but a union within it that names a tag of its own stays whole."""
+    tag = union.metadata.get("discriminator")
+    if tag is None or handover_of(union):  # a library decides among such unions itself
+        return members_of(union)
+    found: list[Any] = []
+    for each in union.alternatives:
+        own_tag = each.metadata.get("discriminator")
+        is_flat = own_tag in (None, tag) and not each.validators
+        found += _models_in(each) if is_flat else [each]
+    return found
+
+
+def _models_in(variant: Any) -> list[Any]:
+    return members_of(variant) if isinstance(variant, Union) else [variant]
+
+
 def by_wire_name(model: Any) -> dict[str, Any]:
     """The fields of a nested field's schema."""
     declared = model.schema.load_fields.items()
@@ -65,9 +83,9 @@ def by_wire_name(model: Any) -> dict[str, Any]:
 
 def variants_of_union(models: Sequence[Any], stated: str | None) -> Variants:
     """Use the first field that has different constants in every model, or the ``stated`` one."""
-    declared = list(map(by_wire_name, models))
-    for tag, first in declared[0].items():
-        constants = [_constants(each.get(tag)) for each in declared]
+    declared = [list(map(by_wire_name, _models_in(each))) for each in models]
+    for tag, first in declared[0][0].items():
+        constants = [_shared_constants([each.get(tag) for each in alike]) for alike in declared]
         spelled = [str(wire_value(value)) for each in constants for value in each]
         if (
             all(constants)
@@ -77,6 +95,13 @@ def variants_of_union(models: Sequence[Any], stated: str | None) -> Variants:
             markers = [each for each in markers_in(first.metadata) if not combine([each]).never]
             return Variants(tag, list(zip(models, constants, strict=True)), markers)
     raise Unbindable(HOW_TO_TAG)
+
+
+def _shared_constants(tags: list[Any]) -> Sequence[Any]:
+    """The values that choose any of these fields, or none if one of them is no tag."""
+    constants = list(map(_constants, tags))
+    values = list(chain(*constants)) if all(constants) else []
+    return list({(type(value), str(value)): value for value in values}.values())
 
 
 def _constants(field: Any) -> Sequence[Any]:
@@ -112,7 +137,10 @@ def variants_of_one_of_schema(field: Any, schema: Any) -> Variants | None:
 
 def filters_by_variant(variants: Variants, filters: Filters) -> list[Filters]:
     """``BindAs(include=...)`` and ``exclude`` may name the fields of any variant."""
-    names = [[*model.schema.fields, *by_wire_name(model)] for model, _ in variants.choices]
+    names = [
+        [name for each in _models_in(model) for name in (*each.schema.fields, *by_wire_name(each))]
+        for model, _ in variants.choices
+    ]
     for each in filters:
         each.check(list(dict.fromkeys(chain([variants.tag], *names))), "any model of the union")
 

@@ -10,6 +10,7 @@ from urllib.parse import urlencode
 import pydantic
 import pydantic.v1
 import pytest
+from openapi_spec_validator import validate as validate_spec
 from pydantic import (
     AfterValidator,
     AliasChoices,
@@ -28,6 +29,7 @@ from flask_valueproviders import (
     BindNever,
     BindWith,
     DeclarationError,
+    Delimited,
     FromBody,
     FromHeader,
     bind,
@@ -40,6 +42,7 @@ from tests.support.wire import (
     document,
     form,
     invalid,
+    make_app,
     path,
     query,
     serve,
@@ -402,3 +405,98 @@ def test_plain_json_reaches_pydantic_as_it_was_parsed(monkeypatch):
     monkeypatch.setattr("flask_valueproviders.engine.validating.Preparer", None)
     sent = {"lines": [{"sku": "A", "other": 1, "notes": {"a": 1}}] * 3}
     assert serve(taking(Order))(document(sent)) == Order(**sent)
+
+
+@pytest.mark.parametrize("secret", [pydantic.SecretStr("pw"), pydantic.SecretBytes(b"pw")])
+def test_encode_writes_a_secret_that_no_model_declares(secret):
+    assert encode(secret, "x") == [("x", "pw")]
+    assert bound(list[type(secret)], form(urlencode(encode([secret], "x")))) == [secret]
+
+
+def test_openapi_shows_no_secret_default():
+    secret = pydantic.SecretStr("hunter2")
+    model = pydantic.create_model("Login", a=(pydantic.SecretStr, secret), b=(Any, secret))
+    app = make_app()
+    app.post("/")(bind(taking(model)))
+    assert "hunter2" not in str(build_spec(app))
+
+
+def test_a_before_validator_on_a_list_gets_a_list_of_texts():
+    seen = []
+    note = BeforeValidator(lambda value: seen.append(value) or value)
+    assert bound(Annotated[list[str], note], query("x=a,b")) == ["a,b"]
+    assert bound(Annotated[list[int], note, Delimited()], query("x=1,2")) == [1, 2]
+    assert seen == [["a,b"], ["1", "2"]]
+
+
+class Short(BaseModel):
+    kind: Literal["short"] = "short"
+
+
+class Long(BaseModel):
+    kind: Literal["long"] = "long"
+    size: int
+
+
+BY_SIZE = pydantic.Discriminator(lambda data: "long" if "size" in data else "short")
+LABELLED = Annotated[Short, pydantic.Tag("short")] | Annotated[Long, pydantic.Tag("long")]
+
+
+@pytest.mark.parametrize("extra", [BY_SIZE, Field(discriminator=BY_SIZE)])
+def test_a_function_as_the_discriminator_decides(extra):
+    holder = pydantic.create_model("Holder", one=(Annotated[LABELLED, extra], ...))
+    assert bound(holder, document({"one": {"kind": "long", "size": 1}})).one == Long(size=1)
+    assert bound(holder, document({"one": {"size": 1}})).one == Long(size=1)
+    assert bound(holder, form("one.size=1")).one == Long(size=1)
+    assert bound(holder, document({"one": {"size": "big"}})) == invalid("one.size")
+
+
+def test_a_function_as_the_discriminator_decides_for_a_parameter():
+    union = Annotated[LABELLED, BY_SIZE]
+    assert bound(union, form("x.size=1")) == Long(size=1)
+    assert bound(Annotated[union, FromBody()], document({"size": 1})) == Long(size=1)
+
+
+def test_a_before_validator_may_mend_the_tag_unless_a_variant_has_markers():
+    sent = document({"one": {"kind": "LONG", "size": 1}})
+
+    class Guarded(Long):
+        admin: Annotated[bool, BindNever()] = False
+
+    def holder_of(union):
+        lower = BeforeValidator(lambda data: {**data, "kind": data["kind"].lower()})
+        return pydantic.create_model("Holder", one=(Annotated[union, lower], ...))
+
+    assert bound(holder_of(Short | Long), sent).one == Long(size=1)
+    assert bound(holder_of(Short | Guarded), sent) == invalid("one.kind")
+
+
+def test_discriminators_nest_on_a_parameter():
+    class Black(BaseModel):
+        pet: Literal["cat"]
+        color: Literal["black"]
+
+    class White(BaseModel):
+        pet: Literal["cat"]
+        color: Literal["white"]
+        lives: int = 9
+
+    class Hound(BaseModel):
+        pet: Literal["dog"]
+
+    cat = Annotated[Black | White, Field(discriminator="color")]
+    pet = Annotated[cat | Hound, Field(discriminator="pet")]
+    white = White(pet="cat", color="white", lives=3)
+    assert bound(pet, document(white.model_dump())) == white
+    assert bound(list[pet], form(urlencode(encode([white], "x")))) == [white]
+    assert bound(pet, form("pet=dog&color=white"), strict=True) == Hound(pet="dog")
+    assert bound(pet, form("pet=cat&color=red")) == invalid("color", saying="black, white")
+    assert bound(pet, document({"pet": "cat", "color": "white", "lives": "x"})) == invalid("lives")
+    assert bound(pet, document({"color": "white"})) == invalid("pet", saying="cat, dog")
+    assert bound(Annotated[pet, BindAs(exclude=["lives"])], document(white.model_dump())).lives == 9
+
+    app = make_app()
+    app.post("/")(bind(taking(pet)))
+    spec = build_spec(app)
+    validate_spec(spec)
+    assert {"Black", "White", "Hound"} <= spec["components"]["schemas"].keys()

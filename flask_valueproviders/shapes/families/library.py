@@ -107,6 +107,10 @@ class Library(ABC):
         """Whether this extra has the value sent as text in some encoding, such as base64."""
         return False
 
+    def chooses(self, extra: Any) -> bool:
+        """Whether this extra has the user's code choose among the members of a union."""
+        return False
+
     def converts(self, extra: Any) -> bool:
         """Whether this extra may make a value of a type that the library does not know."""
         return False

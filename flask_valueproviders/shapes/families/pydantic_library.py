@@ -34,6 +34,17 @@ def is_pydantic_type(cls: type) -> bool:
     return hasattr(cls, "__get_pydantic_core_schema__")
 
 
+def is_secret(value: Any) -> bool:
+    return hasattr(value, "get_secret_value") and is_pydantic_type(type(value))
+
+
+def revealed(secret: Any) -> Any:
+    """A secret's real value as JSON data. pydantic would write stars."""
+    import pydantic_core
+
+    return pydantic_core.to_jsonable_python(secret.get_secret_value())
+
+
 @dataclass(frozen=True)
 class Pydantic(Library):
     """pydantic, with the settings that a model passes on to the plain dataclasses within it."""
@@ -67,6 +78,11 @@ class Pydantic(Library):
 
     def decodes(self, extra: Any) -> bool:
         return foreign_name(extra) in ("Json", "EncodedStr", "EncodedBytes")
+
+    def chooses(self, extra: Any) -> bool:
+        if foreign_name(extra) not in ("Discriminator", "FieldInfo") or isinstance(extra, type):
+            return False
+        return callable(extra.discriminator) or self.chooses(extra.discriminator)
 
     def converts(self, extra: Any) -> bool:
         has_schema = hasattr(extra, "__get_pydantic_core_schema__")
@@ -195,8 +211,8 @@ class _Validator(Validator):
             return None
 
     def write(self, value: Any) -> Any:
-        if hasattr(value, "get_secret_value"):  # pydantic would write stars
-            return self._core.to_jsonable_python(value.get_secret_value())
+        if is_secret(value):
+            return revealed(value)
         options = {"round_trip": True, "by_alias": True, "warnings": False}
         return self._adapter.dump_python(value, mode="json", **options)
 

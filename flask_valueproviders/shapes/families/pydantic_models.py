@@ -124,7 +124,7 @@ def _attribute(cls: Any, name: str, info: Any) -> Attribute:
     if dataclasses.is_dataclass(cls):
         metadata |= cls.__dataclass_fields__[name].metadata
     extras = list(info.metadata)
-    if isinstance(info.discriminator, str):
+    if info.discriminator is not None:
         extras.append(Field(discriminator=info.discriminator))
     annotation = info.annotation
     if is_union(annotation):
