@@ -30,7 +30,7 @@ from ..shapes.hints import Hint, type_name, unwrap
 from ..shapes.markers import is_marker, markers_in
 from ..shapes.schema_factories import is_schema_factory
 from ..shapes.sentinels import UNSET
-from . import library_fields
+from . import converted, library_fields
 from .audit import DECLARES_WITHIN, refused_if_bound
 from .chosen_schemas import FactoryField
 from .class_fields import ClassField as ClassField
@@ -258,6 +258,10 @@ class FieldMaker:
     def _attribute_field(self, model: ClassField, attribute: Attribute) -> Field:
         annotation = self.annotation_of(model.cls, model.arguments, attribute)
         extras, within = extras_in(attribute.metadata), Within(model.library)
+        result = None
+        if attribute.converted_from is not missing:
+            annotation, result = converted.as_sent(annotation, attribute.converted_from, extras)
+            extras = []
         field = self.target(annotation, attribute.default, extras, within)
         field.attribute = None
         if attribute.default_factory:
@@ -269,4 +273,6 @@ class FieldMaker:
         with refused_if_bound(field):
             library_fields.place(field, attribute, model.library)
             apply_options(field, attribute.metadata)
+            if result:
+                converted.note_result(field, result)
         return field

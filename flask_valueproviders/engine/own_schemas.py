@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 from typing import Any
 
-from marshmallow import Schema, fields
+from marshmallow import EXCLUDE, RAISE, Schema, fields
 
 from ..scalars.fields import Choice
 from ..shapes.fields import Union
@@ -19,7 +19,13 @@ _PARTS = ("inner", "key_field", "value_field")
 def own_schema(model: ClassField, schema_class: type[Schema]) -> Schema:
     """An instance of the schema that heeds what the class declares for binding."""
     schema = schema_class()
-    _carry_over(model, schema, {})
+    done: dict[type, Schema] = {}
+    _carry_over(model, schema, done)
+    # As for any dataclass, unknown keys are ignored until someone asks for them to be refused.
+    if getattr(schema.Meta, "unknown", None) != RAISE:
+        for each in done.values():
+            if each.unknown == RAISE and not hasattr(each.Meta, "unknown"):
+                each.unknown = EXCLUDE
     return schema
 
 

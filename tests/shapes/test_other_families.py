@@ -12,9 +12,10 @@ import attrs
 import marshmallow_dataclass
 import msgspec
 import pytest
-from marshmallow import Schema, ValidationError, fields, post_load, validates_schema
+from annotated_types import Ge, MaxLen
+from marshmallow import RAISE, Schema, ValidationError, fields, post_load, validates_schema
 
-from flask_valueproviders import BindNever, encode
+from flask_valueproviders import UNSET, BindNever, DeclarationError, Unset, encode
 from tests.support.wire import bound, document, form, invalid, json_text, query
 
 T = TypeVar("T")
@@ -47,6 +48,54 @@ def test_attrs_errors_are_under_the_field():
     }
     assert bound(Ticket, query("code=a&n=0")) == invalid("n")
     assert bound(Ticket, query("code=a&day=soon")) == invalid("day")
+
+
+def test_checks_on_a_converted_field_measure_what_it_holds():
+    @attrs.define
+    class Post:
+        _tags: "Annotated[list[str], MaxLen(2)]" = attrs.field(default="a,b,c", converter=split)
+
+    assert bound(Post, document({"tags": "abc"})) == Post("abc")
+    assert bound(Post, document({})) == Post()
+    assert bound(list[Post], document([{"tags": "x,y,z"}])) == invalid("[0].tags")
+    assert bound(Post, form("tags=x,y,z")) == invalid("tags")
+
+
+@pytest.mark.parametrize(
+    ("kind", "converter", "sent"),
+    [(date, date.fromisoformat, "2024-03-05"), (bytes, bytes.fromhex, "ff00"), (int, int, "7")],
+)
+def test_a_converted_field_binds_back(kind, converter, sent):
+    cls = attr.make_class("One", {"a": attr.ib(type=kind, converter=converter)})
+    assert bound(cls, form(urlencode(encode(cls(sent))))) == cls(sent)
+
+
+@pytest.mark.parametrize(
+    ("kind", "converter", "sent"), [(list[str], split, "a,b"), (int, lambda n: n * 100, 1)]
+)
+def test_encode_raises_if_a_converter_would_make_something_else(kind, converter, sent):
+    cls = attr.make_class("One", {"a": attr.ib(type=kind, converter=converter)})
+    with pytest.raises(ValueError, match=r"converter of One\.a"):
+        encode(cls(sent))
+
+
+@pytest.mark.parametrize(
+    ("converter", "sent"), [(int, "1e999"), (Decimal, '"x"'), ({"a": 1}.__getitem__, '"b"')]
+)
+def test_a_value_that_a_converter_fails_on_is_invalid(converter, sent):
+    cls = attr.make_class("One", {"n": attr.ib(converter=converter)})
+    assert bound(cls, json_text(f'{{"n": {sent}}}')) == invalid("n")
+
+
+def test_a_validator_that_refuses_unset_is_not_the_clients_fault():
+    @attrs.define
+    class Changes:
+        level: int | Unset = attrs.field(default=UNSET, validator=attrs.validators.ge(1))
+        size: Annotated[int | Unset, Ge(1)] = UNSET
+
+    assert bound(Changes, document({"level": 1})).size is UNSET
+    with pytest.raises(DeclarationError, match=r"Changes\.level refuses its own default"):
+        bound(Changes, document({}))
 
 
 def test_attrs_classes_without_annotations():
@@ -152,7 +201,22 @@ def test_marshmallow_dataclass_loads_with_its_own_schema():
 
     assert bound(Span, form("the_low=1&the_high=2&the_admin=on")) == Span(1, 2)
     assert bound(Span, form("the_low=3&the_high=2")) == invalid("the_high")
-    assert bound(Span, document({"the_low": 1, "the_high": 2, "b": 1})) == invalid("b")
+    assert bound(Span, document({"the_low": 1, "the_high": 2, "b": 1})) == Span(1, 2)
+
+
+@pytest.mark.parametrize("options", [{"ordered": True}, {"dateformat": "iso"}, {"unknown": RAISE}])
+def test_it_refuses_unknown_keys_only_if_its_meta_says_so(options):
+    @dataclasses.dataclass
+    class Inner:
+        a: int
+
+    @marshmallow_dataclass.dataclass
+    class Outer:
+        inner: Inner
+        Meta = type("Meta", (), options)
+
+    expected = invalid("b", "inner.c") if "unknown" in options else Outer(Inner(1))
+    assert bound(Outer, document({"inner": {"a": 1, "c": 3}, "b": 2})) == expected
 
 
 def test_its_schema_nests_and_takes_unions():

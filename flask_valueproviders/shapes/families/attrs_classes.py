@@ -8,14 +8,18 @@ import re
 from collections.abc import Iterable
 from contextlib import suppress
 from traceback import walk_tb
-from typing import Annotated, Any, TypeVar, get_type_hints
+from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 
 from marshmallow import ValidationError, missing
 
-from ..hints import annotations_of, unwrap
+from ...errors import DeclarationError
+from ..hints import annotations_of, is_union, unwrap
+from ..sentinels import is_sentinel
 from .base import Attribute, Family
 
 _CONVERTER_CALL = re.compile(r"__attr_converter_(\w+)\(")
+#: How a converter or a validator fails on a value, as int does on infinity or a table on a key.
+_REFUSALS = (ValidationError, ValueError, TypeError, ArithmeticError, LookupError)
 
 
 class AttrsClasses(Family):
@@ -34,23 +38,31 @@ class AttrsClasses(Family):
         given = (each for each in cls.__attrs_attrs__ if each.name in values)
         try:
             return cls(**{each.alias: values[each.name] for each in given})
-        except (ValueError, TypeError, ValidationError) as error:
+        except _REFUSALS as error:
             name = _attribute_at_fault(cls, error)
             if name is None:
                 raise
             if isinstance(error, ValidationError):
                 raise ValidationError({name: error.messages}) from error
-            # attrs' own validators add the attribute and the value to their message.
-            message = str(error.args[0]) if len(error.args) > 1 else str(error)
-            raise ValidationError({name: [message or "Invalid value."]}) from error
+            if is_sentinel(values.get(name)):  # no client sent that
+                raise DeclarationError(
+                    f"{cls.__name__}.{name} refuses its own default {values[name]!r}, which attrs"
+                    " converts and validates too. Let it pass, or put the check in Annotated."
+                ) from error
+            raise ValidationError({name: [_message_of(error)]}) from error
+
+    def read(self, instance: Any, name: str, default: Any) -> Any:
+        held = super().read(instance, name, default)
+        for spec in getattr(instance, "__attrs_attrs__", ()):
+            if spec.name == name and spec.converter and not is_sentinel(held):
+                return _argument_for(instance, spec, held)
+        return held
 
 
-def _attribute(cls: Any, spec: Any, annotation: Any) -> Attribute:
+def _attribute(cls: Any, spec: Any, converted_from: Any) -> Attribute:
     import attr
 
     is_annotated = any(spec.name in annotations_of(base) for base in cls.__mro__)
-    if annotation is missing and not is_annotated:
-        annotation = spec.type or Any
     factory = getattr(spec.default, "factory", None)
     is_made = isinstance(spec.default, attr.Factory)  # type: ignore[arg-type]
     return Attribute(
@@ -59,7 +71,8 @@ def _attribute(cls: Any, spec: Any, annotation: Any) -> Attribute:
         factory if is_made and not spec.default.takes_self else None,
         required=False if is_made and spec.default.takes_self else None,
         metadata=spec.metadata,
-        annotation=annotation,
+        annotation=missing if is_annotated else spec.type or Any,
+        converted_from=converted_from,
         locations=((spec.alias,),),
     )
 
@@ -74,12 +87,36 @@ def _input_of(spec: Any) -> Any:
         with suppress(NameError, StopIteration):
             first = next(iter(inspect.signature(converter).parameters))
             taken = get_type_hints(converter, include_extras=True).get(first, missing)
-    # A postponed annotation may hide markers, so one that has extras is never replaced.
-    hides_extras = isinstance(spec.type, str) and "Annotated" in spec.type
-    if taken in (missing, Any, object) or isinstance(taken, TypeVar) or hides_extras:
-        return missing
-    extras = unwrap(spec.type).extras
-    return Annotated[(taken, *extras)] if extras else taken
+    return missing if taken in (Any, object) or isinstance(taken, TypeVar) else taken
+
+
+def _argument_for(instance: Any, spec: Any, held: Any) -> Any:
+    """What the attribute's converter turns into ``held``, found by trying it."""
+    taken = _input_of(spec)
+    kind = unwrap(taken).type
+    kinds = [get_origin(each) or each for each in (get_args(kind) if is_union(kind) else [kind])]
+    candidates = [] if kinds == [str] and not isinstance(held, str | None) else [held]
+    if str in kinds:
+        candidates.append(held.hex() if isinstance(held, bytes | bytearray) else str(held))
+    convert = getattr(spec.converter, "converter", spec.converter)
+    asked = (("takes_self", instance), ("takes_field", spec))
+    others = [each for option, each in asked if getattr(spec.converter, option, False)]
+    for candidate in candidates:
+        with suppress(Exception):  # a converter may fail in any way on what it does not expect
+            again = convert(candidate, *others)
+            if again == held or (type(again) is type(held) and str(again) == str(held)):
+                return candidate
+    raise ValueError(
+        f"Nothing is known that the converter of {type(instance).__name__}.{spec.name} turns into"
+        " the value that it holds. Let the converter take such a value too, and keep it as it is."
+    )
+
+
+def _message_of(error: Exception) -> str:
+    if not isinstance(error, ValueError | TypeError):
+        return "Invalid value."
+    # attrs' own validators add the attribute and the value to their message.
+    return (str(error.args[0]) if len(error.args) > 1 else str(error)) or "Invalid value."
 
 
 def _attribute_at_fault(cls: Any, error: Exception) -> str | None:

@@ -25,6 +25,8 @@ class Attribute:
     metadata: Mapping[str, Any] = field(default_factory=dict)
     #: Its type, if that is not the one written in the class's annotations.
     annotation: Any = field(default_factory=lambda: missing)
+    #: The type that is sent for it, if its class converts that into the type above.
+    converted_from: Any = field(default_factory=lambda: missing)
     #: Where its class looks for it in the data, if not under ``name``. The first is preferred.
     locations: tuple[Location, ...] = ()
     #: The user's code gets its value before it is converted.

@@ -13,6 +13,8 @@ from werkzeug.datastructures import FileStorage
 from ..callables import is_schema_or_field
 from .dataclass import Dataclasses
 
+_NOT_FOR_LOADING = ("ordered", "register", "render_module", "load_only")
+
 
 class MarshmallowDataclasses(Dataclasses):
     """Loads with the class's own schema, if that says more than the dataclass does."""
@@ -46,7 +48,7 @@ def _is_the_librarys(cls: type) -> bool:
 
 
 def _says_more(cls: Any, declared: Any) -> bool:
-    """Whether the schema has a base, a ``Meta``, a hook, or a field from ``NewType``."""
+    """Whether the schema has a base, a loading option, a hook, or a field from ``NewType``."""
     if isinstance(declared, type):
         base = next(each for each in declared.__mro__[1:] if not _is_the_librarys(each))
     else:
@@ -54,10 +56,14 @@ def _says_more(cls: Any, declared: Any) -> bool:
     members = [member for each in cls.__mro__ for member in vars(each).values()]
     return (
         base is not Schema
-        or hasattr(cls, "Meta")
+        or any(_bears_on_loading(option) for option in dir(getattr(cls, "Meta", object)))
         or any(callable(each) and hasattr(each, "__marshmallow_hook__") for each in members)
         or any(_has_own_field(each.type) for each in dataclasses.fields(cls))
     )
+
+
+def _bears_on_loading(option: str) -> bool:
+    return not option.startswith("__") and option not in _NOT_FOR_LOADING
 
 
 def _is_beyond_it(annotation: Any, seen: set[type]) -> bool:
