@@ -5,11 +5,22 @@ from flask import Flask
 from hypothesis import HealthCheck, settings
 
 from flask_valueproviders import ValueProviders
+from flask_valueproviders.binding.fast import switch
 
 _COMMON = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
 settings.register_profile("quick", max_examples=100, derandomize=True, **_COMMON)
 settings.register_profile("long", max_examples=5000, **_COMMON)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--no-extra", action="store_true", help="bind as if the speed extra were not installed"
+    )
+
+
+def pytest_configure(config):
+    switch.use_msgspec = not config.getoption("--no-extra")
 
 
 @pytest.fixture

@@ -78,6 +78,22 @@ def test_it_binds_a_request(python):
     assert python(APP + "print(post())") == "[Line(qty=2)]"
 
 
+def test_it_binds_json_without_the_speed_extra(python):
+    code = 'print(app.test_client().post("/", json=[{"qty": 2}]).text)'
+    assert python(APP + code) == "[Line(qty=2)]"
+
+
+def test_msgspec_is_imported_only_once_json_is_bound():
+    code = """
+import sys
+post()
+print("msgspec" in sys.modules)
+app.test_client().post("/", json=[{"qty": 2}])
+print("msgspec" in sys.modules)
+"""
+    assert run(sys.executable, "-c", APP + code, cwd=ROOT).split() == ["False", "True"]
+
+
 def test_it_ships_every_module_and_its_types_and_nothing_else(python):
     installed = Path(python(f"import {PACKAGE}; print({PACKAGE}.__path__[0])"))
 
@@ -89,7 +105,8 @@ def test_it_ships_every_module_and_its_types_and_nothing_else(python):
         Path(python("import os; print(os.getcwd())"), "source", PACKAGE)
     )
     assert (installed / "py.typed").exists()
-    assert not {"tests", "example_app", "babel", "sqlalchemy"} & set(os.listdir(installed.parent))
+    unwanted = {"tests", "example_app", "babel", "sqlalchemy", "msgspec"}
+    assert not unwanted & set(os.listdir(installed.parent))
 
 
 def test_a_missing_extra_is_named(python):

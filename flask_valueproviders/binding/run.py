@@ -13,9 +13,11 @@ from ..providers.composite import ChosenValues
 from ..providers.feeds import Feed
 from ..providers.state import RequestState
 from ..wire.limits import MAX_DEPTH, MAX_ERRORS, exceeded
+from .fast.parsers import quick_parser
 from .fast.shortcuts import Shortcuts
 from .fast.tops import Tops
 from .fast.trees import Unusual
+from .fast.typed.body import Decoded
 from .fast.urls import url_reader
 from .finder import Finder
 from .gather.trace import Trace
@@ -47,6 +49,7 @@ def request_plan_for(
         for reading in request_plan.readings:
             reading.shortcut = shortcuts.of(reading)
         request_plan.read_url = url_reader(request_plan, traits)
+        request_plan.quick_parser = quick_parser(request_plan, traits)
         plan.request_plans[key] = request_plan
     return request_plan
 
@@ -120,7 +123,9 @@ class Binding:
         arguments: dict[str, Any] = {}
         tops: Tops = {}
         state, supplied = self.state, self.supplied
+        state.quick_parser = self.request_plan.quick_parser
         absent = []
+        is_decoded = False
         read_url = self.request_plan.read_url
         in_url = None if read_url is None else read_url(state)
         for reading in self.request_plan.readings:
@@ -149,12 +154,15 @@ class Binding:
             ):
                 absent.append(reading)
             try:
-                value = load(parameter.shape, data, key, bare, self._report)
+                if type(data) is Decoded:
+                    is_decoded, value = True, data.load(parameter.shape, key, self._report)
+                else:
+                    value = load(parameter.shape, data, key, bare, self._report)
             except InvalidValues as invalid:  # the rows of a list are gathered as they load
                 self._report(_located(invalid, parameter.wire_name))
                 continue
             arguments[parameter.name] = None if value is missing else value
-        if absent and not reads_raw_body:
+        if absent and not (reads_raw_body or is_decoded):
             check_body_is_not_for(absent, state, self._view, exact=self.request_plan.plan.exact)
         return arguments
 

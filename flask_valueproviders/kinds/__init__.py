@@ -1,3 +1,3 @@
 """Kinds of shape that are added from outside the core. Each module registers its own."""
 
-from . import aliases, classes, either, fast, tagged  # noqa: F401
+from . import aliases, classes, either, fast, tagged, typed  # noqa: F401

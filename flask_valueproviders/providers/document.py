@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
 from ..errors import MalformedRequest
-from ..wire.json_text import InvalidJson, check_document, is_object, parse_json
+from ..wire.json_text import InvalidJson, QuickParser, check_document, is_object, parse_json
 from ..wire.limits import Limits
 from .nodes import Node, ProviderTree
 from .tree import TreeProvider
@@ -76,10 +76,14 @@ class JsonTree(ProviderTree):
 
     node_class = DocumentNode
 
-    def __init__(self, text: str, limits: Limits) -> None:
-        self._text = text
+    def __init__(self, text: str, limits: Limits, quick: QuickParser | None) -> None:
+        self.text, self._quick = text, quick
         self._limits = limits
         self._parsed: dict[bool, Any] = {}
+
+    @property
+    def is_parsed(self) -> bool:
+        return bool(self._parsed)
 
     def enforce(self, limits: Limits) -> None:
         """Do nothing, since parsing enforces the limits."""
@@ -87,7 +91,9 @@ class JsonTree(ProviderTree):
     def top(self, exact: bool) -> Any:
         if exact not in self._parsed:
             try:
-                self._parsed[exact] = parse_json(self._text, self._limits, exact=exact)
+                self._parsed[exact] = parse_json(
+                    self.text, self._limits, exact=exact, quick=self._quick
+                )
             except InvalidJson as error:
                 raise MalformedRequest(f"The body is not valid JSON: {error}.") from None
         return self._parsed[exact]
@@ -110,5 +116,5 @@ class DocumentValueProvider(TreeProvider):
 class JsonValueProvider(DocumentValueProvider):
     """Provides the JSON in ``text``."""
 
-    def __init__(self, text: str, limits: Limits) -> None:
-        self._provider_tree = JsonTree(text, limits)
+    def __init__(self, text: str, limits: Limits, quick: QuickParser | None = None) -> None:
+        self._provider_tree = JsonTree(text, limits, quick)

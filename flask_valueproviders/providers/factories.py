@@ -74,7 +74,7 @@ class JsonValueProviderFactory(ValueProviderFactory):
             raise
         if not text or text.isspace():
             return None
-        return JsonValueProvider(text, state.limits)
+        return JsonValueProvider(text, state.limits, state.quick_parser)
 
 
 class RouteValueProviderFactory(ValueProviderFactory):

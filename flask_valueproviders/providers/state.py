@@ -12,6 +12,7 @@ from werkzeug.exceptions import BadRequest
 
 from ..errors import MalformedRequest
 from ..wire.body import RequestBody
+from ..wire.json_text import QuickParser
 from ..wire.limits import Limits
 from .feeds import Feed
 from .nodes import Origin
@@ -68,6 +69,8 @@ class RequestState:
     is_bodiless: bool | None = None
     #: The feeds of a view that has its own factories, while it runs.
     view_feeds: tuple[Feed, ...] | None = None
+    #: A faster parser for the JSON body, if the plan that is being bound has one.
+    quick_parser: QuickParser | None = None
     #: The latest binding, for ``explain()``.
     last_binding: Any = None
     #: For each binding on demand, its request plan and the keys that its binders read.

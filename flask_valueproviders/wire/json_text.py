@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Mapping
-from typing import Any, NoReturn
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple, NoReturn
 
 from .charsets import codec_for, decode
 from .limits import MAX_DEPTH, MAX_ITEMS, Limits, exceeded
@@ -22,6 +22,16 @@ class ExactFloat(float):
 
 class InvalidJson(ValueError):
     """The text is not JSON; the message gives the cause."""
+
+
+class QuickParser(NamedTuple):
+    """A library's parsers. Each gives what ours would, or raises, as for half a surrogate pair."""
+
+    plain: Callable[[str], Any]
+    #: The one that makes each fraction an ``ExactFloat``, if it has one.
+    exact: Callable[[str], Any] | None
+    #: What they raise for text that they do not take.
+    errors: tuple[type[Exception], ...]
 
 
 def _refuse_constant(name: str) -> NoReturn:
@@ -52,11 +62,26 @@ def decode_json(data: bytes, charset: str | None) -> str:
     return decode(data, codec, "The JSON body")
 
 
-def parse_json(text: str, limits: Limits, *, exact: bool) -> Any:
+def parse_json(text: str, limits: Limits, *, exact: bool, quick: QuickParser | None = None) -> Any:
     """Parse ``text``. With ``exact``, each fraction is an ``ExactFloat``.
 
     Raises ``InvalidJson``, or ``LimitExceeded`` if it is too deep or has too many items.
     """
+    data = None
+    if quick and (parse := quick.exact if exact else quick.plain):
+        try:
+            data = parse(text)
+        except quick.errors:
+            data = None  # our own parser names the fault
+    if data is None:
+        data = _parse_strictly(text, limits, exact=exact)
+    check_depth(text, limits)
+    if may_have_too_many_items(text, limits):
+        _check_items(data, limits)
+    return data
+
+
+def _parse_strictly(text: str, limits: Limits, *, exact: bool) -> Any:
     try:
         decoder = _EXACT if exact else _PLAIN
         # decode() searches for white space at both ends, which programs seldom send.
@@ -73,16 +98,18 @@ def parse_json(text: str, limits: Limits, *, exact: bool) -> Any:
         raise
     except ValueError:
         raise InvalidJson("a number has too many digits") from None
-    if "\\" in text:
+    if "\\" in text and _SURROGATE.search(text):
         text = _without_escaped_quotes(text)
         # Half a pair makes a string that no page, log or database can encode.
         if _SURROGATE.search(text) and _SURROGATE.search(_SURROGATE_PAIR.sub("", text)):
             raise InvalidJson("a \\u escape is half of a surrogate pair")
-    _check_depth(text, limits[MAX_DEPTH])
-    max_items = limits[MAX_ITEMS]
-    if len(text) > 2 * max_items and text.count(",") >= max_items:
-        _check_items(data, limits)
     return data
+
+
+def may_have_too_many_items(text: str, limits: Limits) -> bool:
+    """Whether JSON has enough commas for a list or an object in it to be past the limit."""
+    max_items = limits[MAX_ITEMS]
+    return len(text) > 2 * max_items and text.count(",") >= max_items
 
 
 def _check_items(data: Any, limits: Limits) -> None:
@@ -107,8 +134,10 @@ def _depth_at_end(text: str) -> int:
     return sum(map(structure.count, "[{")) - sum(map(structure.count, "]}"))
 
 
-def _check_depth(unescaped: str, max_depth: int) -> None:
+def check_depth(text: str, limits: Limits) -> None:
     """Measure valid JSON by its brackets, which costs a fraction of a walk over the data."""
+    max_depth = limits[MAX_DEPTH]
+    unescaped = _without_escaped_quotes(text) if "\\" in text else text
     marks = unescaped.encode(errors="replace").translate(_AS_SQUARE, _NOT_STRUCTURE)
     if marks.count(b"[") <= max_depth:
         return

@@ -12,6 +12,7 @@ from ..plan import Plan
 from ..readings import Reading
 from .spellings import Spellings
 from .trees import Unusual
+from .typed.body import Decoded, unwrapped
 
 
 def left_to_the_model(plan: Plan) -> frozenset[str]:
@@ -65,6 +66,8 @@ class ModelInDocument:
             if self._strict:
                 raise Unusual
             data = {each: value for each, value in data.items() if each not in self._siblings}
+        if type(decoded := unwrapped(data)) is Decoded:
+            return decoded, key
         if not self._members.issuperset(data):
             keys = self._spellings[tuple(data)]
             if keys is None or (self._strict and not data.keys() <= set(keys)):

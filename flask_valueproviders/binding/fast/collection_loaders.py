@@ -35,7 +35,7 @@ def list_loader(shape: ListShape) -> Loader | None:
     if not is_stock(shape) or shape.field.declared not in (fields.List, Collection):
         return None
     build = getattr(shape.field, "build", list)
-    finish = _finisher(shape, build)
+    finish = finisher(shape, build)
     general = shape.load
 
     def load_each(data: Any) -> Any:
@@ -81,7 +81,7 @@ def tuple_loader(shape: ListShape) -> Loader | None:
     """A loader for a tuple of fixed length, or ``None``."""
     if not is_stock(shape) or shape.field.declared is not fields.Tuple:
         return None
-    finish = _finisher(shape, list)
+    finish = finisher(shape, list)
     general = shape.load
 
     def load_each(data: Any) -> Any:
@@ -109,7 +109,7 @@ def dict_loader(shape: DictShape) -> Loader | None:
     """A loader for a dict, or ``None``."""
     if not is_stock(shape) or shape.field.mapping_type is not dict:
         return None
-    finish = _finisher(shape, list)
+    finish = finisher(shape, list)
     general = shape.load
 
     def load_each(data: Any) -> Any:
@@ -153,7 +153,7 @@ def _as_it_is(code: FunctionCode, shape: Shape, value: str) -> str | None:
     return f"{test} and {inline_check(code, shape, value)}" if shape.field.validators else test
 
 
-def _finisher(shape: Shape, build: Any) -> Callable[[Any], Any] | None:
+def finisher(shape: Shape, build: Any) -> Callable[[Any], Any] | None:
     """What is left to do once the items are loaded, if anything: to collect, and to validate."""
     if not shape.field.validators:
         return None if build is list else tuple if build is tuple else partial(collected, build)

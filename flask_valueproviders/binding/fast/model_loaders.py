@@ -22,7 +22,7 @@ from .spellings import Spellings
 def model_loader(shape: ModelShape) -> Loader | None:
     """A loader for the whole field, or ``None`` if its schema does more than plain hooks do."""
     model, hooks = shape.model, Hooks(shape.model.schema)
-    if model.schema.many or not (_is_bare(shape) and hooks.are_plain and _has_plain_fields(model)):
+    if model.schema.many or not (_is_bare(shape) and hooks.are_plain and has_plain_fields(model)):
         return None
     load = _generate(model, "load", shape.load, Ending(model, hooks))
     is_positional = model.family is not None and model.family.is_positional(model.declared)
@@ -50,7 +50,7 @@ def many_loader(shape: ListShape) -> Loader | None:
         return None
     model, general = shape.item.model, shape.load
     hooks = Hooks(model.schema)
-    if hooks.validate or not (model.schema.many and hooks.are_plain and _has_plain_fields(model)):
+    if hooks.validate or not (model.schema.many and hooks.are_plain and has_plain_fields(model)):
         return None
 
     def load_many(data: Any) -> Any:
@@ -69,7 +69,7 @@ def many_loader(shape: ListShape) -> Loader | None:
 
 def fields_loader(model: Model) -> Loader | None:
     """A loader that replaces marshmallow's loop over the fields, and leaves it the hooks."""
-    if not _has_plain_fields(model):
+    if not has_plain_fields(model):
         return None
     return _generate(model, "load_fields_of", lambda data: NotImplemented, Ending(model, None))
 
@@ -78,7 +78,7 @@ def _is_bare(shape: Shape) -> bool:
     return is_stock(shape) and hasattr(shape.field, "nested") and not shape.field.validators
 
 
-def _has_plain_fields(model: Model) -> bool:
+def has_plain_fields(model: Model) -> bool:
     # Code that runs before the fields may change them.
     if model.preprocesses or model.is_validated or loads_fields_itself(model.schema):
         return False
@@ -92,7 +92,7 @@ def _generate(model: Model, verb: str, otherwise: Loader, ending: Ending) -> Loa
         otherwise=otherwise,
         spellings=Spellings(model),
         missing=missing,
-        failed=_failed,
+        failed=failed,
         ValidationError=ValidationError,
     )
     variables = {name: f"value_{position}" for position, name in enumerate(model.loaded)}
@@ -106,7 +106,7 @@ def _generate(model: Model, verb: str, otherwise: Loader, ending: Ending) -> Loa
     code.add(*(f"{value} = missing" for value in variables.values() if value not in values))
     code.add("errors = None")
     for name, shape in model.loaded.items():
-        _add_loading(code, name, shape, variables[name])
+        add_loading(code, name, shape, variables[name])
     ending.add_to(code, list(variables.values()))
     return code.function()
 
@@ -165,7 +165,7 @@ def _kept(data: dict[str, Any], keys: Iterable[str]) -> dict[str, Any] | None:
     return untyped(kept)  # type: ignore[no-any-return]
 
 
-def _add_loading(code: FunctionCode, name: str, shape: Shape, value: str) -> None:
+def add_loading(code: FunctionCode, name: str, shape: Shape, value: str) -> None:
     """Add the lines that load the variable ``value`` in place, or note its error."""
     key = code.constant(name if shape.field.data_key is None else shape.field.data_key)
     is_validated = shape.field.validators and usual_forms(shape)
@@ -191,7 +191,7 @@ def _add_loading(code: FunctionCode, name: str, shape: Shape, value: str) -> Non
     code.add(f"    {value}, errors = failed(error, {key}, errors)")
 
 
-def _failed(error: ValidationError, key: str, errors: Any) -> tuple[Any, dict[str, Any]]:
+def failed(error: ValidationError, key: str, errors: Any) -> tuple[Any, dict[str, Any]]:
     """Keep a field's error, and the part of its value that is valid, as marshmallow does."""
     errors = errors or {}
     errors[key] = error.messages

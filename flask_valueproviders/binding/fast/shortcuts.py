@@ -23,6 +23,7 @@ from . import switch
 from .bodies import ModelInDocument, is_all_that_is_sent, left_to_the_model
 from .tops import TopReader, Tops
 from .trees import TreeReaders, Unusual, give_up, is_plain_scalar, opened
+from .typed.body import typed_body, unwrapped
 
 #: Gives a parameter's data and the key of its errors, or raises ``Unusual``.
 Shortcut = Callable[[RequestState, Tops], tuple[Any, str]]
@@ -48,7 +49,10 @@ class Shortcuts:
         self._all_feeds = request_plan.feeds
         self._traits = traits
         plan = request_plan.plan
-        self._read_top = TopReader(names, left_to_the_model(plan), exact_numbers=plan.exact).read
+        typed = typed_body(request_plan, names, traits) if self._apply else None
+        self._read_top = TopReader(
+            names, left_to_the_model(plan), typed, exact_numbers=plan.exact
+        ).read
         self._trees = TreeReaders()
 
     def of(self, reading: Reading) -> Shortcut:
@@ -183,14 +187,14 @@ class Shortcuts:
                     continue
                 data, flat = top
                 if type(data) is list and not parameter.is_named:
-                    found.append((data, ""))
+                    found.append((unwrapped(data), ""))
                 elif parameter.whole_body or type(data) is list:
                     raise Unusual
                 elif name in data and flat:
                     max_items = state.limits[MAX_ITEMS]
                     found.append((read(data[name], feed.is_form, max_items), name))
                 elif type(data.get(name)) is list and not feed.is_route:
-                    found.append((data[name], name))
+                    found.append((unwrapped(data[name]), name))
                 elif name in data or (flat.has_bracketed() if flat else not feed.is_route):
                     raise Unusual
             if len(found) > 1:

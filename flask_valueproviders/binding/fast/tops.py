@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Set
 from typing import Any
 
+from ...providers.document import JsonTree
 from ...providers.feeds import Feed
 from ...providers.state import RequestState
-from ...providers.traits import HAS_URL_VALUES
+from ...providers.traits import HAS_JSON, HAS_URL_VALUES
 from ...wire.names import NameTable, fold
 from .trees import Unusual
+from .typed.body import TypedBody
 
 #: The data, and the provider if that is a flat one. ``None`` where there is no provider.
 Top = tuple[Any, Any] | None
@@ -19,13 +21,20 @@ Tops = dict[Feed, Top]
 class TopReader:
     """Reads the top level of a provider, and gives up if a name there is spelled loosely."""
 
-    def __init__(self, names: NameTable, spelled_freely: Set[str], *, exact_numbers: bool) -> None:
+    def __init__(
+        self,
+        names: NameTable,
+        spelled_freely: Set[str],
+        typed: TypedBody | None,
+        *,
+        exact_numbers: bool,
+    ) -> None:
         """``spelled_freely`` are the folded names that a document may have in any spelling."""
         self._loose_in_documents = names.loose.keys() - spelled_freely
         self._exact_names = frozenset(names.exact)
         self._loose_names = names.loose
         self._meant_by, self._near = names.meant_by, names.near
-        self._exact_numbers = exact_numbers
+        self._typed, self._exact_numbers = typed, exact_numbers
 
     def read(self, feed: Feed, state: RequestState, tops: Tops) -> Top:
         """Give a feed's top level, and keep it in ``tops`` for the next parameter."""
@@ -41,6 +50,10 @@ class TopReader:
             provider = origin.tree
             if provider is None or feed.is_action or feed.is_route or provider.may_have_locale():
                 raise Unusual
+            if self._typed and feed.needs == HAS_JSON and type(provider) is JsonTree:
+                if (data := self._typed.top(provider, state.limits)) is not None:
+                    tops[feed] = data, None
+                    return data, None
             data = provider.top(self._exact_numbers)
             if provider.is_flat:
                 flat = provider
