@@ -25,7 +25,8 @@ class ClassSchema(Schema):
 
     def __init__(self, model: ClassField, declared: dict[str, Field]) -> None:
         self._declared_fields = declared
-        self._converted = {name: each for name, each in declared.items() if RESULT in each.metadata}
+        #: The fields whose value the class converts, and whose checks apply to the result.
+        self.converted = {name: each for name, each in declared.items() if RESULT in each.metadata}
         self.cls, self.family, self.library = model.cls, model.family, model.library
         unknown: Any = (self.library and self.library.unknown()) or self.family.unknown(self.cls)
         super().__init__(unknown=unknown)
@@ -36,8 +37,8 @@ class ClassSchema(Schema):
             instance = self.family.build(self.cls, data)
         except ValueError as error:  # how a __post_init__ says that a value is invalid
             raise ValidationError(str(error)) from error
-        if self._converted:
-            check_results(instance, data, self._converted)
+        if self.converted:
+            check_results(instance, data, self.converted)
         return instance
 
 

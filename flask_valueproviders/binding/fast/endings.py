@@ -35,6 +35,8 @@ class Ending:
         self._post_load = hooks.post_load if hooks else []
         family = model.family
         self._builds_plainly = bool(hooks and family and not overrides(family, Family, "build"))
+        if getattr(model.schema, "converted", None) and family:  # the instance is checked too
+            self._builds_plainly = False
         if family and family.makes_dicts and self._builds_plainly:
             self._post_load = []  # it would only copy the dict
 
@@ -88,7 +90,9 @@ class Ending:
             return ""
         if any(map(may_be_left_out, model.loaded.values())):
             return ""
-        by_name = dict(zip(self._attributes, values, strict=True))
+        keywords = family.keywords(model.declared)
+        names = (keywords.get(each, each) for each in self._attributes)
+        by_name = dict(zip(names, values, strict=True))
         arguments = []
         for each in signature_of(model.declared).parameters.values():
             if each.kind is not each.POSITIONAL_OR_KEYWORD or each.name not in by_name:
@@ -121,6 +125,8 @@ class Ending:
 
     def reject(self, values: Sequence[Any], error: Exception) -> None:
         """Raise what the class's schema would, if ``error`` says that the values are invalid."""
+        family: Any = self._model.family
+        error = family.fault_in(self._model.declared, self._as_dict(values), error) or error
         if isinstance(error, ValueError):
             error = ValidationError(str(error))
         if isinstance(error, ValidationError):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import inspect
 import linecache
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from traceback import walk_tb
 from typing import Any, TypeVar, get_args, get_origin, get_type_hints
@@ -34,22 +34,22 @@ class AttrsClasses(Family):
     def held(self, cls: Any) -> Iterable[Attribute]:
         return [_attribute(cls, each, missing) for each in cls.__attrs_attrs__]
 
-    def build(self, cls: Any, values: dict[str, Any]) -> Any:
-        given = (each for each in cls.__attrs_attrs__ if each.name in values)
-        try:
-            return cls(**{each.alias: values[each.name] for each in given})
-        except _REFUSALS as error:
-            name = _attribute_at_fault(cls, error)
-            if name is None:
-                raise
-            if isinstance(error, ValidationError):
-                raise ValidationError({name: error.messages}) from error
-            if is_sentinel(values.get(name)):  # no client sent that
-                raise DeclarationError(
-                    f"{cls.__name__}.{name} refuses its own default {values[name]!r}, which attrs"
-                    " converts and validates too. Let it pass, or put the check in Annotated."
-                ) from error
-            raise ValidationError({name: [_message_of(error)]}) from error
+    def keywords(self, cls: Any) -> Mapping[str, str]:
+        return {each.name: each.alias for each in cls.__attrs_attrs__ if each.alias != each.name}
+
+    def fault_in(
+        self, cls: Any, values: Mapping[str, Any], error: Exception
+    ) -> ValidationError | None:
+        if not isinstance(error, _REFUSALS) or (name := _attribute_at_fault(cls, error)) is None:
+            return None
+        if isinstance(error, ValidationError):
+            return ValidationError({name: error.messages})
+        if is_sentinel(values.get(name)):  # no client sent that
+            raise DeclarationError(
+                f"{cls.__name__}.{name} refuses its own default {values[name]!r}, which attrs"
+                " converts and validates too. Let it pass, or put the check in Annotated."
+            ) from error
+        return ValidationError({name: [_message_of(error)]})
 
     def read(self, instance: Any, name: str, default: Any) -> Any:
         held = super().read(instance, name, default)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from marshmallow import EXCLUDE, missing
+from marshmallow import EXCLUDE, ValidationError, missing
 
 from .library import Library, Location
 
@@ -82,7 +82,24 @@ class Family(ABC):
 
     def build(self, cls: Any, values: dict[str, Any]) -> Any:
         """An instance. A ``ValueError`` is reported to the client as an invalid value."""
-        return cls(**values)
+        keywords = self.keywords(cls)
+        given = {keywords.get(name, name): values[name] for name in values} if keywords else values
+        try:
+            return cls(**given)
+        except Exception as error:
+            if fault := self.fault_in(cls, values, error):
+                raise fault from error
+            raise
+
+    def keywords(self, cls: Any) -> Mapping[str, str]:
+        """By attribute, the argument that the class takes it as, where that has another name."""
+        return {}
+
+    def fault_in(
+        self, cls: Any, values: Mapping[str, Any], error: Exception
+    ) -> ValidationError | None:
+        """The error to report under one attribute, if that is why calling the class raised."""
+        return None
 
     def read(self, instance: Any, name: str, default: Any) -> Any:
         """The value of an instance's attribute, or ``default`` if it has none."""
