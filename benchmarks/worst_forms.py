@@ -17,6 +17,7 @@ from .wsgi import FORM, Request
 UNREAD_AIM, READ_AIM = 4, 12
 MANY = 49_000
 DEEP = "[a]" * 29
+MOST_DEEP = 2250  # just inside the limit on the size of the tree
 
 
 @dataclass
@@ -36,6 +37,10 @@ def _apps() -> tuple[Flask, Flask]:
         "dict": dict[str, int],
         "list": list[int],
         "rows": list[Row],
+        "named": dict[str, Row],
+        "lists": dict[str, list[int]],
+        "matrix": list[list[int]],
+        "dicts": list[dict[str, int]],
         "grid": list[dict[str, list[dict[str, Any]]]],
     }.items():
         for strict in (False, True):
@@ -79,7 +84,7 @@ CASES: dict[str, tuple[str, int, int, Callable[[], str]]] = {
         _keys("%80", 1, "x=1&_charset_=gbk&k=" + "%80" * 2**20),
     ),
     "Unread: beside a model": ("/model", 200, UNREAD_AIM, _keys(f"k#{DEEP}=1")),
-    "Unread: within a model": ("/model", 200, UNREAD_AIM, _keys(f"x[k#]{DEEP}=1", 16_000)),
+    "Unread: within a model": ("/model", 200, UNREAD_AIM, _keys(f"x[k#]{DEEP}=1", MOST_DEEP)),
     "Strict: unknown, 31 deep": (
         "/scalar/strict",
         422,
@@ -88,18 +93,19 @@ CASES: dict[str, tuple[str, int, int, Callable[[], str]]] = {
     ),
     "Strict: rows": ("/rows/strict", 200, READ_AIM, _keys("x[#][qty]=1")),
     "dict[str, Any]: 31 deep, 49,000 keys": ("/any", 413, READ_AIM, _keys(f"x[k#]{DEEP}=1")),
-    "dict[str, Any]: 31 deep, 16,000 keys": (
+    "dict[str, Any]: 31 deep, as many as are allowed": (
         "/any",
         200,
         READ_AIM,
-        _keys(f"x[k#]{DEEP}=1", 16_000),
+        _keys(f"x[k#]{DEEP}=1", MOST_DEEP),
     ),
     "dict[str, Any]: 31 deep, ending in []": (
         "/any",
         200,
         READ_AIM,
-        _keys(f"x[k#]{DEEP}[]=1", 16_000),
+        _keys(f"x[k#]{DEEP}[]=1", MOST_DEEP),
     ),
+    "dict[str, Any]: 16 deep": ("/any", 200, READ_AIM, _keys("x[k#]" + "[a]" * 14 + "=1", 8300)),
     "dict[str, Any]: 11 deep": ("/any", 200, READ_AIM, _keys("x[k#]" + "[a]" * 9 + "=1")),
     "dict[str, Any]: shallow": ("/any", 200, READ_AIM, _keys("x[k#]=1")),
     "dict[str, int]": ("/dict", 200, READ_AIM, _keys("x[k#]=1")),
@@ -109,6 +115,11 @@ CASES: dict[str, tuple[str, int, int, Callable[[], str]]] = {
         READ_AIM,
         _keys("x[#].Key=k#&x[#].Value=1", MANY // 2),
     ),
+    "Nested: a dict of rows": ("/named", 200, READ_AIM, _keys("x[k#][qty]=1")),
+    "Nested: a dict of lists": ("/lists", 200, READ_AIM, _keys("x[k#][]=1")),
+    "Nested: a list of lists": ("/matrix", 200, READ_AIM, _keys("x[#][0]=1")),
+    "Nested: a list of dicts": ("/dicts", 200, READ_AIM, _keys("x[#][a]=1")),
+    "Nested: a list of dicts with []": ("/dicts", 200, READ_AIM, _keys("x[][a]=1")),
     "list[int]: repeated": ("/list", 200, READ_AIM, _keys("x=1")),
     "list[int]: with gaps": ("/list", 200, READ_AIM, _keys("x[#0]=1")),
     "Rows: numbered": ("/rows", 200, READ_AIM, _keys("x[#][qty]=1")),

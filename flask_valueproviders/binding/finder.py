@@ -114,6 +114,19 @@ class Finder:
             return Gathered(refusal, parameter.wire_name)
         return gathered
 
+    def take_whole(self, reading: Reading, *, is_prefixed: bool) -> None:
+        """Note that a shortcut took all beneath the parameter's name, or else its members'."""
+        parameter = reading.parameter
+        for origin in self._origins(reading.feeds):
+            root, found = self._top(origin)
+            nodes = found.get(parameter.wire_name, [])
+            if not is_prefixed and isinstance(parameter.shape, ModelShape):
+                members: Matches = {}
+                names = parameter.shape.model.names
+                root.near(names).match(names, members, [])
+                nodes = [node for each in members.values() for node in each]
+            self._run.took(parameter.wire_name, nodes)
+
     def _misspelt_keys(self, reading: Reading, gathered: Gathered) -> Sequence[Node]:
         """The keys that were meant for the parameter, and that it would otherwise go without."""
         parameter = reading.parameter

@@ -14,7 +14,7 @@ from ..providers.feeds import Feed
 from ..providers.state import RequestState
 from ..wire.limits import MAX_DEPTH, MAX_ERRORS, exceeded
 from .fast.parsers import quick_parser
-from .fast.shortcuts import Shortcuts
+from .fast.shortcuts import PartialShortcut, Shortcuts
 from .fast.tops import Tops
 from .fast.trees import Unusual
 from .fast.typed.body import Decoded
@@ -64,7 +64,7 @@ class Binding:
     # Made when first needed: most requests need neither.
     _general: Finder | None = None
     _errors: ErrorList | None = None
-    #: A strict plan's shortcut works only if it takes every key that was sent.
+    #: In a strict plan, any shortcut but a partial one takes every key that was sent.
     _took_shortcut = False
 
     def __init__(
@@ -139,7 +139,10 @@ class Binding:
             try:
                 if in_url is None:
                     data, key = reading.shortcut(state, tops)
-                    self._took_shortcut = True
+                    if type(reading.shortcut) is PartialShortcut:
+                        self._finder.take_whole(reading, is_prefixed=bool(key))
+                    else:
+                        self._took_shortcut = True
                 else:
                     key = parameter.wire_name
                     data = in_url.get(key, missing)

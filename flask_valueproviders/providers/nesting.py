@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from ..wire.keys import Path, dotted, has_nested_brackets, parse_key, parsed_keys
+from ..wire.keys import Path, dotted, has_nested_brackets, parse_key, parsed_keys, path_pattern
 from ..wire.limits import MAX_DEPTH, MAX_KEY_LENGTH, MAX_KEYS, MAX_TREE_SIZE, Limits, exceeded
 
 # A tree is plain data, because it is built for every request. One text value is just that text.
@@ -15,14 +15,29 @@ from ..wire.limits import MAX_DEPTH, MAX_KEY_LENGTH, MAX_KEYS, MAX_TREE_SIZE, Li
 Tree = dict[Any, Any]
 OWN = None
 
-#: The rest of a key, as a path or as segments joined by dots, and the key's value.
-_Entry = tuple[Path | str, Any]
+#: The rest of a key, as a path or as segments joined by dots, and the key's value. A list is a
+#: key that is split already, into its first name and its rest.
+_Entry = tuple[Path | str | list[str], Any]
 
 # Nesting a few levels in one pass is quicker where they are read, and wasted where they are not.
 _LEVELS_AT_ONCE = 3
 # In a source of a few keys, those of ordinary length are parsed whole, and cached.
 _FEW_KEYS = 1000
 _ORDINARY_LENGTH = 64
+# A deep level is a dict that costs the client two bytes, and real keys have none.
+_SHALLOW_LEVELS = 10
+_DEEP_WEIGHT = 10
+
+
+class _Unparsed(str):
+    """A whole key that stands for its own rest, until something reads its first name."""
+
+    __slots__ = ()
+
+
+def _weight(levels: int) -> int:
+    """What a key with that many levels beneath its first name adds to the size of the tree."""
+    return levels + max(levels - _SHALLOW_LEVELS, 0) * (_DEEP_WEIGHT - 1)
 
 
 class _Tally:
@@ -33,7 +48,8 @@ class _Tally:
         self._size = 0
 
     def add(self, size: int) -> None:
-        self._limits.check(MAX_TREE_SIZE, self._size + size)
+        if self._size + size > self._limits[MAX_TREE_SIZE]:
+            raise exceeded(MAX_TREE_SIZE, self._limits[MAX_TREE_SIZE])
         self._size += size
 
 
@@ -52,18 +68,49 @@ class Unread(list[Any]):
     def opened(self) -> Tree:
         """The branch, which may have unread branches further down."""
         if self.tree is None:
-            self.tree = _nest(self._entries(), _LEVELS_AT_ONCE)[0]
+            self.tree = _nest(self._entries(), _LEVELS_AT_ONCE)
         return self.tree
 
-    def whole(self) -> tuple[Tree, bool]:
-        """A new copy of the branch to its ends, and whether it is only names and single texts."""
+    def whole(self) -> Tree:
+        """A new copy of the branch to its ends."""
         return _nest(self._entries(), sys.maxsize)
+
+    def as_data(self) -> dict[str, Any] | None:
+        """The branch as dicts of text, with a list for a repeated key or one that ends in ``[]``.
+
+        ``None`` if it is anything else, such as a key with both a value and keys beneath it.
+        """
+        root: dict[str, Any] = {}
+        for rest, value in self._entries():
+            path = rest.split(".") if type(rest) is str else list(rest)
+            is_item = bool(path) and not path[-1]
+            if is_item:
+                path.pop()
+            if not (path and all(path)) or type(value) is not str:
+                return None
+            last = path.pop()
+            branch = root
+            for segment in path:
+                if segment not in branch:
+                    branch[segment] = branch = {}
+                elif type(branch := branch[segment]) is not dict:
+                    return None
+            if last not in branch:
+                branch[last] = [value] if is_item else value
+            elif type(branch[last]) is str:
+                branch[last] = [branch[last], value]
+            elif type(branch[last]) is list:
+                branch[last].append(value)
+            else:
+                return None
+        return root
 
     def _entries(self) -> Iterator[_Entry]:
         if self.tally:
-            rests = self[::2]
-            self.tally.add(sum(r.count(".") + 1 if type(r) is str else len(r) for r in rests))
-            self.tally = None
+            rests = [parse_key(str(r))[1:] if type(r) is _Unparsed else r for r in self[::2]]
+            levels = [r.count(".") + 1 if type(r) is str else len(r) for r in rests]
+            self.tally.add(sum(levels if max(levels) <= _SHALLOW_LEVELS else map(_weight, levels)))
+            self[::2], self.tally = rests, None
         items = iter(self)
         return zip(items, items)  # noqa: B905 - the keyword doubles the cost of a small branch
 
@@ -80,10 +127,10 @@ def build_tree(pairs: Sequence[tuple[str, Any]], limits: Limits) -> Tree:
     else:
         return root
     tally = _Tally(limits)
-    if count <= _FEW_KEYS and count * limits[MAX_DEPTH] <= limits[MAX_TREE_SIZE]:
+    if count <= _FEW_KEYS and count * _weight(limits[MAX_DEPTH]) <= limits[MAX_TREE_SIZE]:
         entries = _known(pairs, limits) or _checked(pairs, limits, tally, keeps_paths=True)
-        return _nest(entries, _LEVELS_AT_ONCE)[0]
-    return _nest(_checked(pairs, limits, tally, keeps_paths=False), 1, tally)[0]
+        return _nest(entries, _LEVELS_AT_ONCE)
+    return _nest(_checked(pairs, limits, tally, keeps_paths=False), 1, tally)
 
 
 def _known(pairs: Sequence[tuple[str, Any]], limits: Limits) -> Iterable[_Entry] | None:
@@ -102,6 +149,7 @@ def _checked(
 ) -> Iterator[_Entry]:
     """Each key's segments with its value. The limits on one key hold whether or not it is read."""
     max_length, max_depth = limits[MAX_KEY_LENGTH], limits[MAX_DEPTH]
+    match_path = path_pattern(max_depth).fullmatch
     for key, value in pairs:
         if len(key) > max_length:
             raise exceeded(MAX_KEY_LENGTH, max_length)
@@ -109,8 +157,16 @@ def _checked(
         if text is not None and text.count(".") < max_depth:
             yield text, value
             continue
-        if text is None and has_nested_brackets(key):  # these are paired up one by one
+        is_nested = text is None and has_nested_brackets(key)
+        if is_nested:  # these are paired up one by one
             tally.add(key.count("["))
+        if text is None and not keeps_paths and key and key[0] != "[":
+            if found := match_path(key):
+                yield [found[1], _Unparsed(key)], value
+                continue
+            if not is_nested and key.count("[") + key.count(".") < max_depth:
+                yield (key,), value  # it is not too deep, so it is malformed
+                continue
         path = parse_key(key)
         if len(path) > max_depth and len(path) > 1 and (len(path) > max_depth + 1 or path[-1]):
             raise exceeded(MAX_DEPTH, max_depth)
@@ -118,26 +174,22 @@ def _checked(
             yield path, value
 
 
-def _nest(entries: Iterable[_Entry], levels: int, tally: _Tally | None = None) -> tuple[Tree, bool]:
-    """Nest ``levels`` deep, and say whether that gave nothing but names and single texts."""
+def _nest(entries: Iterable[_Entry], levels: int, tally: _Tally | None = None) -> Tree:
+    """Nest ``levels`` deep, and leave what is further down unread."""
     root: Tree = {}
-    is_plain = True
     path: Sequence[Any]
     for rest, value in entries:
         path = rest.split(".", levels) if type(rest) is str else rest
         goes_on = len(path) > levels
-        if goes_on and path is rest:
+        if goes_on and type(rest) is tuple:
             path = (*path[:levels], path[levels:])
         branch = root
         for segment in path[: -2 if goes_on else -1]:
             child = branch.get(segment)
             if child is None:
                 child = branch[segment] = {}
-                if not segment:
-                    is_plain = False
             elif type(child) is not dict:
                 child = branch[segment] = {OWN: [child]}
-                is_plain = False
             branch = child
         if goes_on:
             child = branch.get(path[-2])
@@ -149,7 +201,6 @@ def _nest(entries: Iterable[_Entry], levels: int, tally: _Tally | None = None) -
         if last and last not in branch and type(value) is str:
             branch[last] = value
             continue
-        is_plain = False
         if last:
             child = branch.get(last)
             if type(child) is Unread:
@@ -159,7 +210,7 @@ def _nest(entries: Iterable[_Entry], levels: int, tally: _Tally | None = None) -
                 child = branch[last] = {} if child is None else {OWN: [child]}
             branch = child
         branch.setdefault(OWN, []).append(value)
-    return root, is_plain
+    return root
 
 
 def _unread(earlier: Tree | str | None, tally: _Tally | None) -> Unread:

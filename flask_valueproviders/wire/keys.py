@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 
 Path = tuple[str, ...]
 
@@ -14,7 +15,7 @@ _ORDINARY = re.compile(r"[^.\[\]]++(?:\.[^.\[\]]++|\[[^.\[\]]*+\])*+")
 _UNNESTED = re.compile(r"(?:[^.\[\]]++|(?=\[))(?:\.[^.\[\]]++|\[[^\[\]]*+\])*+")
 _SEGMENT = re.compile(r"(?<=\[)[^\]]*+(?=\])|[^.\[\]]++")
 _NESTED = re.compile(r"\[[^\[\]]*+\[")
-_BRACKET = re.compile(r"[\[\]]")
+_MOST_REPEATS = 2**30  # a lifted limit is too large a number for a pattern
 
 # Clients choose the keys, so the cache is bounded in both count and size.
 _CACHED_KEYS = 8192
@@ -55,6 +56,17 @@ def dotted(key: str) -> str | None:
     return key.replace("]", "").replace("[", ".") if _ORDINARY.fullmatch(key) else None
 
 
+@lru_cache(maxsize=8)
+def path_pattern(max_depth: int) -> re.Pattern[str]:
+    """Matches a key that starts with a name, its group 1, and has up to ``max_depth`` segments.
+
+    It allows one level of brackets in brackets.
+    """
+    text, name = r"[^\[\]]*+", r"[^.\[\]]++"
+    segment = rf"\[{text}(?:\[{text}\]{text})*+\]|\.{name}"
+    return re.compile(rf"({name})(?:{segment}){{0,{max(0, min(max_depth - 1, _MOST_REPEATS))}}}+")
+
+
 def has_nested_brackets(key: str) -> bool:
     """Whether one bracket opens inside another, and as many close as open: ``a[b[c]]``."""
     return key.count("[") == key.count("]") and _NESTED.search(key) is not None
@@ -91,12 +103,16 @@ def scan_key(key: str) -> list[tuple[str, int]]:
 
 
 def _closing_bracket(key: str, start: int) -> int | None:
-    depth = 0
-    for bracket in _BRACKET.finditer(key, start):
-        depth += 1 if bracket.group() == "[" else -1
-        if not depth:
-            return bracket.end()
-    return None
+    depth, position = 1, start + 1
+    while depth:
+        closing = key.find("]", position)
+        if closing < 0:
+            return None
+        depth += key.count("[", position, closing)
+        # It takes at least as many characters to close them as there are brackets open.
+        position = closing + depth
+        depth += key.count("[", closing, position) - key.count("]", closing, position)
+    return position
 
 
 def is_number(segment: str) -> bool:

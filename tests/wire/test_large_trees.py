@@ -1,5 +1,6 @@
 """Keys are nested only when something reads them, and that changes no answer."""
 
+from itertools import accumulate
 from typing import Any
 from unittest import mock
 from urllib.parse import quote, urlencode
@@ -39,6 +40,14 @@ def test_a_huge_tree_is_refused_only_if_it_is_read():
     assert bound(int, form("x=1&" + many("y[k{}]" + DEEP + "=1", 17_000))) == 1
 
 
+@pytest.mark.parametrize("level", ["[a]", "[a.b]"])
+@pytest.mark.parametrize(("levels", "size"), [(10, 10), (11, 20), (30, 210)])
+def test_each_level_past_the_tenth_counts_as_ten(level, levels, size):
+    sent = form("x" + level * levels + "=1")
+    assert len(bound(dict[str, Any], sent, app=sized(size))) == 1
+    assert bound(dict[str, Any], sent, app=sized(size - 1)) == TOO_LARGE
+
+
 def test_the_most_ordinary_keys_that_a_form_may_have_are_far_inside_the_limit():
     sent = form(many("x[{}][search][value]=1", 50_000))
     assert len(bound(dict[str, Any], sent, app=sized(150_000))) == 50_000
@@ -52,7 +61,8 @@ def test_brackets_inside_brackets_count_though_nothing_reads_them():
 
 @pytest.mark.parametrize(
     ("key", "limit"),
-    [("y" + "[a]" * 32, "DEPTH"), ("y" + "[a.b]" * 32, "DEPTH"), ("y" * 2049, "KEY_LENGTH")],
+    [("y" + level * 32, "DEPTH") for level in ("[a]", "[a.b]", "[a[b]]", "[[[]]]")]
+    + [("y" * 2049, "KEY_LENGTH")],
 )
 def test_an_unread_key_among_many_is_held_to_the_limits(key, limit):
     sent = form(f"x=1&{many('k[{}]=1', 2000)}&{key}=1")
@@ -95,6 +105,26 @@ def test_nesting_by_stages_gives_the_tree_that_nesting_at_once_does(sent, few):
     pairs = [(key, str(n)) for n, key in enumerate(sent)]
     with mock.patch.object(nesting, "_FEW_KEYS", few):
         assert unfolded(nesting.build_tree(pairs, DEFAULT_LIMITS)) == nested_at_once(pairs)
+
+
+ENDINGS = st.lists(st.sampled_from(["[a]", "[a]", ".b", "[]"]), max_size=5).map("".join)
+
+
+@given(st.lists(st.tuples(ENDINGS, st.sampled_from(["1", "2", ""])), min_size=1, max_size=4))
+def test_untyped_data_is_the_same_whether_or_not_a_tree_is_built_first(sent):
+    request = form(urlencode([(f"x[k]{key}", value) for key, value in sent]))
+    with mock.patch.object(nesting, "_FEW_KEYS", 0):
+        direct = bound(dict[str, Any], request)
+        with mock.patch.object(nesting.Unread, "as_data", return_value=None):
+            assert repr(bound(dict[str, Any], request)) == repr(direct)
+
+
+@given(st.text("[[]]a", max_size=14))
+def test_a_segment_ends_at_the_bracket_that_pairs_with_its_first(text):
+    key = f"k[{text}]"
+    depths = list(accumulate({"[": 1, "]": -1}.get(each, 0) for each in key[1:]))
+    is_one_segment = depths[-1] == 0 and all(depths[:-1])
+    assert (keys.parse_key(key) == ("k", text)) == is_one_segment
 
 
 @pytest.mark.parametrize(

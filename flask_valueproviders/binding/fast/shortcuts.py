@@ -38,6 +38,22 @@ def _read_upload(tree: Any, is_form: bool, max_items: int) -> FileStorage:
     raise Unusual
 
 
+class PartialShortcut:
+    """A strict view's shortcut through flat keys, which takes all that is beneath a name.
+
+    The keys beside those are still to be checked.
+    """
+
+    def __init__(self, find: Shortcut, feeds: list[Feed]) -> None:
+        self._find, self._feeds = find, [feed for feed in feeds if not feed.is_route]
+
+    def __call__(self, state: RequestState, tops: Tops) -> tuple[Any, str]:
+        found = self._find(state, tops)
+        if any(top and top[1] is None for top in map(tops.get, self._feeds)):
+            raise Unusual  # a document
+        return found
+
+
 class Shortcuts:
     """Makes the shortcuts of a request plan, for requests with these ``traits``."""
 
@@ -53,7 +69,7 @@ class Shortcuts:
         self._read_top = TopReader(
             names, left_to_the_model(plan), typed, exact_numbers=plan.exact
         ).read
-        self._trees = TreeReaders()
+        self._trees = TreeReaders(strict=self._strict)
 
     def of(self, reading: Reading) -> Shortcut:
         """The parameter's shortcut. Where none applies, it is one that always gives up."""
@@ -62,15 +78,21 @@ class Shortcuts:
         if is_unusual or not self._apply:
             return give_up
         live = [feed for feed in self._all_feeds if feed.needs & self._traits == feed.needs]
-        if self._strict and not is_all_that_is_sent(reading, live):
-            return give_up
         feeds = [feed for feed in reading.feeds if feed in live]
+        if not self._strict or is_all_that_is_sent(reading, live):
+            return self._of_kind(reading, feeds, reads_flat=not self._strict)
+        if reading.parameter.whole_body or type(shape) not in (ModelShape, ListShape, DictShape):
+            return give_up
+        return PartialShortcut(self._of_kind(reading, feeds, reads_flat=True), feeds)
+
+    def _of_kind(self, reading: Reading, feeds: list[Feed], *, reads_flat: bool) -> Shortcut:
+        shape = reading.parameter.shape
         if type(shape) is ScalarShape and is_plain_scalar(shape):
             return give_up if reading.parameter.whole_body else self._scalar(reading, shape, feeds)
         if any(feed.is_unprefixed for feed in feeds):
             return give_up
         if isinstance(shape, ModelShape) and (type(shape) is ModelShape or shape.is_union):
-            return self._model(reading, shape, feeds)
+            return self._model(reading, shape, feeds, reads_flat=reads_flat)
         if type(shape) in (DictShape, FileShape) and not reading.parameter.whole_body:
             return self._under_its_name(reading, feeds)
         return self._list(reading, shape, feeds) if type(shape) is ListShape else give_up
@@ -107,11 +129,14 @@ class Shortcuts:
 
         return find_scalar
 
-    def _model(self, reading: Reading, shape: ModelShape, feeds: list[Feed]) -> Shortcut:
+    def _model(
+        self, reading: Reading, shape: ModelShape, feeds: list[Feed], *, reads_flat: bool
+    ) -> Shortcut:
         parameter, model, read_top = reading.parameter, shape.model, self._read_top
         name, members = parameter.wire_name, frozenset(model.by_key)
-        is_plain = type(shape) is ModelShape and shape.field.required and not self._strict
+        is_plain = type(shape) is ModelShape and shape.field.required and reads_flat
         read = self._trees.of_model(model) if is_plain else give_up
+        read_at_top = self._trees.of_model(model, at_top=True) if is_plain else give_up
         in_document = ModelInDocument(reading, shape, strict=self._strict).find
         has_namesake, is_greedy = (
             parameter.namesake is not None,
@@ -138,12 +163,15 @@ class Shortcuts:
                 check_content_type(reading, self._all_feeds, state)
             if not flat:
                 return in_document(feed, data)
-            key = name if parameter.is_named else ""
-            if not parameter.whole_body and (parameter.is_named or name in data):
-                data, key = opened(data.get(name)), name
-                if has_namesake or type(data) is not dict:
-                    raise Unusual
-            return read(data, feed.is_form, state.limits[MAX_ITEMS]), key
+            max_items = state.limits[MAX_ITEMS]
+            if parameter.whole_body:
+                return read(data, feed.is_form, max_items), name if parameter.is_named else ""
+            if not (parameter.is_named or name in data):
+                return read_at_top(data, feed.is_form, max_items), ""
+            data = opened(data.get(name))
+            if has_namesake or type(data) is not dict:
+                raise Unusual
+            return read(data, feed.is_form, max_items), name
 
         return find_model
 

@@ -61,29 +61,39 @@ def _texts(tree: Any) -> list[str]:
 
 
 class TreeReaders:
-    """Makes a tree reader for each shape. Those of models are kept, so a model can nest itself."""
+    """Makes a tree reader for each shape. Those of models are kept, so a model can nest itself.
 
-    def __init__(self) -> None:
+    A ``strict`` reader gives up unless it takes every key, and each scalar was sent once.
+    """
+
+    def __init__(self, *, strict: bool) -> None:
+        self._strict = strict
         self._models: dict[Model, TreeReader] = {}
 
     def of(self, shape: Shape) -> TreeReader:
         if type(shape) is ScalarShape and is_plain_scalar(shape):
-            return _scalar(shape)
+            return _scalar(shape, strict=self._strict)
         if type(shape) is ListShape and not (shape.positions or shape.delimiter):
             return self._list(shape)
         if type(shape) is DictShape:
-            return _dict(shape)
+            return _dict(shape, strict=self._strict)
         if type(shape) is ModelShape:
             return self._section(shape.model)
         return give_up
 
-    def of_model(self, model: Model) -> TreeReader:
-        """The reader of a model that exists whatever it holds."""
+    def of_model(self, model: Model, *, at_top: bool = False) -> TreeReader:
+        """The reader of a model that exists whatever it holds.
+
+        A model ``at_top`` of a source shares that level, so it passes over others' keys there.
+        """
         if model.takes_extras or not all(member.is_plain for member in model.members):
             return give_up
+        if at_top and self._strict:
+            own = {member.key: self.of(member.shape) for member in model.members}
+            return _model(model, own, takes_all=False)
         if model not in self._models:
             readers: dict[str, TreeReader] = {}
-            self._models[model] = _model(model, readers)
+            self._models[model] = _model(model, readers, takes_all=self._strict)
             readers.update((member.key, self.of(member.shape)) for member in model.members)
         return self._models[model]
 
@@ -143,22 +153,23 @@ def _unnumbered(item: Shape, tree: Any, max_items: int) -> Iterable[tuple[str | 
     return ((None, dict(zip(columns, row, strict=True))) for row in zip(*values, strict=True))
 
 
-def _dict(shape: DictShape) -> TreeReader:
+def _dict(shape: DictShape, *, strict: bool) -> TreeReader:
     """The reader of a dict of scalars or of untyped values, sent as ``d[a]=1``."""
     if not all(is_plain_scalar(part) or type(part) is UntypedShape for part in shape.parts()):
         return give_up
-    read_value = _scalar(shape.value) if type(shape.value) is ScalarShape else _read_untyped
+    value = shape.value
+    read_value = _scalar(value, strict=strict) if type(value) is ScalarShape else _read_untyped
 
     def read_dict(tree: Any, is_form: bool, max_items: int) -> Any:
-        is_ready = False
-        if read_value is _read_untyped and type(tree) is Unread and len(tree) <= max_items:
-            tree, is_ready = tree.whole()
-        tree = opened(tree)
+        ready = None
+        if read_value is _read_untyped and type(tree) is Unread and len(tree) // 2 <= max_items:
+            ready = tree.as_data()
+        tree = ready or opened(tree)
         if type(tree) is not dict or OWN in tree or "" in tree or len(tree) > max_items:
             raise Unusual
         entries = Entries(tree)
         entries.labels = {}
-        for key in () if is_ready else tree:
+        for key in () if ready else tree:
             entries[key] = read_value(tree[key], is_form, max_items)
         return entries
 
@@ -174,18 +185,20 @@ def _read_untyped(tree: Any, is_form: bool, max_items: int) -> Any:
         raise Unusual from None
 
 
-def _scalar(shape: ScalarShape) -> TreeReader:
+def _scalar(shape: ScalarShape, *, strict: bool) -> TreeReader:
     def read_scalar(tree: Any, is_form: bool, max_items: int) -> Any:
         if type(tree) is str:
             return marked_if_blank(shape, tree)
         values = _texts(tree)
+        if strict and len(values) > 1 and not shape.is_bool:
+            raise Unusual
         value = choose_checkbox(shape, values) if shape.is_bool else values[0]
         return marked_if_blank(shape, value)
 
     return read_scalar
 
 
-def _model(model: Model, readers: dict[str, TreeReader]) -> TreeReader:
+def _model(model: Model, readers: dict[str, TreeReader], *, takes_all: bool) -> TreeReader:
     scalars = {member.key for member in model.members if is_plain_scalar(member.shape)}
     scalars -= {member.key for member in model.members if member.shape.sees_blank}
     checkboxes = [member for member in model.members if is_unticked(member.shape, missing)]
@@ -219,6 +232,8 @@ def _model(model: Model, readers: dict[str, TreeReader]) -> TreeReader:
                 others.append(key)
         if others:
             read_others(others, tree, data, is_form, max_items)
+            if takes_all and len(data) < len(tree):
+                raise Unusual
         for member in checkboxes if is_form else ():
             if is_unticked(member.shape, data.get(member.key, missing)):
                 data[member.key] = false_for(member.shape)

@@ -204,10 +204,10 @@ def untyped_tree(tree: Any, max_items: int, fill: Callable[[Any], object]) -> An
         fill(tree.strip())
         return tree
     if type(tree) is Unread:
-        unread, (tree, is_plain) = tree, tree.whole()
-        if is_plain and len(unread) <= max_items:
-            fill(any(map(str.strip, unread[1::2])))
-            return tree
+        if len(tree) // 2 <= max_items and (ready := tree.as_data()) is not None:
+            fill(any(map(str.strip, tree[1::2])))
+            return ready
+        tree = tree.whole()
     if values := tree.get(OWN):
         require_text(values)
     if len(values or tree) > max_items:

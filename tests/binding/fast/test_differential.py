@@ -244,6 +244,36 @@ def test_dicts_and_rows_without_plain_numbers_load_the_same(annotation, pairs, o
 
 
 @given(
+    st.sampled_from([dict[str, Any], dict[str, int], list[Cell], list[Cell], list[int], Cell]),
+    pairs_of(*ENTRIES)
+    | pairs_of(*ROWS, "x[5][o]", "x[5][n][]")
+    | pairs_of(*UNNUMBERED)
+    | pairs_of("x", "x[]", "x[0]")
+    | pairs_of("x.n", "x.M", "x.tags", "x.tags[0]", "x.o", "x.csrf_token")
+    | pairs_of("n", "m", "tags", "tags[0]", "tags[0].o", "csrf_token"),
+    mostly(st.just([]), pairs_of("x", "X[a]", "[a]", "x[a", "n", "page", "o", "o[a]")),
+)
+def test_a_strict_view_refuses_the_same_flat_keys(annotation, pairs, odd):
+    def view(x: annotation, page: int = 1):
+        return x, page
+
+    form = {"data": urlencode(pairs), "content_type": FORM, "query_string": urlencode(odd)}
+    assert_same_both_ways(view, [form, {"query_string": urlencode(pairs + odd)}], strict=True)
+
+
+@given(schemas_and_data(), MARKERS, RARELY_PAIRS, st.data())
+def test_a_strict_view_loads_a_schema_the_same(schema_and_data, marker, query, data):
+    schema, objects = schema_and_data
+
+    def view(m: Annotated[Any, schema, marker], n: int = 0):
+        return m, n
+
+    sent = data.draw(objects)
+    requests = requests_for({**sent, "n": 2}, query) + requests_for({"m": sent}, query)
+    assert_same_both_ways(view, requests, strict=True)
+
+
+@given(
     fields_and_data(0, data_key=None),
     pairs_of("a", "b", "n", "a", "b", "n", "id", "A", "other"),
     st.sampled_from(["", "", "", "&b", "&b=%FF"]),

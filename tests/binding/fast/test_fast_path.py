@@ -67,11 +67,22 @@ def test_hooks_and_validators_stay_on_the_fast_path(sent, enabled):
     assert (gathering.called, field_loop.called) == (not enabled, not enabled)
 
 
+@pytest.mark.parametrize(
+    ("extra", "outcome"), [({}, (200, 3)), ({"other": ""}, (422, {"other": ["Unknown field."]}))]
+)
+def test_a_strict_view_reads_a_form_by_shortcut(extra, outcome):
+    def view(order: OrderSchema):
+        return order
+
+    with mock.patch.object(Finder, "find", side_effect=AssertionError):
+        assert echo(view, strict=True)(data=REQUESTS[1]["data"] | extra) == outcome
+
+
 def test_a_traceback_shows_the_generated_code():
     with pytest.raises(KeyError) as raised:
         echo(order_view)(json={"lines": [{"sku": "A", "qty": 13}]})
     frames = {frame.name: frame.line for frame in traceback.extract_tb(raised.tb)}
-    assert "loaded, errors" in frames["load_OrderSchema"]
+    assert ".load(value_0)" in frames["load_OrderSchema"]
 
 
 def test_keys_that_clients_choose_do_not_pile_up():
