@@ -192,11 +192,12 @@ class Shortcuts:
                     if name in data or not feed.is_route:
                         raise Unusual
                 elif name in data:
-                    found.append(data[name])
+                    found.append((data[name], feed.is_form))
                 elif not is_file and flat.has_bracketed():
                     raise Unusual
             if len(found) == 1:
-                return read(found[0], False, state.limits[MAX_ITEMS]), name
+                tree, is_form = found[0]
+                return read(tree, is_form, state.limits[MAX_ITEMS]), name
             if found or not is_file:
                 raise Unusual
             return missing, name

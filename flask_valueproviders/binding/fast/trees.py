@@ -76,7 +76,7 @@ class TreeReaders:
         if type(shape) is ListShape and not (shape.positions or shape.delimiter):
             return self._list(shape)
         if type(shape) is DictShape:
-            return _dict(shape, strict=self._strict)
+            return self._dict(shape)
         if type(shape) is ModelShape:
             return self._section(shape.model)
         return give_up
@@ -110,9 +110,20 @@ class TreeReaders:
 
         return read_section
 
+    def _row(self, shape: Shape) -> TreeReader:
+        return self.of_model(shape.model) if type(shape) is ModelShape else self.of(shape)
+
+    def _dict(self, shape: DictShape) -> TreeReader:
+        if not (is_plain_scalar(shape.key) or type(shape.key) is UntypedShape):
+            return give_up
+        if type(shape.value) is UntypedShape:
+            return _dict(_read_untyped)
+        read = self._row(shape.value)
+        return _dict(read if type(shape.value) is ScalarShape else _unless_a_pair(read))
+
     def _list(self, shape: ListShape) -> TreeReader:
         item = shape.item
-        read_row = self.of_model(item.model) if type(item) is ModelShape else self.of(item)
+        read_row = self._row(item)
 
         def read_list(tree: Any, is_form: bool, max_items: int) -> Any:
             tree = opened(tree)
@@ -141,24 +152,43 @@ def _labelled(tree: Any) -> Iterable[tuple[str | None, Any]]:
 
 
 def _unnumbered(item: Shape, tree: Any, max_items: int) -> Iterable[tuple[str | None, Any]]:
-    """Rows sent with ``[]``, if they are scalar fields that were all sent equally often."""
-    columns = opened(tree[""])
-    if len(tree) > 1 or type(item) is not ModelShape or type(columns) is not dict:
+    """Rows sent with ``[]``, if their keys are all for scalars and were sent equally often."""
+    if len(tree) > 1 or isinstance(item, ScalarShape):
         raise Unusual
-    if not all(key and isinstance(shape_at(item, (key,)), ScalarShape) for key in columns):
+    rows = _dealt_out(item, tree[""])
+    if len(rows) > max_items:
         raise Unusual
-    values = [[each] if type(each) is str else _texts(each) for each in columns.values()]
-    if len(set(map(len, values))) > 1 or len(values[0]) > max_items:
-        raise Unusual
-    return ((None, dict(zip(columns, row, strict=True))) for row in zip(*values, strict=True))
+    return zip(repeat(None), rows)
 
 
-def _dict(shape: DictShape, *, strict: bool) -> TreeReader:
-    """The reader of a dict of scalars or of untyped values, sent as ``d[a]=1``."""
-    if not all(is_plain_scalar(part) or type(part) is UntypedShape for part in shape.parts()):
-        return give_up
-    value = shape.value
-    read_value = _scalar(value, strict=strict) if type(value) is ScalarShape else _read_untyped
+def _dealt_out(shape: Shape | None, columns: Any) -> list[Any]:
+    """One tree for each row, with that row's value of each key in ``columns``."""
+    columns = opened(columns)
+    if isinstance(shape, ScalarShape):
+        return [columns] if type(columns) is str else _texts(columns)
+    is_container = type(shape) in (ModelShape, DictShape, ListShape)
+    if not (is_container and type(columns) is dict and all(columns)):
+        raise Unusual
+    values = [_dealt_out(shape_at(shape, (key,)), columns[key]) for key in columns]
+    if len(set(map(len, values))) > 1:
+        raise Unusual
+    return [dict(zip(columns, row, strict=True)) for row in zip(*values, strict=True)]
+
+
+def _unless_a_pair(read: TreeReader) -> TreeReader:
+    """Have the reader of a dict's values give up on what may be a Key and Value pair."""
+
+    def read_value(tree: Any, is_form: bool, max_items: int) -> Any:
+        tree = opened(tree)
+        if type(tree) is dict and fold(next(iter(tree)) or "") in ("key", "value"):
+            raise Unusual
+        return read(tree, is_form, max_items)
+
+    return read_value
+
+
+def _dict(read_value: TreeReader) -> TreeReader:
+    """The reader of a dict that was sent as ``d[a]=1``."""
 
     def read_dict(tree: Any, is_form: bool, max_items: int) -> Any:
         ready = None

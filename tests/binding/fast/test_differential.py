@@ -8,6 +8,7 @@ from unittest import mock
 from urllib.parse import urlencode
 
 import marshmallow as ma
+import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 from marshmallow import fields, validate
@@ -241,6 +242,36 @@ def test_dicts_and_rows_without_plain_numbers_load_the_same(annotation, pairs, o
 
     form = {"data": urlencode(pairs), "content_type": FORM, "query_string": urlencode(odd)}
     assert_same_both_ways(view, [form, {"query_string": urlencode(pairs + odd)}])
+
+
+@dataclasses.dataclass
+class Switch:
+    on: bool
+    n: int = 0
+    cell: Cell | None = None
+
+
+NESTED = {
+    dict[str, Switch]: ["x[a][n]", "x[b][on]", "x[a][cell][m]", "x[a][o]", "x[0].Value.n"],
+    dict[int, Cell]: ["x[1][n]", "x[2][tags]", "x[a][m]", "x[3]", "x[0].Key"],
+    dict[str, list[int]]: ["x[a][]", "x[a]", "x[b][0]", "x[b][2]", "x[0].Key", "x[0].Value"],
+    dict[str, dict[str, int]]: ["x[a][b]", "x[a][c]", "x[index][b]", "x[0].Key", "x[0].Value"],
+    list[dict[str, int]]: ["x[][a]", "x[][b]", "x[][a][]", "x[][Key]", "x[][0][Key]"],
+    list[Switch]: ["x[][n]", "x[][cell][n]", "x[][cell][tags][0]", "x[][cell][tags][]"],
+    list[list[int]]: ["x[][0]", "x[][1]", "x[][]", "x[][index]"],
+}
+
+
+@pytest.mark.parametrize("annotation", NESTED, ids=str)
+@given(st.booleans(), st.data())
+def test_containers_within_containers_load_the_same(annotation, strict, data):
+    def view(x: annotation):
+        return x
+
+    pairs = data.draw(pairs_of(*NESTED[annotation]))
+    texts = [urlencode(each) for each in (pairs, pairs[:1], pairs[:2], pairs[:2] * 2)]
+    forms = [{"data": text, "content_type": FORM} for text in texts]
+    assert_same_both_ways(view, [*forms, {"query_string": texts[2]}], strict=strict)
 
 
 @given(

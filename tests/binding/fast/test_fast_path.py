@@ -81,8 +81,9 @@ def test_a_strict_view_reads_a_form_by_shortcut(extra, outcome):
 def test_a_traceback_shows_the_generated_code():
     with pytest.raises(KeyError) as raised:
         echo(order_view)(json={"lines": [{"sku": "A", "qty": 13}]})
-    frames = {frame.name: frame.line for frame in traceback.extract_tb(raised.tb)}
-    assert ".load(value_0)" in frames["load_OrderSchema"]
+    frames = traceback.extract_tb(raised.tb)
+    (line,) = (frame.line for frame in frames if frame.name.endswith("_OrderSchema"))
+    assert ".load(value_0)" in line
 
 
 def test_keys_that_clients_choose_do_not_pile_up():
