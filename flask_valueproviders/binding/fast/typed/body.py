@@ -23,8 +23,8 @@ from ...messages import Located, locate
 from ...readings import Reading, RequestPlan
 from ..code import Loader
 from .decoders import Decoder
-from .layouts import Layout, Layouts, is_struct_key, only
 from .library import usable_msgspec
+from .recipes import Recipe, Recipes, is_struct_key, only
 
 _CONTENT = object()
 
@@ -54,8 +54,8 @@ def unwrapped(data: Any) -> Any:
     return data[0] if type(data) is list and data and type(data[0]) is Decoded else data
 
 
-def _envelope(shape: Shape, layouts: Layouts, value: Any, parse: Callable[[], Any]) -> Any:
-    decoded = Decoded(value, layouts.of(shape).load, parse)
+def _envelope(shape: Shape, recipes: Recipes, value: Any, parse: Callable[[], Any]) -> Any:
+    decoded = Decoded(value, recipes.of(shape).load, parse)
     return [decoded] if type(shape) is ListShape else {_CONTENT: decoded}
 
 
@@ -91,51 +91,51 @@ class TypedBody:
         if decoder is None or tree.is_parsed:
             return None
         version, parse = decoder.version(limits), partial(tree.top, self._exact)
-        if version.layout.annotation is Any:
+        if version.recipe.annotation is Any:
             return None
         if (decoded := version.decode(text, limits)) is None:
             decoder.missed(version, parse())
             return None
         if decoder is self._whole:
-            return _envelope(self._first.shape, version.layouts, decoded, parse)
+            return _envelope(self._first.shape, version.recipes, decoded, parse)
         top = {}
         for name, attribute in zip(self._shapes, decoded.__struct_fields__, strict=True):
             if (value := getattr(decoded, attribute)) is not missing:
                 shape = self._shapes[name]
                 is_wrapped = shape.is_container and value is not None
-                top[name] = _envelope(shape, version.layouts, value, parse) if is_wrapped else value
+                top[name] = _envelope(shape, version.recipes, value, parse) if is_wrapped else value
         return top
 
-    def _arrange_whole(self, layouts: Layouts) -> Layout:
+    def _arrange_whole(self, recipes: Recipes) -> Recipe:
         shape = self._first.shape
-        layout = layouts.of(shape)
+        recipe = recipes.of(shape)
         if not isinstance(shape, ModelShape):
-            return layout
+            return recipe
 
         def learn(bodies: list[Any]) -> None:
             own = shape.model.names
-            layout.learn([_without_others(body, own, self._names) for body in only(dict, bodies)])
+            recipe.learn([_without_others(body, own, self._names) for body in only(dict, bodies)])
 
-        return replace(layout, learn=learn)
+        return replace(recipe, learn=learn)
 
-    def _arrange_by_name(self, layouts: Layouts) -> Layout:
+    def _arrange_by_name(self, recipes: Recipes) -> Recipe:
         fields, parts = {}, {}
         for name, shape in self._shapes.items():
             if shape.is_container:  # with one absent, the stand-in itself would be read for it
-                part = parts[name] = layouts.of(shape)
-                fields[name] = part.annotation, layouts.msgspec.NODEFAULT
+                part = parts[name] = recipes.of(shape)
+                fields[name] = part.annotation, recipes.msgspec.NODEFAULT
             else:
                 scalars = str | int | bool | None
                 fields[name] = scalars if self._exact else scalars | float, missing
         if any(part.annotation is Any for part in parts.values()):
-            return Layout(Any)
+            return Recipe(Any)
 
         def learn(bodies: list[Any]) -> None:
             for name, part in parts.items():
                 part.learn([body[name] for body in only(dict, bodies) if name in body])
 
         depth = max(part.depth for part in parts.values()) + 1
-        return Layout(layouts.struct(fields), None, depth, learn)
+        return Recipe(recipes.struct(fields), None, depth, learn)
 
 
 def _without_others(body: dict[str, Any], own: NameTable, names: NameTable) -> dict[str, Any]:

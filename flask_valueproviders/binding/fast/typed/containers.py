@@ -1,4 +1,4 @@
-"""The layouts of lists, sets, tuples and dicts."""
+"""The recipes of lists, sets, tuples and dicts."""
 
 from __future__ import annotations
 
@@ -14,33 +14,33 @@ from ....shapes.kinds import DictShape, ListShape, Shape, UntypedShape
 from ..code import Loader
 from ..collection_loaders import finisher
 from ..scalar_loaders import is_stock
-from .layouts import Layout, Layouts, is_unchecked, only
-from .models import many_layout
+from .models import many_recipe
+from .recipes import Recipe, Recipes, is_unchecked, only
 from .scalars import OF_JSON
 
 
-def list_layout(layouts: Layouts, shape: ListShape) -> Layout | None:
+def list_recipe(recipes: Recipes, shape: ListShape) -> Recipe | None:
     if not is_stock(shape):
         return None
     if shape.positions:
-        return _tuple_layout(layouts, shape)
+        return _tuple_recipe(recipes, shape)
     if not isinstance(shape.field, Listing):
-        return many_layout(layouts, shape)
-    item = layouts.of(shape.item)
+        return many_recipe(recipes, shape)
+    item = recipes.of(shape.item)
     load_parts = None if item.load is None else partial(load_items, shape, load=item.load)
-    return Layout(
-        layouts.limited(list[item.annotation]),  # type: ignore[name-defined]
+    return Recipe(
+        recipes.limited(list[item.annotation]),  # type: ignore[name-defined]
         shape.load if item.load == shape.item.load else _loader(shape, list, load_parts),
         item.depth + 1,
         lambda values: item.learn(list(chain.from_iterable(only(list, values)))),
     )
 
 
-def _tuple_layout(layouts: Layouts, shape: ListShape) -> Layout | None:
-    parts = [layouts.of(part) for part in shape.positions]
+def _tuple_recipe(recipes: Recipes, shape: ListShape) -> Recipe | None:
+    parts = [recipes.of(part) for part in shape.positions]
     if shape.field.declared is not fields.Tuple or any(part.load for part in parts):
         return None
-    layouts.widest = max(layouts.widest, len(parts))
+    recipes.widest = max(recipes.widest, len(parts))
 
     def learn(values: list[Any]) -> None:
         for part, column in zip(parts, zip(*only(list, values), strict=False), strict=False):
@@ -48,32 +48,32 @@ def _tuple_layout(layouts: Layouts, shape: ListShape) -> Layout | None:
 
     annotation = GenericAlias(tuple, tuple(part.annotation for part in parts))
     depth = max(part.depth for part in parts) + 1
-    return Layout(annotation, _loader(shape, tuple, None), depth, learn)
+    return Recipe(annotation, _loader(shape, tuple, None), depth, learn)
 
 
-def dict_layout(layouts: Layouts, shape: DictShape) -> Layout | None:
+def dict_recipe(recipes: Recipes, shape: DictShape) -> Recipe | None:
     if not is_stock(shape) or shape.field.mapping_type is not dict:
         return None
-    value = layouts.of(shape.value)
-    if value.load is None and _keeps_text(layouts, shape.key):
+    value = recipes.of(shape.value)
+    if value.load is None and _keeps_text(recipes, shape.key):
         load = _loader(shape, dict, None)
     elif value.load == shape.value.load or value.annotation in OF_JSON:
         load = shape.load
     else:
         load = _loader(shape, dict, partial(load_entries, shape, load=value.load or _finished))
-    return Layout(
-        layouts.limited(dict[str, value.annotation]),  # type: ignore[name-defined]
+    return Recipe(
+        recipes.limited(dict[str, value.annotation]),  # type: ignore[name-defined]
         load,
         value.depth + 1,
         lambda values: value.learn([each for one in only(dict, values) for each in one.values()]),
     )
 
 
-def _keeps_text(layouts: Layouts, key: Shape) -> bool:
+def _keeps_text(recipes: Recipes, key: Shape) -> bool:
     if type(key) is UntypedShape:
         return is_unchecked(key) and key.field.declared is fields.Raw
-    layout = layouts.of(key)
-    return layout.annotation is str and layout.load is None
+    recipe = recipes.of(key)
+    return recipe.annotation is str and recipe.load is None
 
 
 def _finished(value: Any) -> Any:

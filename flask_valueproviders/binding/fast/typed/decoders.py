@@ -12,13 +12,13 @@ from ....errors import LimitExceeded
 from ....shapes.kinds import DictShape, ListShape, ModelShape, ScalarShape, UntypedShape
 from ....wire.json_text import ExactFloat, check_depth, may_have_too_many_items
 from ....wire.limits import MAX_DEPTH, MAX_ITEMS, Limits
-from .containers import dict_layout, list_layout
-from .layouts import LAYOUTS, Layout, Layouts, Lessons
-from .models import model_layout
-from .scalars import LONG_FRACTION, scalar_layout, untyped_layout
+from .containers import dict_recipe, list_recipe
+from .models import model_recipe
+from .recipes import RECIPES, Lessons, Recipe, Recipes
+from .scalars import LONG_FRACTION, scalar_recipe, untyped_recipe
 
-LAYOUTS[ScalarShape], LAYOUTS[UntypedShape] = scalar_layout, untyped_layout
-LAYOUTS[ListShape], LAYOUTS[DictShape], LAYOUTS[ModelShape] = list_layout, dict_layout, model_layout
+RECIPES[ScalarShape], RECIPES[UntypedShape] = scalar_recipe, untyped_recipe
+RECIPES[ListShape], RECIPES[DictShape], RECIPES[ModelShape] = list_recipe, dict_recipe, model_recipe
 
 # Clients decide when a body does not decode, so studying one and generating code are rationed.
 _FIRST_STUDIES, _STUDY_INTERVAL, _MAX_VERSIONS = 8, 256, 32
@@ -30,26 +30,26 @@ _AS_ZEROS = bytes.maketrans(b"123456789", b"0" * 9)
 class Version:
     """The decoder as the lessons stood at one time. It never changes, so threads can share it."""
 
-    def __init__(self, layouts: Layouts, layout: Layout) -> None:
-        self.layouts, self.layout = layouts, layout
-        hook = ExactFloat if layouts.exact else None
-        self._decode = layouts.msgspec.json.Decoder(layout.annotation, float_hook=hook).decode
+    def __init__(self, recipes: Recipes, recipe: Recipe) -> None:
+        self.recipes, self.recipe = recipes, recipe
+        hook = ExactFloat if recipes.exact else None
+        self._decode = recipes.msgspec.json.Decoder(recipe.annotation, float_hook=hook).decode
 
     def decode(self, text: str, limits: Limits) -> Any:
         """The decoded body, or ``None`` if it is in any doubt."""
-        layouts, layout = self.layouts, self.layout
+        recipes, recipe = self.recipes, self.recipe
         try:
             decoded = self._decode(text)
             # The types themselves hold the body to the limits, unless some take any JSON.
-            if layout.depth > limits[MAX_DEPTH] or layouts.widest > layouts.max_items:
+            if recipe.depth > limits[MAX_DEPTH] or recipes.widest > recipes.max_items:
                 check_depth(text, limits)
                 if may_have_too_many_items(text, limits):
                     return None
-        except (layouts.msgspec.DecodeError, ValueError, RecursionError, LimitExceeded):
+        except (recipes.msgspec.DecodeError, ValueError, RecursionError, LimitExceeded):
             return None
-        if layouts.has_times and _may_have_long_fraction(text):
+        if recipes.has_times and _may_have_long_fraction(text):
             return None
-        return None if layouts.has_skips and _may_have_long_number(text) else decoded
+        return None if recipes.has_skips and _may_have_long_number(text) else decoded
 
 
 def _may_have_long_fraction(text: str) -> bool:
@@ -70,9 +70,9 @@ def _may_have_long_number(text: str) -> bool:
 
 
 class Decoder:
-    """Keeps the current ``Version``. ``arrange`` gives the layout of the whole body."""
+    """Keeps the current ``Version``. ``arrange`` gives the recipe of the whole body."""
 
-    def __init__(self, msgspec: Any, arrange: Callable[[Layouts], Layout], *, exact: bool) -> None:
+    def __init__(self, msgspec: Any, arrange: Callable[[Recipes], Recipe], *, exact: bool) -> None:
         self._msgspec, self._arrange, self._exact = msgspec, arrange, exact
         self._lessons, self._lock = Lessons(), Lock()
         self._version: Version | None = None
@@ -82,13 +82,13 @@ class Decoder:
         version, max_items = self._version, limits[MAX_ITEMS]
         if version is None or self._max_items != max_items:
             with self._lock:
-                layouts = Layouts(
+                recipes = Recipes(
                     self._msgspec,
                     self._lessons,
                     int(min(max_items, sys.maxsize)),
                     exact=self._exact,
                 )
-                version = self._version = Version(layouts, self._arrange(layouts))
+                version = self._version = Version(recipes, self._arrange(recipes))
                 self._max_items = max_items
                 self._versions += 1
         return version
@@ -100,6 +100,6 @@ class Decoder:
         if is_due and self._versions < _MAX_VERSIONS:
             with self._lock:
                 before = self._lessons.count
-                version.layout.learn([parsed])
+                version.recipe.learn([parsed])
                 if self._lessons.count > before:
                     self._version, self._misses = None, 0

@@ -1,4 +1,4 @@
-"""The layouts of models: a generated Struct, and a generated loader that finishes it.
+"""The recipes of models: a generated Struct, and a generated loader that finishes it.
 
 The Struct refuses every key that it was not made for, since one could be another spelling of a
 member. Keys that turn out to be spellings, or to be dropped, are learned and get fields too.
@@ -22,7 +22,7 @@ from ....wire.names import fold
 from ..code import FunctionCode, Loader
 from ..endings import Ending, as_load_raises, keeps_unknown
 from ..model_loaders import add_loading, failed, has_plain_fields
-from .layouts import Layout, Layouts, is_struct_key, is_unchecked, only
+from .recipes import Recipe, Recipes, is_struct_key, is_unchecked, only
 
 # Clients choose the keys, and msgspec searches a Struct's fields one by one.
 _MAX_LEARNED = 128
@@ -39,15 +39,15 @@ class Tag:
     is_kept: bool
 
 
-def model_layout(layouts: Layouts, shape: ModelShape, tag: Tag | None = None) -> Layout | None:
+def model_recipe(recipes: Recipes, shape: ModelShape, tag: Tag | None = None) -> Recipe | None:
     model, hooks = shape.model, Hooks(shape.model.schema)
     if model.schema.many or not (is_unchecked(shape) and hooks.are_plain and _is_plain(model)):
         return None
-    return _layout(layouts, shape, Ending(model, hooks), tag)
+    return _recipe(recipes, shape, Ending(model, hooks), tag)
 
 
-def many_layout(layouts: Layouts, shape: ListShape) -> Layout | None:
-    """The layout of a schema with ``many=True``, which builds only once every row is valid."""
+def many_recipe(recipes: Recipes, shape: ListShape) -> Recipe | None:
+    """The recipe of a schema with ``many=True``, which builds only once every row is valid."""
     if type(shape.item) is not ModelShape or not is_unchecked(shape):
         return None
     model, general = shape.item.model, shape.load
@@ -55,7 +55,7 @@ def many_layout(layouts: Layouts, shape: ListShape) -> Layout | None:
     is_usual = schema.many and schema.opts.index_errors and hooks.are_plain and not hooks.validate
     if not (is_usual and _is_plain(model)):
         return None
-    row = _layout(layouts, shape.item, Ending(model, None), None)
+    row = _recipe(recipes, shape.item, Ending(model, None), None)
 
     def load_many(data: Any) -> Any:
         if type(data) is not list:
@@ -68,8 +68,8 @@ def many_layout(layouts: Layouts, shape: ListShape) -> Layout | None:
             raise as_load_raises(error, loaded) from error
         return result
 
-    return Layout(
-        layouts.limited(list[row.annotation]),  # type: ignore[name-defined]
+    return Recipe(
+        recipes.limited(list[row.annotation]),  # type: ignore[name-defined]
         load_many,
         row.depth + 1,
         lambda values: row.learn(list(chain.from_iterable(only(list, values)))),
@@ -103,11 +103,11 @@ def _is_plain(model: Model) -> bool:
     return all(member.is_plain and is_struct_key(member.key) for member in model.members)
 
 
-def _layout(layouts: Layouts, shape: ModelShape, ending: Ending, tag: Tag | None) -> Layout:
+def _recipe(recipes: Recipes, shape: ModelShape, ending: Ending, tag: Tag | None) -> Recipe:
     model = shape.model
     members = [each for each in model.members if not (tag and each.key == tag.key)]
-    parts = {member.key: layouts.of(member.shape) for member in members}
-    learned = layouts.lessons.keys.setdefault(shape, [])
+    parts = {member.key: recipes.of(member.shape) for member in members}
+    learned = recipes.lessons.keys.setdefault(shape, [])
     #: By key sent, the key of the member that it fills, or ``None``.
     fills: dict[str, Any] = {key: key for key in parts}
     fills |= {key: member_key_for(model, key) for key in learned}
@@ -115,13 +115,13 @@ def _layout(layouts: Layouts, shape: ModelShape, ending: Ending, tag: Tag | None
     required = {each.key for each in members if each.shape.is_required} - respelled
     fields = {
         key: (
-            layouts.msgspec.Raw if fills[key] is None else parts[fills[key]].annotation,
-            layouts.msgspec.NODEFAULT if key in required else missing,
+            recipes.msgspec.Raw if fills[key] is None else parts[fills[key]].annotation,
+            recipes.msgspec.NODEFAULT if key in required else missing,
         )
         for key in sorted(fills, key=respelled.__contains__)  # the likelier keys are found first
     }
-    struct = layouts.struct(fields, **({"tag_field": tag.sent_as, "tag": tag.value} if tag else {}))
-    layouts.has_skips |= None in respelled
+    struct = recipes.struct(fields, **({"tag_field": tag.sent_as, "tag": tag.value} if tag else {}))
+    recipes.has_skips |= None in respelled
     places = {key: f"data.at_{position}" for position, key in enumerate(fields)}
     sources = {key: [places[each] for each in fills if fills[each] == key] for key in parts}
     load = _loader(shape, struct, ending, parts, sources, tag)
@@ -136,7 +136,7 @@ def _layout(layouts: Layouts, shape: ModelShape, ending: Ending, tag: Tag | None
                 part.learn([each[key] for each in objects if key in each])
 
     depth = max((part.depth for part in parts.values()), default=0)
-    return Layout(struct, load, math.inf if None in respelled else depth + 1, learn)
+    return Recipe(struct, load, math.inf if None in respelled else depth + 1, learn)
 
 
 def _learn_key(model: Model, learned: list[str], key: str, members: set[str]) -> None:
@@ -156,7 +156,7 @@ def _loader(
     shape: ModelShape,
     struct: type,
     ending: Ending,
-    parts: dict[str, Layout],
+    parts: dict[str, Recipe],
     sources: dict[str, list[str]],
     tag: Tag | None,
 ) -> Loader:

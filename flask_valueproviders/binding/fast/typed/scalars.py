@@ -1,4 +1,4 @@
-"""The layouts of single values. msgspec converts only the types that it reads just as we do."""
+"""The recipes of single values. msgspec converts only the types that it reads just as we do."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from marshmallow import fields
 from ....scalars.entries import SCALARS
 from ....shapes.kinds import ScalarShape, UntypedShape
 from ..scalar_loaders import is_stock
-from .layouts import Layout, Layouts, is_unchecked, only
+from .recipes import Recipe, Recipes, is_unchecked, only
 
 OF_JSON = (str, int, float, bool)
 _FROM_TEXT = (UUID, date, datetime, time)
@@ -21,27 +21,27 @@ _FROM_TEXT = (UUID, date, datetime, time)
 LONG_FRACTION = re.compile(r"\.(?<=:\d\d\.)\d{7}", re.ASCII)
 
 
-def scalar_layout(layouts: Layouts, shape: ScalarShape) -> Layout | None:
-    if shape in layouts.lessons.unusual or shape.plucked_from:
+def scalar_recipe(recipes: Recipes, shape: ScalarShape) -> Recipe | None:
+    if shape in recipes.lessons.unusual or shape.plucked_from:
         return None
     loaded = _native_type(shape)
     is_finished = loaded is not None and not shape.field.validators
     if is_finished or loaded in OF_JSON:
         annotation: Any = loaded
     else:  # a typed float would lose its digits
-        annotation = str | int | bool if layouts.exact else str | int | bool | float
+        annotation = str | int | bool if recipes.exact else str | int | bool | float
     is_time = annotation in (datetime, time)
-    layouts.has_times |= is_time
+    recipes.has_times |= is_time
 
     def learn(values: list[Any]) -> None:
         try:
-            layouts.msgspec.convert(values, list[annotation | None])
-        except layouts.msgspec.ValidationError:
-            layouts.lessons.unusual.add(shape)
+            recipes.msgspec.convert(values, list[annotation | None])
+        except recipes.msgspec.ValidationError:
+            recipes.lessons.unusual.add(shape)
         if is_time and any(map(LONG_FRACTION.search, only(str, values))):
-            layouts.lessons.unusual.add(shape)
+            recipes.lessons.unusual.add(shape)
 
-    return Layout(annotation, None if is_finished else shape.load, learn=learn)
+    return Recipe(annotation, None if is_finished else shape.load, learn=learn)
 
 
 def _native_type(shape: ScalarShape) -> type | None:
@@ -55,8 +55,8 @@ def _native_type(shape: ScalarShape) -> type | None:
     return loaded if is_standard else None
 
 
-def untyped_layout(layouts: Layouts, shape: UntypedShape) -> Layout | None:
+def untyped_recipe(recipes: Recipes, shape: UntypedShape) -> Recipe | None:
     is_raw = is_unchecked(shape) and shape.field.declared is fields.Raw
-    if layouts.exact or not (is_raw and shape.field.allow_none):
+    if recipes.exact or not (is_raw and shape.field.allow_none):
         return None
-    return Layout(Any, depth=math.inf)
+    return Recipe(Any, depth=math.inf)

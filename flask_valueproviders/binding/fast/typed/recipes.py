@@ -1,4 +1,4 @@
-"""Layouts: the type that msgspec decodes a shape's JSON as, and how that value is finished."""
+"""Recipes: the type that msgspec decodes a shape's JSON as, and how that value is finished."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from ..scalar_loaders import is_stock
 
 
 @dataclass(frozen=True)
-class Layout:
+class Recipe:
     """How one shape is decoded."""
 
     annotation: Any
@@ -25,9 +25,9 @@ class Layout:
     learn: Callable[[list[Any]], None] = lambda values: None
 
 
-def as_parsed(shape: Shape) -> Layout:
-    """The layout that takes any JSON, and leaves it all to the shape's own loader."""
-    return Layout(Any, shape.load, math.inf)
+def as_parsed(shape: Shape) -> Recipe:
+    """The recipe that takes any JSON, and leaves it all to the shape's own loader."""
+    return Recipe(Any, shape.load, math.inf)
 
 
 @dataclass
@@ -44,8 +44,8 @@ class Lessons:
         return len(self.unusual) + sum(map(len, self.keys.values()))
 
 
-class Layouts:
-    """Makes the layouts of one decoder, and notes what its input must be checked for."""
+class Recipes:
+    """Makes the recipes of one decoder, and notes what its input must be checked for."""
 
     #: It reads times, whose fractions msgspec rounds and we cut off.
     has_times = False
@@ -57,17 +57,17 @@ class Layouts:
     def __init__(self, msgspec: Any, lessons: Lessons, max_items: int, *, exact: bool) -> None:
         self.msgspec, self.lessons, self.exact = msgspec, lessons, exact
         self.max_items = max_items
-        self._made: dict[Shape, Layout] = {}
+        self._made: dict[Shape, Recipe] = {}
 
-    def of(self, shape: Shape) -> Layout:
-        """The shape's layout, which takes ``null`` if the shape does."""
+    def of(self, shape: Shape) -> Recipe:
+        """The shape's recipe, which takes ``null`` if the shape does."""
         if shape not in self._made:
             self._made[shape] = as_parsed(shape)  # where it is met within itself
-            make = LAYOUTS.get(type(shape))
-            if make and (layout := make(self, shape)):
-                if shape.field.allow_none and layout.annotation is not Any:
-                    layout = replace(layout, annotation=layout.annotation | None)
-                self._made[shape] = layout
+            make = RECIPES.get(type(shape))
+            if make and (recipe := make(self, shape)):
+                if shape.field.allow_none and recipe.annotation is not Any:
+                    recipe = replace(recipe, annotation=recipe.annotation | None)
+                self._made[shape] = recipe
         return self._made[shape]
 
     def limited(self, container: Any) -> Any:
@@ -100,5 +100,5 @@ def only(kind: type, values: list[Any]) -> list[Any]:
     return [value for value in values if type(value) is kind]
 
 
-#: By exact kind, the function that gives a shape's layout, or ``None``. A kind may add its own.
-LAYOUTS: dict[type[Shape], Callable[[Layouts, Any], Layout | None]] = {}
+#: By exact kind, the function that gives a shape's recipe, or ``None``. A kind may add its own.
+RECIPES: dict[type[Shape], Callable[[Recipes, Any], Recipe | None]] = {}
