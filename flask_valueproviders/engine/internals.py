@@ -72,6 +72,18 @@ def loads_fields_itself(schema: Schema) -> bool:
     return overrides(schema, Schema, "_deserialize", "_do_load")
 
 
+def own_steps(field: Any, guard: type) -> tuple[Any, Any] | None:
+    """A field's methods that convert and that validate, unless more than those load a value.
+
+    ``guard`` is the one mixin that may stand around marshmallow's ``deserialize``.
+    """
+    others = (cls for cls in type(field).__mro__ if cls not in (guard, fields.Field))
+    around = {"deserialize", "_validate", "_validate_all", "_validate_missing"}
+    if any(around & vars(cls).keys() for cls in others if cls.__module__ != "marshmallow.base"):
+        return None
+    return None if "deserialize" in vars(field) else (field._deserialize, field._validate)
+
+
 def load_with(field: Any, convert: Callable[..., Any]) -> None:
     """Have a private field convert its values with ``convert``."""
     field._deserialize = convert

@@ -183,6 +183,12 @@ class SchemaAdapter:
             raise ValidationError(error_store.errors, valid_data=loaded)
         return loaded
 
+    def load_object(self, data: Any) -> tuple[Any, Any]:
+        """Load the fields of what the ``pre_load`` hooks gave. Gives those and the errors."""
+        error_store = ErrorStore()  # type: ignore[no-untyped-call]
+        options = {"partial": self._schema.partial, "unknown": self._schema.unknown}
+        return self.deserialize(data, error_store=error_store, **options), error_store.errors
+
     def _deserialize_rows(self, rows: Any, error_store: Any, options: dict[str, Any]) -> list[Any]:
         loading = current_loading.get()
         failures = loading.failures

@@ -7,6 +7,7 @@ from pathlib import PosixPath, PurePath, WindowsPath
 from typing import Any
 
 from .entries import Scalar, derives_scalars, register_scalars
+from .usual import NOT_BLANK, Usual
 
 _OF_ANOTHER_SYSTEM = PosixPath if os.name == "nt" else WindowsPath
 
@@ -25,7 +26,10 @@ def _entry(cls: type[PurePath]) -> Scalar:
         return cls(str(value))
 
     expected = "Expected a path, as text without NUL."
-    return Scalar(cls, {"type": "string", "format": "path"}, read, _write, expected, is_plain=False)
+    described = {"type": "string", "format": "path"}
+    is_stock = cls.__module__.partition(".")[0] == "pathlib"  # a subclass may run its own code
+    usual = (Usual(str, NOT_BLANK + r' and "\0" not in {0}', read=cls),) if is_stock else ()
+    return Scalar(cls, described, read, _write, expected, is_plain=False, usual=usual)
 
 
 @derives_scalars

@@ -31,9 +31,11 @@ class Usual:
     read: Callable[[Any], Any] | None = None
 
 
+#: A ``when`` for text that no source counts as blank.
+NOT_BLANK = '{0}.strip() not in ("", "null")'
 _CLOCK = r"(?:[01]\d|2[0-3]):\d\d(?::\d\d(?:\.\d+|)|)(?:Z|[+-]\d\d:[0-5]\d|)"
 _DURATION = re.compile(
-    r"P(?=.)(?:(\d{1,8})D|)(?:T(?=.)(?:(\d{1,8})H|)(?:(\d{1,8})M|)(?:(\d{1,8})S|)|)", re.ASCII
+    r"P(?=.)(?:(\d{1,8}+)D|)(?:T(?=.)(?:(\d{1,8}+)H|)(?:(\d{1,8}+)M|)(?:(\d{1,8}+)S|)|)", re.ASCII
 )
 _UNKNOWN_SAFETY = SafeUUID.unknown
 _new, _from_bytes = object.__new__, int.from_bytes
@@ -74,8 +76,13 @@ def _read_date(text: str) -> date | None:
 def _read_duration(text: str) -> timedelta | None:
     if (match := _DURATION.fullmatch(text)) is None:
         return None
-    days, hours, minutes, seconds = match.groups(0)
-    return timedelta(int(days), int(hours) * 3600 + int(minutes) * 60 + int(seconds))
+    days, hours, minutes, seconds = match.groups()
+    total = int(seconds) if seconds else 0
+    if minutes:
+        total += int(minutes) * 60
+    if hours:
+        total += int(hours) * 3600
+    return timedelta(int(days) if days else 0, total)
 
 
 def usual_spans(unit: str) -> tuple[Usual, ...]:

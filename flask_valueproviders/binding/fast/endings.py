@@ -33,6 +33,8 @@ class Ending:
         self._attributes = [shape.field.attribute or name for name, shape in model.loaded.items()]
         self._check = hooks.checker() if hooks and hooks.validate else None
         self._post_load = hooks.post_load if hooks else []
+        self._sees_original = hooks.sees_original["post_load"] if hooks else []
+        self._original = ", original=original" if hooks and model.sees_original else ""
         family = model.family
         self._builds_plainly = bool(hooks and family and not overrides(family, Family, "build"))
         if getattr(model.schema, "converted", None) and family:  # the instance is checked too
@@ -45,7 +47,9 @@ class Ending:
         listed = "".join(f"{value}, " for value in values)
         kept = ", kept" if keeps_unknown(self._model) else ""
         code.add("if errors is not None:")
-        code.add(f"    return {code.constant(self.conclude)}(({listed}), errors{kept})")
+        code.add(
+            f"    return {code.constant(self.conclude)}(({listed}), errors{kept}{self._original})"
+        )
         if arguments := self._arguments(values):
             code.add("try:", f"    return {code.constant(self._model.declared)}({arguments})")
             code.add("except Exception as error:")
@@ -55,15 +59,12 @@ class Ending:
         if kept:
             code.add("loaded.update(kept)")
         if self._check:
-            code.add(f"if errors := {code.constant(self._check)}(loaded, None):")
+            code.add(f"if errors := {code.constant(self._check)}(loaded, None{self._original}):")
             code.add("    raise ValidationError(errors, valid_data=loaded)")
         if not (self._hooks and self._post_load):
             code.add("return loaded")
             return
-        told = ", ".join(f"{name}={code.constant(each)}" for name, each in self._hooks.told.items())
-        call = "loaded"
-        for hook in self._post_load:
-            call = f"{code.constant(hook)}({call}, {told})"
+        call = hook_calls(code, self._hooks, "post_load", "loaded")
         code.add("try:", f"    return {call}", "except ValidationError as error:")
         code.add(f"    raise {code.constant(as_load_raises)}(error, loaded) from error")
 
@@ -109,16 +110,28 @@ class Ending:
                 loaded[attribute] = value
         return loaded
 
-    def conclude(self, values: Sequence[Any], errors: Any, kept: Any = None) -> Any:
+    def conclude(
+        self, values: Sequence[Any], errors: Any, kept: Any = None, original: Any = None
+    ) -> Any:
         """End the long way, because some value is invalid or came to nothing."""
-        result = loaded = self._as_dict(values)
+        loaded = self._as_dict(values)
         if kept:
             loaded.update(kept)
-        if errors := (self._check(loaded, errors) if self._check else errors):
+        return self._finish(loaded, errors, original)
+
+    def resume(self, data: Any, original: Any) -> Any:
+        """Load unusual data the general way, without running its ``pre_load`` hooks again."""
+        loaded, errors = self._model.adapter.load_object(data)
+        return self._finish(loaded, errors, original)
+
+    def _finish(self, loaded: Any, errors: Any, original: Any) -> Any:
+        result = loaded
+        if errors := (self._check(loaded, errors, original) if self._check else errors):
             raise ValidationError(errors, valid_data=loaded)
         try:
-            for hook in self._post_load:
-                result = hook(result, **self._hooks.told)  # type: ignore[union-attr]
+            for hook, sees_original in zip(self._post_load, self._sees_original, strict=False):
+                given = (result, original) if sees_original else (result,)
+                result = hook(*given, **self._hooks.told)  # type: ignore[union-attr]
         except ValidationError as error:
             raise as_load_raises(error, loaded) from error
         return result
@@ -133,6 +146,14 @@ class Ending:
             raise as_load_raises(error, self._as_dict(values))
 
 
+def hook_calls(code: FunctionCode, hooks: Hooks, kind: str, value: str) -> str:
+    """An expression that passes ``value`` through the ``pre_load`` or ``post_load`` hooks."""
+    told = ", ".join(f"{name}={code.constant(each)}" for name, each in hooks.told.items())
+    for hook, sees_original in zip(getattr(hooks, kind), hooks.sees_original[kind], strict=True):
+        value = f"{code.constant(hook)}({value}, {'original, ' if sees_original else ''}{told})"
+    return value
+
+
 def as_load_raises(error: ValidationError, loaded: Any) -> ValidationError:
-    """The error that ``Schema.load`` makes of a ``post_load`` hook's."""
+    """The error that ``Schema.load`` makes of a ``pre_load`` or ``post_load`` hook's."""
     return ValidationError(error.normalized_messages(), valid_data=loaded)  # type: ignore[no-untyped-call]

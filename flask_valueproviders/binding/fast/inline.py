@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date, datetime
 from decimal import Decimal
+from enum import Enum
 from typing import Any
 
 from marshmallow import fields, validate
@@ -14,7 +15,7 @@ from ...engine.adapters import in_order_for
 from ...engine.loading import current_loading
 from ...scalars.binary import Base64
 from ...scalars.entries import SCALARS
-from ...scalars.usual import Usual
+from ...scalars.usual import NOT_BLANK, Usual
 from ...shapes.kinds import ScalarShape, Shape, UntypedShape
 from ...shapes.validators import Digits, MultipleOf, Pattern
 from ...wire.json_text import ExactFloat, plain_numbers
@@ -31,7 +32,7 @@ def untyped(value: Any) -> Any:
 
 
 _TEXT = (Usual(str),)
-_TRIMMED = (Usual(str, '{0}.strip() not in ("", "null")', "{0}.strip()"),)
+_TRIMMED = (Usual(str, NOT_BLANK, "{0}.strip()"),)
 _UNTYPED = (
     *map(Usual, (str, int, bool, float)),
     *(Usual(sent, read=untyped) for sent in (dict, list, ExactFloat)),
@@ -63,8 +64,16 @@ def usual_forms(shape: Shape) -> Sequence[Usual]:
 def _converted(shape: ScalarShape) -> Sequence[Usual]:
     if shape.conversion is None or getattr(shape.field, "places", None) is not None:
         return ()
-    reads_text = not (shape.after_hook or shape.tells_text)  # else its source matters
-    return [form for form in shape.conversion.usual if reads_text or form.sent is not str]
+    forms = [form for form in shape.conversion.usual if not (shape.tells_text and form.sent is str)]
+    if shape.after_hook and shape.conversion.notation:
+        return [_unless_localised(form) if form.sent is str else form for form in forms]
+    return forms
+
+
+def _unless_localised(form: Usual) -> Usual:
+    """The form for a hook's text, which may stand for text that was sent in a locale."""
+    read_any = form.read or (lambda value: value)
+    return replace(form, read=lambda sent: None if current_loading.get().texts else read_any(sent))
 
 
 def _with_offset(form: Usual, *, is_aware: bool) -> Usual:
@@ -78,11 +87,38 @@ def _with_offset(form: Usual, *, is_aware: bool) -> Usual:
 
 
 def _of_union(shape: ScalarShape) -> Iterator[Usual]:
-    """For each JSON type, the forms of the member that is tried first."""
+    """For each JSON type, the forms of the member that is tried first; for text, of more."""
     for sent in (str, int, float, bool, ExactFloat):
         first = in_order_for(shape, sent)[0]
         if not (first.field.validators or (sent is str and shape.after_hook)):
             yield from (form for form in usual_forms(first) if form.sent is sent)
+    readers: list[Callable[[str], Any]] = []
+    for member in () if shape.after_hook else in_order_for(shape, str):
+        if readers and not member.field.validators:
+            forms = (each for each in usual_forms(member) if each.sent is str and not each.when)
+            yield from (_once_refused(each, tuple(readers)) for each in forms)
+        conversion = member.conversion
+        if not (conversion and conversion.is_plain and is_stock(member)) or member.tells_text:
+            break
+        if conversion.choices and any(isinstance(one, Enum) for one in conversion.choices.options):
+            break  # reading may call the enum's own _missing_
+        readers.append(conversion.read)
+
+
+def _once_refused(form: Usual, readers: Sequence[Callable[[str], Any]]) -> Usual:
+    """The form of a union's later member, for text that the earlier ones' readers all refuse."""
+    read_own = form.read
+
+    def read(text: str) -> Any:
+        for read_earlier in readers:
+            try:
+                read_earlier(text)
+            except (ValueError, OverflowError):
+                continue
+            return None
+        return text if read_own is None else read_own(text)
+
+    return Usual(str, NOT_BLANK, read=read)
 
 
 def form_test(code: FunctionCode, form: Usual, value: str) -> str:

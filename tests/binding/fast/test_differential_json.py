@@ -4,6 +4,7 @@ import dataclasses
 import datetime as dt
 import enum
 import json
+import pathlib
 import re
 import uuid
 from decimal import Decimal
@@ -96,6 +97,14 @@ class Odd(enum.Enum):
     SWAPPED = "ONE"
 
 
+class Open(enum.Enum):
+    KNOWN = "r"
+
+    @classmethod
+    def _missing_(cls, value):
+        return cls.KNOWN if note("missing", value) or value == "ab" else None
+
+
 def numbers(texts):
     return [Number(each) for each in texts.split()]
 
@@ -158,6 +167,7 @@ MOMENTS = [f"2024-03-05{mark}{clock}" for mark in "T x" for clock in CLOCKS]
 SPANS = ["PT1H30M", "P1DT5S", "P", "PT", "P1DT", "PT0S", "P1W", "PT1.5S", "P99999999D", 2**27 - 1]
 BASE64 = ["aGk=", "aGk", "aGl=", "aGk=aGk=", "====", "aGVs====", "a-_k", "aG k", "é===", "a==="]
 OTHERS = [None, True, False, "", " ", "null", " null ", "a", "ab", "r", "RED", "red", "ONE", [], {}]
+PATHS = ["a/b.txt", " a ", "/", "a//./b/", "a\0", 1]
 EMAILS = ["a@b.example", " a@b.example "]
 RANGE, LENGTH = validate.Range(1, 7, max_inclusive=False), validate.Length(1, 2)
 
@@ -188,6 +198,14 @@ SCALARS = [
     (float | bool, FRACTIONS + INTEGERS),
     (Decimal | float | Colour, FRACTIONS + DECIMALS + [1]),
     (dt.date | dt.datetime, DAYS + MOMENTS[:2]),
+    (uuid.UUID | str, IDS),
+    (uuid.UUID | dt.date | Colour | str, IDS + DAYS),
+    (dt.timedelta | Annotated[str, picky], SPANS),
+    (Annotated[dt.date, picky] | dt.datetime | int, [*DAYS, *MOMENTS[:3], "7"]),
+    (Literal["a", "null"] | str, ["a", " a", "A"]),
+    (Open | str, ["r", "KNOWN"]),
+    (pathlib.PurePosixPath, PATHS),
+    (pathlib.Path, PATHS),
     (Annotated[int, RANGE] | str, [1, *INTEGERS]),
     (Annotated[int | str, RANGE], [1, *INTEGERS]),
     (Annotated[int, RANGE, at.MultipleOf(2)], [2, 3, "2", *INTEGERS]),
@@ -380,7 +398,62 @@ class Checked(Hooked):
             raise ma.ValidationError({"user_id": ["Bad id."]})
 
 
+class Prepared(Checked):
+    SUFFIX = "!"
+
+    def what_to_do(self, data):
+        note("pre_load" + self.SUFFIX, data)
+        return len(repr(data)) % 13
+
+    @ma.pre_load
+    def prepare(self, data, **options):
+        note("options", sorted(options.items()))
+        choice = self.what_to_do(data)
+        if choice == 0:
+            raise ma.ValidationError("Unprepared.", "a")
+        if choice == 1:
+            data["a"] = "2"
+        if choice == 2:
+            return {key.upper(): value for key, value in data.items()}
+        return {3: None, 4: {**data, "x": 2.5, 7: 1}}.get(choice, data)
+
+
+class Comparing(ma.Schema):
+    @ma.validates_schema(pass_original=True, skip_on_field_errors=False)
+    def compare(self, data, original, **options):
+        if note("compare", [data, original]):
+            raise ma.ValidationError("Unlike.")
+
+    @ma.post_load(pass_original=True)
+    def keep(self, data, original, **options):
+        return {"loaded": data, "original": original}
+
+
+class Thorough(Prepared, Comparing):
+    @ma.pre_load
+    def prepare_more(self, data, **options):
+        note("more", data)
+        return data
+
+
+class Doubled(fields.Field):
+    def _deserialize(self, value, attr, data, **options):
+        if note(f"field {attr} {options}", [value, dict(data)]):
+            raise ma.ValidationError("Undoubled.")
+        return ma.missing if value == 1 else [value, value]
+
+
+class Noted(fields.Integer):
+    def _deserialize(self, value, *args, **options):
+        note("subclass", value)
+        return super()._deserialize(value, *args, **options)
+
+
 LEAVES = [
+    (lambda **options: Doubled(validate=picky, **options), ["a", 1, *FRACTIONS]),
+    (Noted, INTEGERS),
+    (fields.Decimal, DECIMALS),
+    (fields.UUID, IDS),
     (lambda **options: fields.Integer(validate=RANGE, **options), [1, 2, *INTEGERS]),
     (lambda **options: fields.String(validate=picky, **options), ["a", "abcde"]),
     (fields.Float, FRACTIONS),
@@ -404,7 +477,7 @@ def schemas(draw, depth):
         values[options.get("data_key", name)] = sent
     unknown = draw(st.sampled_from([ma.RAISE, ma.EXCLUDE, ma.INCLUDE]))
     meta = type("Meta", (), {"unknown": unknown, "register": False})
-    base = draw(st.sampled_from([ma.Schema, Hooked, Checked]))
+    base = draw(st.sampled_from([ma.Schema, Hooked, Checked, Prepared, Comparing, Thorough]))
     return type("Model", (base,), {**declared, "Meta": meta}), values
 
 
@@ -433,6 +506,85 @@ def test_schemas_load_the_same_and_call_the_same(declared, many, partial, digits
     strict = data.draw(rarely(st.just(False), st.just(True)))
     annotation = given_field(schema(many=many, partial=partial))
     assert_same(annotation, documents, digits=digits, strict=strict)
+
+
+@pytest.mark.parametrize("strict", [False, True])
+@pytest.mark.parametrize("unknown", [ma.RAISE, ma.EXCLUDE, ma.INCLUDE])
+@pytest.mark.parametrize("leaf", [fields.Integer, Doubled, Noted])
+@pytest.mark.parametrize("base", [Prepared, Comparing, Thorough])
+def test_hooks_are_shown_the_same_objects(base, leaf, unknown, strict):
+    schema = base.from_dict({"a": leaf(required=True), "user_id": fields.Decimal()})
+    others = [{}, {"user_id": "2.50"}, {"userId": 2.5}, {"x": 2.5}, {"userId": 1, "user_id": 2}]
+    values = [*(10**length for length in range(13)), "7", "", None]
+    documents = [[{"a": value, **more}] for value in values for more in others]
+    annotation = given_field(fields.List(fields.Nested(schema, unknown=unknown)))
+    assert_same(annotation, [*documents, OTHERS], digits=True, strict=strict)
+
+
+def require_a(schema):
+    schema.fields["a"].required = True
+
+
+class Changing(ma.Schema):
+    a = fields.Integer()
+
+    def directly(self):
+        self.fields["a"].required = True
+
+    def by_a_function(self):
+        require_a(self)
+
+    def by_a_closure(self):
+        (lambda: require_a(self))()
+
+    def by_name(self):
+        getattr(self, "load_" + "fields")["a"].required = True
+
+
+@pytest.mark.parametrize("way", ["directly", "by_a_function", "by_a_closure", "by_name"])
+def test_a_hook_that_changes_the_fields_is_heeded(way):
+    class Changed(Changing):
+        change = getattr(Changing, way)
+
+        @ma.pre_load
+        def prepare(self, data, **options):
+            self.change()
+            return data
+
+    def view(m: Annotated[Changed, FromBody()]):
+        return m
+
+    assert echo(view)(json={}) == (422, {"a": ["Missing data for required field."]})
+
+
+def test_hooks_and_custom_fields_stay_on_the_fast_path():
+    schema = Thorough.from_dict({"a": Noted(), "day": fields.Date()})
+
+    def view(m: Annotated[schema, FromBody()]):
+        return dict(m)["loaded"]
+
+    with (
+        mock.patch.object(Guard, "deserialize", side_effect=AssertionError),
+        mock.patch(f"{__name__}.note", return_value=False),
+    ):
+        answer = echo(view)(json={"a": 1000, "day": DAYS[0]})
+    assert answer == (200, {"a": 1000, "day": dt.date(2024, 3, 5)})
+
+
+def test_what_an_attrs_converter_gives_is_checked():
+    @attrs.define
+    class Counted:
+        count: Annotated[int, RANGE] = attrs.field(converter=length_of)
+
+    def view(rows: list[Counted]):
+        return rows
+
+    status, errors = echo(view)(json=[{"count": "ab"}, {"count": "a" * 9}])
+    assert (status, list(errors)) == (422, ["[1].count"])
+
+
+def length_of(text: str) -> int:
+    return len(text)
 
 
 @pytest.mark.parametrize("annotation", [set[int], dict[int, int]])
