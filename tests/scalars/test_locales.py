@@ -5,7 +5,7 @@ from urllib.parse import quote
 
 import pytest
 from flask import request
-from marshmallow import fields
+from marshmallow import Schema, fields, pre_load
 
 from flask_valueproviders import KeyValueProvider
 from tests.support.models import schema
@@ -96,6 +96,27 @@ def test_a_form_is_also_read_in_the_selected_locale(app, ext, locale, annotation
 def test_only_form_text_is_local_and_a_form_can_exempt_keys(app, ext, annotation, sent, expected):
     ext.locale_selector = lambda: "de"
     assert bound(annotation, sent, app=app) == expected
+
+
+class Trimming(Schema):
+    price = fields.Decimal()
+
+    @pre_load
+    def trim(self, data, **_):
+        return {key: text.strip() for key, text in data.items()}
+
+
+@pytest.mark.parametrize(
+    ("sent", "expected"),
+    [
+        (form("price=+1,5"), {"price": Decimal("1.5")}),
+        (form("price=+1.234"), invalid("price", saying=["ambiguous"])),
+        (document({"price": " 1.234"}), {"price": Decimal("1.234")}),
+    ],
+)
+def test_text_that_a_hook_rewrote_keeps_its_locale(app, ext, sent, expected):
+    ext.locale_selector = lambda: "de"
+    assert bound(Trimming, sent, app=app) == expected
 
 
 def test_each_request_selects_its_own_locale(app, ext):
