@@ -28,6 +28,7 @@ from ..shapes.raw_body import RAW_BODY, read_raw_body
 from ..wire.names import NameTable, fold
 from .fast.loaders import accelerate
 from .model_state import ModelState
+from .sharing import may_keep_data
 
 
 @dataclass(frozen=True)
@@ -89,6 +90,11 @@ class Parameter:
         is_model = isinstance(cls, type) and family_of(cls) and type(url_value) is cls
         is_unchecked = not self.shape.field.validators and self.shape.reads_own_key
         return bool(is_model and is_unchecked and self.source is None and not self.is_named)
+
+    @cached_property
+    def may_share_data(self) -> bool:
+        """Whether the user's code can get hold of a list or a dict of the parsed body itself."""
+        return any(map(may_keep_data, self.shape.reachable()))
 
     @cached_property
     def namesake(self) -> Shape | None:

@@ -124,6 +124,8 @@ class Binding:
         tops: Tops = {}
         state, supplied = self.state, self.supplied
         state.quick_parser = self.request_plan.quick_parser
+        if state.has_shared_data:
+            state.forget_shared_data()
         absent = []
         is_decoded = False
         read_url = self.request_plan.read_url
@@ -156,6 +158,8 @@ class Binding:
                 data is missing or (type(data) in (list, dict) and not data)
             ):
                 absent.append(reading)
+            if parameter.may_share_data and isinstance(data, dict | list):
+                state.has_shared_data = True
             try:
                 if type(data) is Decoded:
                     is_decoded, value = True, data.load(parameter.shape, key, self._report)

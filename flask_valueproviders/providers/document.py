@@ -88,6 +88,9 @@ class JsonTree(ProviderTree):
     def enforce(self, limits: Limits) -> None:
         """Do nothing, since parsing enforces the limits."""
 
+    def forget(self) -> None:
+        self._parsed.clear()
+
     def top(self, exact: bool) -> Any:
         if exact not in self._parsed:
             try:

@@ -156,6 +156,9 @@ class ProviderTree(ABC):
     def enforce(self, limits: Limits) -> None:
         """Raise ``LimitExceeded`` if the data is past a limit."""
 
+    def forget(self) -> None:  # noqa: B027 - most trees have no text to parse again
+        """Drop the parsed data, if it can be made again: the user's code may have changed it."""
+
     def root(self, origin: Any, exact: bool) -> Node:
         """The node for ``top(exact)``. ``origin`` is ``None`` outside binding."""
         return self.node_class(self.top(exact), origin)

@@ -71,6 +71,8 @@ class RequestState:
     view_feeds: tuple[Feed, ...] | None = None
     #: A faster parser for the JSON body, if the plan that is being bound has one.
     quick_parser: QuickParser | None = None
+    #: Whether a bound value may hold lists or dicts of the parsed body itself.
+    has_shared_data = False
     #: The latest binding, for ``explain()``.
     last_binding: Any = None
     #: For each binding on demand, its request plan and the keys that its binders read.
@@ -112,6 +114,13 @@ class RequestState:
         if request.view_args or self.url_values:
             found |= HAS_URL_VALUES
         return found
+
+    def forget_shared_data(self) -> None:
+        """Have the next binding read what was sent, whatever became of the values bound so far."""
+        self.has_shared_data = False
+        for origin in self.origins.values():
+            if isinstance(origin, Origin) and origin.tree is not None:
+                origin.tree.forget()
 
     def origin(self, feed: Feed) -> Origin | None:
         """The feed's provider for this request, if it has one. Its factory runs at most once."""
