@@ -29,7 +29,7 @@ class Structs(Family):
     """Lists a Struct's fields, and its tag, so that their data can be gathered."""
 
     def owns(self, cls: type) -> bool:
-        return "msgspec" in sys.modules and issubclass(cls, sys.modules["msgspec"].Struct)
+        return issubclass(cls, getattr(sys.modules.get("msgspec"), "Struct", ()))
 
     def library(self, cls: Any) -> Library:
         return Msgspec()
