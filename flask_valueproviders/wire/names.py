@@ -29,6 +29,8 @@ def fold_spelling(name: str) -> str:
 
 def fold(name: str) -> str:
     """What names are compared by: ``PageSize`` is ``page_size``, and ``from_`` is ``from``."""
+    if name.isalnum():
+        return name.casefold()
     folded = fold_spelling(name)
     return folded[:-1] if folded[-1:] == "_" and iskeyword(folded[:-1]) else folded
 

@@ -38,6 +38,8 @@ class ModelInDocument:
         self._members = frozenset(shape.model.by_key)
         self._siblings = frozenset(reading.siblings.exact) - self._members
         self._spellings = Spellings(shape.model)
+        is_plain = not (shape.is_union or shape.model.is_validated)
+        self._plain_names = shape.model.names if is_plain else None
         self._is_required = shape.field.required
         self._owns_body = reading.is_alone or reading.parameter.whole_body
         variants = [part.model for part in shape.parts() if isinstance(part, ModelShape)]
@@ -70,6 +72,17 @@ class ModelInDocument:
             return decoded, key
         if not self._members.issuperset(data):
             keys = self._spellings[tuple(data)]
-            if keys is None or (self._strict and not data.keys() <= set(keys)):
+            if keys is None and not self._leaves_the_rest_to_loading(data):
+                raise Unusual
+            if self._strict and not data.keys() <= set(keys or ()):
                 raise Unusual
         return data, key
+
+    def _leaves_the_rest_to_loading(self, data: dict[str, Any]) -> bool:
+        """Whether its other keys are plainly unknown. Gathering thousands of them is slow."""
+        names = self._plain_names
+        if names is None:
+            return False
+        return not any(
+            names.knows(key) or names.meant_by(key) for key in data.keys() - self._members
+        )

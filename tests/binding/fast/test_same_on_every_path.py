@@ -64,3 +64,14 @@ def test_bindings_that_share_nothing_with_the_body_parse_it_once_at_most():
     with mock.patch.object(document, "parse_json", wraps=document.parse_json) as parse:
         assert echo(view)(json={"tags": ["a"]}) == (200, [["a"], ["a"]])
     assert parse.call_count <= 1
+
+
+@pytest.mark.parametrize(
+    ("odd", "expected"), [({}, 0), ({"PageSize": 5}, 5), ({"page_size[]": 5}, None)]
+)
+def test_one_odd_key_among_thousands_of_unknown_ones_is_still_read(odd, expected):
+    def view(m: dataclasses.make_dataclass("Page", [("page_size", int, 0)])):
+        return m.page_size
+
+    status, result = echo(view)(json={**{f"k{n}": 1 for n in range(2000)}, **odd})
+    assert (result if status == 200 else None) == expected
