@@ -112,7 +112,7 @@ class NameTable:
 
         ``ids{}``, ``ids:list``, ``ids[1`` and, in JSON, ``ids[]`` are all meant for ``ids``.
         """
-        if key.isidentifier() or not self.near((key,)):
+        if key.isidentifier() or key.isalnum() or not self.near((key,)):
             return []
         key = _BEFORE_NAME.sub("", key, count=1)
         for end in islice(_AFTER_NAME.finditer(key), _MAX_NAME_ENDS):

@@ -28,6 +28,9 @@ from .recipes import Recipe, Recipes, is_struct_key, only
 
 _CONTENT = object()
 
+# A body with more keys than this at its top is slow to learn from, and is no real client's.
+_WIDEST_LESSON = 1024
+
 
 @dataclass(slots=True)
 class Decoded:
@@ -94,7 +97,8 @@ class TypedBody:
         if version.recipe.annotation is Any:
             return None
         if (decoded := version.decode(text, limits)) is None:
-            decoder.missed(version, parse())
+            if type(body := parse()) is not dict or len(body) <= _WIDEST_LESSON:
+                decoder.missed(version, body)
             return None
         if decoder is self._whole:
             return _envelope(self._first.shape, version.recipes, decoded, parse)
