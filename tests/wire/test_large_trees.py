@@ -20,8 +20,13 @@ def many(pattern, count):
     return "&".join(pattern.format(n) for n in range(count))
 
 
+def roomy(**config):
+    # Before 3.1.9, Werkzeug's own limit would refuse these forms first.
+    return make_app(MAX_FORM_MEMORY_SIZE=None, **config)
+
+
 def sized(limit):
-    return make_app(VALUEPROVIDERS_MAX_TREE_SIZE=limit)
+    return roomy(VALUEPROVIDERS_MAX_TREE_SIZE=limit)
 
 
 TOO_LARGE = refused(413, "VALUEPROVIDERS_MAX_TREE_SIZE")
@@ -36,8 +41,10 @@ def test_the_levels_of_the_keys_that_are_read_are_limited():
 
 
 def test_a_huge_tree_is_refused_only_if_it_is_read():
-    assert bound(dict[str, Any], form(many("x[k{}]" + DEEP + "=1", 17_000))) == TOO_LARGE
-    assert bound(int, form("x=1&" + many("y[k{}]" + DEEP + "=1", 17_000))) == 1
+    assert (
+        bound(dict[str, Any], form(many("x[k{}]" + DEEP + "=1", 17_000)), app=roomy()) == TOO_LARGE
+    )
+    assert bound(int, form("x=1&" + many("y[k{}]" + DEEP + "=1", 17_000)), app=roomy()) == 1
 
 
 @pytest.mark.parametrize("level", ["[a]", "[a.b]"])
