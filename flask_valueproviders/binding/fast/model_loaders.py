@@ -61,11 +61,16 @@ def many_loader(shape: ListShape) -> Loader | None:
         return None
     if not (model.schema.many and hooks.are_plain and has_plain_fields(model)):
         return None
+    return with_post_load(lambda data: model.adapter.load_rows(data), hooks, general)
+
+
+def with_post_load(load_rows: Loader, hooks: Any, general: Loader) -> Loader:
+    """A loader of a ``many=True`` list: ``load_rows``, and then each hook over all the rows."""
 
     def load_many(data: Any) -> Any:
         if type(data) is not list:
             return general(data)
-        result = loaded = model.adapter.load_rows(data)
+        result = loaded = load_rows(data)
         try:
             for hook in hooks.post_load:
                 result = [hook(row, **hooks.told) for row in result]

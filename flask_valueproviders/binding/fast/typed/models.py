@@ -20,8 +20,8 @@ from ....engine.loading import current_loading
 from ....shapes.kinds import ListShape, Model, ModelShape, Shape
 from ....wire.names import fold
 from ..code import FunctionCode, Loader
-from ..endings import Ending, as_load_raises, keeps_unknown
-from ..model_loaders import add_loading, failed, has_plain_fields
+from ..endings import Ending, keeps_unknown
+from ..model_loaders import add_loading, failed, has_plain_fields, with_post_load
 from .recipes import Recipe, Recipes, is_struct_key, is_unchecked, only
 
 # Clients choose the keys, and msgspec searches a Struct's fields one by one.
@@ -56,18 +56,7 @@ def many_recipe(recipes: Recipes, shape: ListShape) -> Recipe | None:
     if not (is_usual and _is_plain(model)):
         return None
     row = _recipe(recipes, shape.item, Ending(model, None), None)
-
-    def load_many(data: Any) -> Any:
-        if type(data) is not list:
-            return general(data)
-        result = loaded = _load_rows(data, row.load)
-        try:
-            for hook in hooks.post_load:
-                result = [hook(each, **hooks.told) for each in result]
-        except ValidationError as error:
-            raise as_load_raises(error, loaded) from error
-        return result
-
+    load_many = with_post_load(lambda data: _load_rows(data, row.load), hooks, general)
     return Recipe(
         recipes.limited(list[row.annotation]),  # type: ignore[name-defined]
         load_many,
