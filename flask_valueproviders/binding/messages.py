@@ -11,17 +11,22 @@ from marshmallow import ValidationError, missing
 from marshmallow.exceptions import SCHEMA
 
 from ..engine.loading import BadKey, Entries, Rows
+from ..errors import InvalidValues
 from ..shapes import kinds
 from ..shapes.jobs import LOCATE
 from ..shapes.kinds import Shape
 from ..wire.json_text import is_object
 from ..wire.keys import join_name
+from ..wire.limits import MAX_ERRORS
 from ..wire.names import fold
 from .gather.blanks import marked_if_blank
+from .model_state import ModelState
 
 # Keys and messages can quote the client, and a response stays short whatever was sent.
 _MAX_KEY = 300
 _MAX_MESSAGE = 1000
+
+UNKNOWN_FIELD = "Unknown field."
 
 Located = Iterator[tuple[str, str]]
 
@@ -171,6 +176,12 @@ def _in_row(
     return ((key, f"{within}: {message}" if within else message) for within, message in located)
 
 
+def located_in(invalid: InvalidValues, key: str) -> Located:
+    """The errors of an exception that was raised while ``key`` was being bound."""
+    errors = invalid.errors or {key: [str(invalid.description)]}
+    return ((where, message) for where in errors for message in errors[where])
+
+
 class ErrorList:
     """A request's errors by key, up to the limit."""
 
@@ -189,6 +200,20 @@ class ErrorList:
             messages = self.by_key.setdefault(_shortened(key, _MAX_KEY), [])
             if (message := _shortened(message, _MAX_MESSAGE)) not in messages:
                 messages.append(message)
+
+    def as_exception(self) -> InvalidValues:
+        stopped = (
+            f"The request has invalid values. Binding stopped after {self.count:,} errors,"
+            f" the limit set by {MAX_ERRORS}."
+        )
+        invalid = InvalidValues(stopped if self.is_cut else None)
+        invalid.errors = dict(self.by_key)  # they are flat already
+        return invalid
+
+    def fill(self, state: ModelState) -> None:
+        state.errors = self.by_key
+        if self.is_cut:
+            state.add_error("", str(self.as_exception().description))
 
 
 def _shortened(text: str, limit: int) -> str:

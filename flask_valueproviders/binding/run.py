@@ -21,7 +21,7 @@ from .fast.typed.body import Decoded
 from .fast.urls import url_reader
 from .finder import Finder
 from .gather.trace import Trace
-from .messages import ErrorList, load
+from .messages import UNKNOWN_FIELD, ErrorList, load, located_in
 from .mislabelled import check_body_is_not_for
 from .model_state import ModelState
 from .plan import Plan
@@ -95,14 +95,14 @@ class Binding:
             if plan.strict and not (self.state.action_depth or self._took_shortcut):
                 keys = (each.key for each in self._finder.leftovers(self.supplied))
                 known = self._errors.by_key if self._errors else ()
-                self._report((key, "Unknown field.") for key in keys if key not in known)
+                self._report((key, UNKNOWN_FIELD) for key in keys if key not in known)
         except RecursionError:  # only where the limit has been raised past Python's own
             raise exceeded(MAX_DEPTH, self.state.limits[MAX_DEPTH]) from None
         # A state that the caller supplied is passed through untouched, and so takes no errors.
         if plan.state_names and any(name not in self.supplied for name in plan.state_names):
             arguments.update(self._model_state())
         elif self._errors and (self._errors.count or self._errors.is_cut):
-            raise _invalid(self._errors)
+            raise self._errors.as_exception()
         return arguments
 
     def value(self) -> Any:
@@ -113,7 +113,7 @@ class Binding:
         except RecursionError:
             raise exceeded(MAX_DEPTH, self.state.limits[MAX_DEPTH]) from None
         if self._errors and (self._errors.count or self._errors.is_cut):
-            raise _invalid(self._errors)
+            raise self._errors.as_exception()
         return value
 
     def _load_all(self) -> dict[str, Any]:
@@ -152,7 +152,7 @@ class Binding:
                 try:
                     data, key, bare = self._finder.find(reading)
                 except InvalidValues as invalid:  # a binder that bound something else
-                    self._report(_located(invalid, parameter.wire_name))
+                    self._report(located_in(invalid, parameter.wire_name))
                     continue
             if reading.reads_body and (
                 data is missing or (type(data) in (list, dict) and not data)
@@ -166,7 +166,7 @@ class Binding:
                 else:
                     value = load(parameter.shape, data, key, bare, self._report)
             except InvalidValues as invalid:  # the rows of a list are gathered as they load
-                self._report(_located(invalid, parameter.wire_name))
+                self._report(located_in(invalid, parameter.wire_name))
                 continue
             arguments[parameter.name] = None if value is missing else value
         if absent and not (reads_raw_body or is_decoded):
@@ -194,22 +194,5 @@ class Binding:
         feeds.sort(key=lambda feed: feed not in read)
         state = ModelState(ChosenValues(self.state, feeds))
         if self._errors:
-            state.errors = self._errors.by_key
-            if self._errors.is_cut:
-                state.add_error("", str(_invalid(self._errors).description))
+            self._errors.fill(state)
         return {name: state for name in request_plan.plan.state_names if name not in self.supplied}
-
-
-def _located(invalid: InvalidValues, key: str) -> Iterator[tuple[str, str]]:
-    errors = invalid.errors or {key: [str(invalid.description)]}
-    return ((where, message) for where in errors for message in errors[where])
-
-
-def _invalid(errors: ErrorList) -> InvalidValues:
-    stopped = (
-        f"The request has invalid values. Binding stopped after {errors.count:,} errors,"
-        f" the limit set by {MAX_ERRORS}."
-    )
-    invalid = InvalidValues(stopped if errors.is_cut else None)
-    invalid.errors = dict(errors.by_key)  # they are flat already
-    return invalid
