@@ -14,7 +14,15 @@ PACKAGE = Path(flask_valueproviders.__file__).parent
 CORE = "errors wire providers scalars shapes engine binding encoding kinds application integration"
 RANKS = {room: rank for rank, room in enumerate(CORE.split())}
 PUBLIC_FACE, FEATURE = len(RANKS), len(RANKS) + 1
-RANKS |= {"options": FEATURE, "openapi": FEATURE}
+#: Each feature, and the other features that it may import.
+FEATURES = {
+    "options": (),
+    "responses": (),
+    "webargs": (),
+    "forms": ("options",),
+    "openapi": ("responses",),
+}
+RANKS |= dict.fromkeys(FEATURES, FEATURE)
 SOURCES = {
     ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts): path.read_text("utf-8")
     for path in PACKAGE.rglob("*.py")
@@ -43,11 +51,12 @@ def imported_by(source, module):
 
 
 def wrong_way(source, module):
-    importer = layer_of(module)
+    rank, room = layer_of(module)
     return [
-        layer
-        for layer in map(layer_of, imported_by(source, module))
-        if layer[0] > importer[0] or (layer[0] == importer[0] == FEATURE and layer != importer)
+        other
+        for other_rank, other in map(layer_of, imported_by(source, module))
+        if other_rank > rank
+        or (other_rank == rank == FEATURE and other not in (room, *FEATURES[room]))
     ]
 
 
