@@ -9,12 +9,13 @@ from importlib import import_module
 from types import ModuleType
 from typing import Any, Self
 
-from flask import has_request_context, request
+from flask import current_app, has_app_context, has_request_context, request
 from markupsafe import escape
 from werkzeug import exceptions
 from werkzeug.wrappers import Request
 
 PROBLEM_JSON = "application/problem+json"
+INVALID_STATUS = "VALUEPROVIDERS_INVALID_STATUS"
 
 
 class BindingError(exceptions.HTTPException):
@@ -22,7 +23,7 @@ class BindingError(exceptions.HTTPException):
 
     ``description`` says what is wrong with the request. ``errors`` maps each key at fault to its
     messages; it is empty when the fault is the whole request's. Each raised error is also
-    Werkzeug's exception for its status. One that a view raises is a 422::
+    Werkzeug's exception for its status. One that a view raises is an ``InvalidValues``::
 
         raise BindingError(errors={"title": ["It is taken."]})
 
@@ -32,8 +33,19 @@ class BindingError(exceptions.HTTPException):
     def __new__(cls, *args: Any, **kwargs: Any) -> Self:
         # With a code of its own, errorhandler(BindingError) would catch only that status.
         raised: Any = cls
-        made: Self = super().__new__(cls if cls.code else _with_status(raised), *args, **kwargs)
+        if not cls.code:
+            raised = _with_status(raised)
+        if raised.code == 422 and has_app_context() and invalid_status(current_app.config) == 400:
+            raised = as_bad_request(raised)
+        made: Self = super().__new__(raised, *args, **kwargs)
         return made
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # pickle finds a class by its name, which one that was made for a status only borrows.
+        cls = type(self)
+        while "_is_made" in vars(cls):
+            cls = cls.__bases__[0]
+        return _remade, (cls, type(self).code, self.args), vars(self)
 
     def __init__(
         self, description: str | None = None, errors: Mapping[str, Any] | None = None
@@ -85,7 +97,11 @@ class UnsupportedBody(BindingError, exceptions.UnsupportedMediaType):
 
 
 class InvalidValues(BindingError, exceptions.UnprocessableEntity):
-    """422: the request was understood, and some of its values are invalid."""
+    """422: the request was understood, and some of its values are invalid.
+
+    In an app whose ``VALUEPROVIDERS_INVALID_STATUS`` is 400, it has that status instead, and is
+    also Werkzeug's ``BadRequest``.
+    """
 
     description = "The request has invalid values."
 
@@ -111,7 +127,34 @@ def _with_status(cls: type) -> Any:
     """The class to raise for ``cls``, which has no status: the same, as a 422."""
     if cls is BindingError:
         return InvalidValues
-    return type(cls.__name__, (cls, InvalidValues), {"__module__": cls.__module__})
+    return type(cls.__name__, (cls, InvalidValues), {"__module__": cls.__module__, "_is_made": 1})
+
+
+@cache
+def as_bad_request(cls: type) -> Any:
+    """The same class as a 400, if ``cls`` has its status from ``InvalidValues``; else ``cls``."""
+    owner = next(each for each in cls.__mro__ if "code" in vars(each))
+    if owner is not exceptions.UnprocessableEntity or not issubclass(cls, InvalidValues):
+        return cls
+    namespace = {"__module__": cls.__module__, "_is_made": 1, "code": 400}
+    return type(cls.__name__, (cls, exceptions.BadRequest), namespace)
+
+
+def _remade(cls: Any, status: int, args: tuple[Any, ...]) -> Any:
+    """An empty error of the class that ``cls`` is raised as when it has that ``status``."""
+    cls = cls if cls.code else _with_status(cls)
+    return exceptions.HTTPException.__new__(as_bad_request(cls) if status == 400 else cls, *args)
+
+
+def invalid_status(config: Mapping[str, Any]) -> int:
+    """The status that an app with this ``config`` answers invalid values with: 422 or 400."""
+    status = config.get(INVALID_STATUS, 422)
+    if isinstance(status, int) and status in (422, 400):
+        return int(status)
+    raise DeclarationError(
+        f"{INVALID_STATUS} is {status!r}, which is no status for invalid values."
+        " Set it to the number 422 or 400, or leave it out."
+    )
 
 
 def _flattened(messages: Any, key: str) -> Iterator[tuple[str, str]]:

@@ -25,6 +25,7 @@ from ..providers.state import APP_STATE_KEY
 from ..scalars.locales import require_babel
 from ..shapes.binders import BinderProvider, Binders
 from ..shapes.raw_body import RAW_BODY
+from .invalid_status import apply_invalid_status
 from .settings import AppSettings, SharedSettings, current_items
 
 #: The attribute that ``@bind`` leaves on the function it was given.
@@ -172,6 +173,7 @@ class AppState(ModelHost):
                 return
             if self.settings.locale_selector is not None:
                 require_babel()
+            apply_invalid_status(self.app)
             problems = self._catch_up()
             built = self.application()
             problems += _misplaced_decorators(built.originals.values())
