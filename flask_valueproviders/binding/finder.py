@@ -262,19 +262,27 @@ class Finder:
         origins = self._origins(feeds)
         for reading in request_plan.readings:
             parameter = reading.parameter
-            if not parameter.is_injected and (reading.is_guarded or parameter.name in supplied):
+            is_other = parameter.name in request_plan.plan.others
+            is_supplied = parameter.name in supplied and not is_other
+            if not parameter.is_injected and (reading.is_guarded or is_supplied):
                 posted = [n for o in origins for n in self._top(o)[1].get(parameter.wire_name, ())]
                 trace.take(posted)
                 trace.contenders.get(parameter.wire_name, []).extend(n.origin for n in posted)
+            if is_other:
+                self._retrace(request_plan, reading)
         for demanded, asked in self.state.demands:
             self.asked.update(asked)
-            loading = Loading(self._run.loading.max_errors, exact=demanded.plan.exact)
-            finder = Finder(demanded, self.state, loading, asked, trace, run_binders=False)
-            with suppress(BindingError):  # whoever asked has been told
-                finder.find(demanded.readings[0])
+            self._retrace(demanded, demanded.readings[0])
         for keys in self.state.key_readers:
             self.asked.update(keys())
         for key in self.asked:
             trace.take_key(key)
         roots = [self._top(each)[0] for each in origins]
         return trace.leftovers(roots, request_plan.plan.names.declared)
+
+    def _retrace(self, request_plan: RequestPlan, reading: Reading) -> None:
+        """Note in the trace what another binding of this request takes."""
+        loading = Loading(self._run.loading.max_errors, exact=request_plan.plan.exact)
+        finder = Finder(request_plan, self.state, loading, set(), self._trace, run_binders=False)
+        with suppress(BindingError):  # that binding reports it
+            finder.find(reading)

@@ -151,6 +151,19 @@ class Plan:
             except Unbindable as error:
                 self.unbindable[declaration.name] = str(error)
         check_one_body(owner, [each.name for each in self.parameters if each.whole_body])
+        self.take(self.parameters)
+        #: Whether Flask calls its view, rather than other code.
+        self.is_dispatched = False
+        #: Whether it is a decorator's, which leaves the URL values that it does not name alone.
+        self.passes_on = False
+        #: The parameters that it only leaves room for, since a decorator or its view binds them.
+        self.others: frozenset[str] = frozenset()
+        if all(each.choice is None or each.choice.is_repeated for each in declarations):
+            accelerate([part for each in self.parameters for part in each.shape.reachable()])
+
+    def take(self, parameters: list[Parameter]) -> None:
+        """Make these the plan's parameters, and work out what follows from them."""
+        self.parameters = parameters
         self.names = NameTable(each.wire_name for each in self.parameters if not each.is_injected)
         shapes = [part for each in self.parameters for part in each.shape.reachable()]
         self.reads_raw_body = any(each.is_raw_body for each in self.parameters)
@@ -162,10 +175,6 @@ class Plan:
         self.exact = any(map(_needs_digits, shapes))
         #: What is decided for each rule and kind of request, once a request has come that way.
         self.request_plans: dict[Any, Any] = {}
-        #: Whether Flask calls its view, rather than other code.
-        self.is_dispatched = False
-        if all(each.choice is None or each.choice.is_repeated for each in declarations):
-            accelerate(shapes)
 
     def _add(self, declaration: Declaration, url_names: set[str]) -> None:
         name, hint = declaration.name, unwrap(declaration.annotation)

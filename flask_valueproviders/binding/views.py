@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import inspect
+import warnings
+import weakref
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
-from types import FunctionType
+from types import FunctionType, MethodType
 from typing import Any
 
 from marshmallow import missing
@@ -24,15 +26,15 @@ from .plan import Declaration, Plan, check_one_body
 #: The attribute of a ``@bind`` wrapper that holds its ``BoundView``; ``functools.wraps`` copies it.
 BOUND = "_valueproviders_view"
 
+# By the id of the wrapper, whose own attribute a ``functools.wraps`` above ``@bind`` overwrites.
+_views: weakref.WeakValueDictionary[int, BoundView] = weakref.WeakValueDictionary()
+
 _Kind = inspect.Parameter
 _VARIADIC = (_Kind.VAR_POSITIONAL, _Kind.VAR_KEYWORD)
 
 
 class BoundView:
     """A function under ``@bind``: its signature and options, from which each app makes a plan."""
-
-    #: The function that ``@bind`` returned.
-    wrapper: Callable[..., Any]
 
     def __init__(
         self,
@@ -52,8 +54,51 @@ class BoundView:
         parameters = [p for p in self.signature.parameters.values() if p.kind not in _VARIADIC]
         self.positional_names = [p.name for p in parameters if p.kind is not _Kind.KEYWORD_ONLY]
         is_method = parameters and parameters[0].name in ("self", "cls")
-        self._parameters = parameters[1:] if is_method else parameters
+        # A value bound here would be passed down, and the decorator would then not bind its own.
+        taken = {name for each in decorators_of(function) for name in each.names}
+        self._parameters = [p for p in parameters[bool(is_method) :] if p.name not in taken]
+        #: The names of the parameters that it binds.
+        self.names: list[str] = [each.name for each in self._parameters]
         self._check_signature()
+        _warn_of_hidden_parameters(function, self.signature)
+
+    @property
+    def wrapper(self) -> Callable[..., Any]:
+        """The function that ``@bind`` returned."""
+        return self._wrapper
+
+    @wrapper.setter
+    def wrapper(self, wrapper: Callable[..., Any]) -> None:
+        self._wrapper = wrapper
+        _views[id(wrapper)] = self
+
+    @property
+    def is_decorator(self) -> bool:
+        """Whether it is a decorator's wrapper: it takes ``**kwargs``, beneath ``@wraps(view)``."""
+        wraps_another = getattr(self.wrapper, "__wrapped__", self.function) is not self.function
+        kinds = (each.kind for each in self.signature.parameters.values())
+        return wraps_another and _Kind.VAR_KEYWORD in kinds
+
+    @property
+    def decorator_name(self) -> str:
+        """The name of the function that its wrapper was defined in."""
+        name: str = getattr(self.function, "__qualname__", repr(self.function))
+        return name.split(".<locals>.")[-2:][0]
+
+    def wraps(self, other: BoundView) -> bool:
+        """Whether it runs before ``other``, as a decorator above that one's ``@bind``."""
+        return any(layer is other.wrapper for layer in layers(self.wrapper))
+
+    def check_can_wrap_method(self, method: Any) -> None:
+        """Raise if it decorates ``method``, and ``self`` would arrive in a parameter that binds."""
+        for first in (
+            each for each in self._parameters if [each.name] == self.positional_names[:1]
+        ):
+            if first.annotation is not UNANNOTATED and self in decorators_of(method):
+                raise DeclarationError(
+                    f"{self.label}, parameter {first.name!r}: It would be given the method's self."
+                    f" Put it after *args, as in wrapper(*args, {first.name}, **kwargs)."
+                )
 
     def resolve(self, annotation: Any) -> Any:
         """An annotation of the view, with its names looked up."""
@@ -109,7 +154,7 @@ class BoundView:
         declarations: Sequence[Declaration] | None = None,
     ) -> Plan:
         """Make a plan from the view's own declarations, or from those given."""
-        return Plan(
+        plan = Plan(
             self.label,
             self.declarations() if declarations is None else declarations,
             binders,
@@ -117,6 +162,28 @@ class BoundView:
             strict=self.strict,
             url_names=url_names,
         )
+        plan.passes_on = self.is_decorator
+        return plan
+
+
+def _warn_of_hidden_parameters(function: Any, seen: inspect.Signature) -> None:
+    """Warn if ``@bind`` stands above ``@wraps`` on a wrapper that has parameters of its own."""
+    if not (inspect.isfunction(function) and hasattr(function, "__wrapped__")):
+        return
+    code = function.__code__
+    own = code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]
+    hidden = [name for name in own if name not in ("self", "cls", *seen.parameters)]
+    frame, level = inspect.currentframe(), 1
+    while hidden and frame is not None:
+        # Only where the wrapper is being defined: elsewhere, @bind is meant for the view.
+        if any(code is constant for constant in frame.f_code.co_consts):
+            warnings.warn(
+                f"@bind does not bind the parameter {hidden[0]!r} of {code.co_qualname!r}, since"
+                " @wraps has replaced its signature with the view's. Put @bind below @wraps.",
+                stacklevel=level,
+            )
+            return
+        frame, level = frame.f_back, level + 1
 
 
 def layers(function: Any) -> Iterator[Any]:
@@ -155,7 +222,15 @@ def functions_among(objects: Iterable[Any]) -> list[Any]:
 def bound_view_of(function: Any) -> BoundView | None:
     """The ``BoundView`` of ``function`` or of anything that it wraps, if there is one."""
     views = (getattr(layer, BOUND, None) for layer in layers(function))
-    return next((view for view in views if isinstance(view, BoundView)), None)
+    found = (view for view in views if isinstance(view, BoundView))
+    return next((view for view in found if not view.is_decorator), None)
+
+
+def decorators_of(function: Any) -> list[BoundView]:
+    """The decorators on ``function`` that bind parameters of their own, outermost first."""
+    functions = (x.__func__ if type(x) is MethodType else x for x in layers(function))
+    views = map(_views.get, dict.fromkeys(map(id, functions)))
+    return [view for view in views if view is not None and view.is_decorator]
 
 
 def view_class_of(view_function: Any) -> Any:
