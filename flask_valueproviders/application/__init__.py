@@ -1,5 +1,6 @@
 """The application model: a tree that describes the app, and the conventions that change it."""
 
+from .controllers.areas import area
 from .controllers.classes import Controller, action_name, non_action, route
 from .controllers.webapi import (
     ApiController,
@@ -38,6 +39,7 @@ __all__ = [
     "ParameterModel",
     "action_name",
     "allow_anonymous",
+    "area",
     "authorize",
     "current_action",
     "disable_cors",

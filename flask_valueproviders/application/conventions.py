@@ -138,7 +138,9 @@ class NamespaceRouting(ControllerConvention):
     """Leads each ``Controller``'s URLs with its package's path, less the package ``root``.
 
     With ``NamespaceRouting("shop")``, an ``OrdersController`` in ``shop/admin/orders.py`` answers
-    beneath ``/admin/orders``. A controller whose route was given by hand keeps it.
+    beneath ``/admin/orders``. A controller with an ``@area``, or whose route was given by hand,
+    keeps its URLs. Where controllers share a name, the path leads their endpoints too:
+    ``admin.orders.index``.
     """
 
     def __init__(self, root: str = "") -> None:
@@ -147,12 +149,13 @@ class NamespaceRouting(ControllerConvention):
     def apply(self, model: ControllerModel) -> None:
         """Put the package's path into the route of ``model``, if it has the default route."""
         cls = model.controller_class
-        if cls is None or model.routes != [f"{facts(model).area}/[controller]"]:
+        if cls is None or model.area:
             return
         package = getattr(sys.modules.get(cls.__module__), "__package__", None)
         package = package or cls.__module__.rpartition(".")[0]
-        if path := f"{package}.".removeprefix(f"{self.root}.").rstrip("."):
-            model.routes = [f"{facts(model).area}/{path.replace('.', '/')}/[controller]"]
+        path = facts(model).package = f"{package}.".removeprefix(f"{self.root}.").rstrip(".")
+        if path and model.routes == [f"{facts(model).api_prefix}/[controller]"]:
+            model.routes = [f"{facts(model).api_prefix}/{path.replace('.', '/')}/[controller]"]
 
 
 def apply_conventions(model: ApplicationModel, conventions: Sequence[Convention]) -> None:

@@ -8,90 +8,29 @@ from __future__ import annotations
 
 import copy
 from collections import ChainMap
-from collections.abc import Callable, Collection, Iterator, MutableMapping, Sequence
+from collections.abc import Callable, Iterator, MutableMapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
 from typing import Any, Protocol, Self, TypeVar
 
 from flask import Flask
-from werkzeug.routing import Rule
 
 from ..binding.plan import Declaration
 from ..binding.views import BoundView
 from ..errors import DeclarationError
 from ..providers.sources import BindingSource
 from .frozen import FrozenProperties, GuardedList, TooLate
-from .marks import Mark
+from .node_facts import (
+    ActionFacts,
+    ApplicationFacts,
+    ControllerFacts,
+    Facts,
+    MarkGroups,
+    ParameterFacts,
+)
+from .node_facts import Filter as Filter
+from .node_facts import View as View
 
-View = Callable[..., Any]
-Filter = Callable[[Any], Any]
-#: What decorators have left on a node, in groups from the outside in.
-MarkGroups = Sequence[Sequence[Mark]]
 F_co = TypeVar("F_co", covariant=True)
-
-
-@dataclass
-class Facts:
-    """What this package knows of any node. ``label`` names the node in error messages."""
-
-    label: str
-    parent: ModelNode | None
-    marks: MarkGroups
-    #: The filters that it had before any local convention ran.
-    global_filters: Sequence[Filter] = field(default=(), kw_only=True)
-
-
-@dataclass
-class ApplicationFacts(Facts):
-    """What the model is built from, and what has been found so far."""
-
-    app: Flask
-    classes: Sequence[type[Any]]
-    bind: Callable[..., View]
-    #: The objects whose marks discovery read.
-    sources: list[Any]
-    #: The mistakes found so far; they are raised together.
-    problems: list[str] = field(default_factory=list)
-    #: The nodes that discovery made, each with what must not change of it.
-    discovered: dict[ModelNode, dict[str, Any]] = field(default_factory=dict)
-
-
-@dataclass
-class ControllerFacts(Facts):
-    """The ``area`` that leads a controller's URLs, and whether its actions may share one."""
-
-    area: str = ""
-    overloads: bool = False
-
-
-@dataclass
-class ActionFacts(Facts):
-    """How Flask reaches an action, and how it binds."""
-
-    as_written: View
-    #: What Flask calls for it, before any filter.
-    view_function: View
-    endpoint: Any = None
-    rules: Sequence[Rule] = ()
-    #: What binds its parameters, in the order that they run.
-    views: list[BoundView] = field(default_factory=list)
-    #: The names of its parameters that are its controller's attributes.
-    attributes: Collection[str] = ()
-    #: Each template as it was declared, with the methods that go with it.
-    stated_methods: list[tuple[str, Sequence[str]]] = field(default_factory=list)
-    #: Where GET was only assumed: the method's name, the list ``methods``, and a copy of it.
-    assumed: tuple[str, list[str], list[str]] | None = None
-
-
-@dataclass
-class ParameterFacts(Facts):
-    """A parameter's declaration, with its source and wire name ``as_written``."""
-
-    view: BoundView
-    declaration: Declaration
-    as_written: tuple[BindingSource | None, str]
-    #: Its source is the route where the matched rule has its variable, and else the query.
-    follows_url: bool = False
 
 
 class ModelNode:
@@ -206,6 +145,11 @@ class ControllerModel(FilteredNode):
         self.routes: list[str] = []
         self.actions: list[ActionModel] = []
 
+    @property
+    def area(self) -> str | None:
+        """The name that ``@area`` gave a ``Controller``, or ``None``."""
+        return self._facts.area
+
     def _children(self) -> Sequence[ModelNode]:
         return self.actions
 
@@ -236,7 +180,10 @@ class ActionModel(FilteredNode):
     @property
     def endpoint(self) -> str:
         """The name that ``url_for`` and ``render_action`` know it by."""
-        return f"{self.controller.name}.{self.name}" if is_method(self) else self._facts.endpoint
+        if is_method(self):
+            return f"{full_name(self.controller)}.{self.name}"
+        endpoint: str = self._facts.endpoint
+        return endpoint
 
     def _children(self) -> Sequence[ModelNode]:
         return self.parameters
@@ -296,6 +243,12 @@ def lineage(node: ModelNode | None) -> list[Any]:
 def actions_of(model: ApplicationModel) -> list[ActionModel]:
     """The actions of all the controllers."""
     return [action for controller in model.controllers for action in controller.actions]
+
+
+def full_name(controller: ControllerModel) -> str:
+    """The name that leads the controller's endpoints, such as ``admin.users`` in an area."""
+    qualifier = controller._facts.qualifier
+    return f"{qualifier}.{controller.name}" if qualifier else controller.name
 
 
 def is_method(action: ActionModel) -> bool:

@@ -11,6 +11,7 @@ import flask
 from flask import Flask, Response, current_app
 from marshmallow import Schema
 
+from ..application.controllers.construction import Dependency, check_nothing_missed
 from ..errors import DeclarationError
 from ..integration.app_state import AppState, current_request
 from ..shapes.binders import BindingContext, Injector
@@ -186,6 +187,8 @@ class _AppOptions:
         if self._prepared == options.providers and len(self._layouts) == len(options._classes):
             return
         with self._lock:
+            if (built := self._app_state.built) is not None:
+                check_nothing_missed(built.model, self._app_state.binders())
             for cls in options._classes:
                 self.layout(cls)
             for provider in options.providers:
@@ -218,8 +221,8 @@ class _AppOptions:
         return state
 
 
-class _OptionsInjector(Injector):
-    """Gives a view's parameter the request's instance of an options class."""
+class _OptionsInjector(Dependency):
+    """Gives a view's parameter, or a controller, the request's instance of an options class."""
 
     def __init__(self, options: UserOptions, cls: type) -> None:
         self._options = options
@@ -228,6 +231,9 @@ class _OptionsInjector(Injector):
     def __call__(self, context: BindingContext) -> Any:
         state, layout = self._options._find(self._cls)
         return state.get(layout, always_refuse=True)
+
+    def despite_errors(self) -> Any:
+        return self._options.get(self._cls)
 
 
 def _client_paths(layouts: Iterable[Layout], provider: OptionsProvider) -> Iterator[str]:

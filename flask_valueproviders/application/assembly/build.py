@@ -12,6 +12,7 @@ from ...binding.views import view_class_of
 from ...errors import DeclarationError
 from ...shapes.binders import Binders
 from ..changes import impossible_changes
+from ..controllers.areas import qualify_namesakes
 from ..controllers.attributes import add_listed_filters
 from ..controllers.classes import Controller
 from ..controllers.routing import Routing
@@ -37,6 +38,7 @@ from ..model_providers import ModelProvider, run_providers
 from ..parameters import plan_of
 from ..table import ActionTable
 from .discovery import DiscoveryProvider
+from .field_conventions import conventions_within
 from .unapplied import unapplied
 
 
@@ -58,6 +60,7 @@ class Application:
     ) -> None:
         marks = [*marks_by_class(type(app)), marks_on(app)]
         self.model = model = ApplicationModel(app, marks, classes, bind)
+        facts(model).binders = current_binders()
         problems = facts(model).problems
         #: The view functions as the app had them, before any was wrapped.
         self.originals = dict(app.view_functions)
@@ -68,6 +71,7 @@ class Application:
                 " Keep the built-in providers in model_providers, and add yours to them."
             )
         apply_conventions(model, list(settings.conventions))
+        qualify_namesakes(model)
         add_listed_filters(model)
         problems += impossible_changes(model)
         problems += unapplied(model)
@@ -146,6 +150,8 @@ def plan_problems(action: ActionModel, make_plan: Callable[[], Plan]) -> Iterabl
         plan = make_plan()
     except DeclarationError as error:
         return [str(error)]
+    if misplaced := list(conventions_within(action, plan)):
+        return misplaced
     wrapper = facts(action).views[-1].wrapper
     is_outermost = wrapper is action.function or wrapper is facts(action).view_function
     has_decorators = getattr(view_class_of(facts(action).view_function), "decorators", None)

@@ -8,15 +8,16 @@ from typing import Any
 
 from werkzeug.routing import Rule
 
-from ...binding.plan import Declaration
 from ...binding.views import bound_view_of, handlers, view_class_of
 from ..changes import fixed_parts
 from ..controllers import classes
-from ..controllers.activation import activate, bound_attributes, check_constructor
-from ..controllers.attributes import marks_with_attributes
+from ..controllers.activation import activate
+from ..controllers.areas import area_in
+from ..controllers.attributes import marks_with_attributes, refuse_constructed_decorators
 from ..controllers.classes import ActionName, Controller, NonAction, RouteMark
-from ..controllers.templates import DEFAULT_API_TEMPLATE, DEFAULT_TEMPLATE
-from ..controllers.webapi import AREA, Api, verb_of
+from ..controllers.construction import Construction
+from ..controllers.templates import DEFAULT_API_TEMPLATE, DEFAULT_TEMPLATE, controller_route
+from ..controllers.webapi import API_PREFIX, Api, verb_of
 from ..guards.authorization import Requirement
 from ..marks import Mark, items_of, marks_by_class, marks_on, note_in_use, owners_of
 from ..model import ActionModel, ApplicationModel, ControllerModel, facts, noting_problems, walk
@@ -36,14 +37,15 @@ class DiscoveryProvider(ModelProvider):
         methods = [each for cls in controllers for each in classes.action_methods(cls).values()]
         for function in (*views, *verbs, *methods):
             note_in_use(function)
-        _add_endpoints(model)
+        blueprints = _add_endpoints(model)
         for cls in controllers:
             with noting_problems(model):
-                _add_class(model, cls)
+                _add_class(model, cls, blueprints)
         facts(model).discovered = {node: fixed_parts(node) for node in walk(model)}
 
 
-def _add_endpoints(model: ApplicationModel) -> None:
+def _add_endpoints(model: ApplicationModel) -> dict[str, ControllerModel]:
+    """Add the views that Flask knows. Returns the blueprints' nodes, by name."""
     app = facts(model).app
     own = ControllerModel(model, [], app.name)
     model.controllers.append(own)
@@ -69,6 +71,7 @@ def _add_endpoints(model: ApplicationModel) -> None:
             actions = _verb_actions(controller, view, rules[endpoint])
         for action in actions:
             _complete(model, action, endpoint, view, rules[endpoint])
+    return blueprints
 
 
 def _enclosing(name: str, blueprints: dict[str, ControllerModel]) -> ControllerModel | None:
@@ -155,33 +158,33 @@ def _leads_to(rule: Rule, methods: Collection[str]) -> bool:
     return rule.methods is None or not rule.methods.isdisjoint(methods)
 
 
-def _add_class(model: ApplicationModel, cls: type[Controller]) -> None:
+def _add_class(
+    model: ApplicationModel, cls: type[Controller], blueprints: dict[str, ControllerModel]
+) -> None:
     marks = marks_with_attributes(cls)
-    api = items_of(marks, Api)
-    controller = ControllerModel(model, marks, classes.controller_name(cls), cls)
-    facts(controller).area = AREA if Api.ROUTES in api else ""
+    api, area = items_of(marks, Api), area_in(marks)
+    # Flask runs the hooks of a blueprint that is named like the area, so its guards hold too.
+    parent = blueprints.get(area or "", model)
+    controller = ControllerModel(parent, marks, classes.controller_name(cls), cls)
+    facts(controller).area, facts(controller).qualifier = area, area or ""
+    facts(controller).api_prefix = API_PREFIX if Api.ROUTES in api else ""
     facts(controller).overloads = Api.OVERLOADING in api
     given = next(filter(None, (items_of([group], RouteMark) for group in reversed(marks))), [])
     templates = [each.template for each in given] or ["[controller]"]
-    controller.routes = [_in_area(facts(controller).area, template) for template in templates]
+    controller.routes = [controller_route(controller, template) for template in templates]
     model.controllers.append(controller)
     facts(model).sources += cls.__mro__
-    attributes: Sequence[Declaration] = ()
+    construction = Construction(cls, facts(model).binders)
+    facts(controller).inputs = [each.declaration.name for each in construction.inputs]
+    facts(model).problems += construction.problems
     with noting_problems(model):
-        attributes = bound_attributes(cls)
-        check_constructor(cls)
+        refuse_constructed_decorators(cls)
     for name, method in classes.action_methods(cls).items():
         action = _action(controller, cls, name, method, is_api=Api.ACTIONS in api)
         facts(model).sources.append(method)
         with noting_problems(model):
-            activate(action, cls, attributes, facts(model).bind)
+            activate(action, construction, facts(model).bind)
             controller.actions.append(action)
-
-
-def _in_area(area: str, template: str) -> str:
-    if template.startswith("/"):
-        return template
-    return f"/{template}" if f"/{template}/".startswith(f"{area}/") else f"{area}/{template}"
 
 
 def _action(

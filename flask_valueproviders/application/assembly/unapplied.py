@@ -10,8 +10,9 @@ from typing import Any
 from flask import Flask
 
 from ...binding.views import handlers, view_class_of
-from ..controllers.attributes import callables_in, reads_attribute
+from ..controllers.attributes import callables_in
 from ..controllers.classes import ActionName, RouteMark, action_methods
+from ..controllers.own_code import reads_attribute
 from ..conventions import Convention, Description
 from ..guards.authorization import Requirement, is_access_filter
 from ..guards.cors import CorsPolicy

@@ -4,79 +4,38 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from types import MethodType
 from typing import Any
 
 from flask import current_app
-from marshmallow import missing
 
 from ...binding.plan import Declaration
 from ...binding.views import BOUND, BoundView, bound_view_of, layers
-from ...engine.annotations import blamed_on
 from ...errors import DeclarationError
-from ...shapes.hints import annotations_of, resolve_attribute, signature_of
-from ...shapes.markers import combine
+from ...shapes.hints import signature_of
 from ..model import ActionModel, View, facts
 from ..parameters import add_parameters
-from .classes import Controller, namespace_of
+from .classes import namespace_of
+from .construction import Construction
 
 _VARIADIC = (inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD)
 
 
-def bound_attributes(cls: type[Controller]) -> list[Declaration]:
-    """The annotated attributes that have a source marker."""
-    written = {
-        name: annotation
-        for base in reversed(cls.__mro__)
-        for name, annotation in annotations_of(base).items()
-    }
-    declarations = []
-    for name, annotation in written.items():
-        with blamed_on(f"Controller {cls.__name__!r}, attribute {name!r}"):
-            try:
-                resolved = resolve_attribute(cls, name, namespace_of(cls))
-            except DeclarationError:
-                if "Annotated" in str(annotation):
-                    raise
-                continue  # it does not bind, so its type may exist only for type checkers
-            declaration = Declaration(name, resolved, getattr(cls, name, missing))
-            marks = combine(declaration.markers)
-            if marks.source is not None and not marks.never:
-                declarations.append(declaration)
-    return declarations
-
-
-def check_constructor(cls: type[Controller]) -> None:
-    """Raise ``DeclarationError`` unless the class can be called with no arguments."""
-    try:
-        signature_of(cls).bind()
-    except TypeError as error:
-        raise DeclarationError(
-            f"Controller {cls.__name__!r} is made for each request with no arguments, but its"
-            f" constructor is {error}. Give its parameters defaults."
-        ) from None
-
-
-def activate(
-    action: ActionModel,
-    cls: type[Controller],
-    attributes: Sequence[Declaration],
-    bind: Callable[..., View],
-) -> None:
+def activate(action: ActionModel, construction: Construction, bind: Callable[..., View]) -> None:
     """Give ``action`` its view function and its parameters."""
-    names = facts(action).attributes = [attribute.name for attribute in attributes]
-    method, own = action.function, bound_view_of(action.function)
+    cls, method, own = construction.cls, action.function, bound_view_of(action.function)
     if own is not None and own.wrapper is not method:
-        _activate_in_two_steps(action, cls, attributes, bind, own)
+        _activate_in_two_steps(action, construction, bind, own)
         return
     # A @bind on top of the method only sets options. One binding reports all errors together.
     namespace = namespace_of(cls) if own is None else own.namespace
     method = method if own is None else own.function
     written = BoundView(MethodType(_as_written(method), cls), namespace)
     declarations = written.declarations()
-    _check_names(action, attributes, declarations)
-
-    call = _caller(cls, method)
+    attributes = _attributes_beside(action, construction, declarations)
+    names = [attribute.name for attribute in attributes]
+    call = _caller(construction, method, names)
 
     def run(**arguments: Any) -> Any:
         return call({name: arguments.pop(name) for name in names} if names else {}, arguments)
@@ -90,32 +49,50 @@ def activate(
 
 def _activate_in_two_steps(
     action: ActionModel,
-    cls: type[Controller],
-    attributes: Sequence[Declaration],
+    construction: Construction,
     bind: Callable[..., View],
     own: BoundView,
 ) -> None:
     """Activate a method whose decorators stand above its own ``@bind``, and so must run first."""
     declarations = own.declarations()
-    _check_names(action, attributes, declarations)
+    attributes = _attributes_beside(action, construction, declarations)
     read_attributes: View = dict
     if attributes:
-        read_attributes = bind(lambda **values: values, namespace=namespace_of(cls))
+        read_attributes = bind(lambda **values: values, namespace=namespace_of(construction.cls))
         add_parameters(action, _view_of(action, read_attributes), attributes)
     add_parameters(action, own, declarations)
-    call = _caller(cls, action.function)
+    call = _caller(construction, action.function, [each.name for each in attributes])
     facts(action).view_function = lambda **arguments: call(read_attributes(), arguments)
 
 
-def _caller(cls: type, method: Any) -> Callable[[dict[str, Any], dict[str, Any]], Any]:
+def _attributes_beside(
+    action: ActionModel, construction: Construction, parameters: Sequence[Declaration]
+) -> list[Declaration]:
+    """The controller's inputs, under names that the action's own ``parameters`` do not have."""
+    taken, attributes = {each.name for each in parameters}, []
+    for each in construction.inputs:
+        declaration = each.declaration
+        if (name := declaration.name) in taken:
+            if each.dependency is None:
+                raise DeclarationError(
+                    f"{facts(action).label}, parameter {name!r}: Its controller binds an attribute"
+                    f" of that name. Read self.{name}, or rename one of them."
+                )
+            declaration = replace(declaration, name=f"self.{name}")
+        attributes.append(declaration)
+    facts(action).attributes = [each.name for each in attributes]
+    return attributes
+
+
+def _caller(
+    construction: Construction, method: Any, names: Sequence[str]
+) -> Callable[[dict[str, Any], dict[str, Any]], Any]:
     # What another kind of descriptor gives is known only once it has an instance.
     is_sync = inspect.isfunction(method) and not inspect.iscoroutinefunction(method)
 
     def call(attributes: dict[str, Any], arguments: dict[str, Any]) -> Any:
-        controller = cls()
-        for name, value in attributes.items():
-            setattr(controller, name, value)
-        bound = method.__get__(controller, cls)
+        controller = construction.make([attributes[name] for name in names] if names else ())
+        bound = method.__get__(controller, construction.cls)
         return (bound if is_sync else current_app.ensure_sync(bound))(**arguments)
 
     return call
@@ -136,13 +113,3 @@ def _as_written(method: Any) -> Any:
                 raise DeclarationError(f"Action {layer.__qualname__!r} takes no 'self'. Add it.")
             return layer
     return method
-
-
-def _check_names(
-    action: ActionModel, attributes: Sequence[Declaration], parameters: Sequence[Declaration]
-) -> None:
-    for name in {each.name for each in attributes} & {each.name for each in parameters}:
-        raise DeclarationError(
-            f"{facts(action).label}, parameter {name!r}: Its controller binds an attribute of"
-            f" that name. Read self.{name}, or rename one of them."
-        )

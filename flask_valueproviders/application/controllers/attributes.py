@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-import dis
 import inspect
-from collections.abc import Iterator, Mapping
-from itertools import pairwise
-from types import CodeType
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from ...errors import DeclarationError
@@ -15,8 +12,10 @@ from ..guards.authorization import access_mark, is_access_filter
 from ..guards.cors import cors_policy_in
 from ..marks import Mark, closure_of, marks_on
 from ..model import ApplicationModel, Filter
+from .own_code import constructor_sets, methods_read, reads_attribute
 
 _COLLECTIONS = (list, tuple, set, frozenset)
+_LIST_NAMES = ("decorators", "filters", "method_decorators")
 
 
 def marks_with_attributes(cls: type) -> list[list[Mark]]:
@@ -92,25 +91,35 @@ def _takes_self(value: Any) -> bool:
     return any(function.__code__.co_varnames[:1] == ("self",) for function in functions)
 
 
-def reads_attribute(cls: type, name: str) -> bool:
-    """Whether a method of the class uses its attribute ``name``, as in ``self.name``."""
-    holders = {"self", "cls", "__class__", *(base.__name__ for base in cls.__mro__)}
-    for code in _code_of(cls):
-        if name in code.co_names:
-            for before, step in pairwise(dis.get_instructions(code)):
-                # One instruction may load two variables; a call is type(self) or super().
-                holder = before.argval[-1:] if type(before.argval) is tuple else (before.argval,)
-                is_own = before.opname.startswith("CALL") or any(x in holders for x in holder)
-                if is_own and step.opcode in dis.hasname and step.argval == name:
-                    return True
-    return False
+def refuse_constructed_decorators(cls: type) -> None:
+    """Raise ``DeclarationError`` if the constructor sets ``decorators`` that nothing reads."""
+    for name in ("decorators", "method_decorators"):
+        if constructor_sets(cls, name) and not methods_read(cls, name):
+            raise _set_too_late(cls, name)
 
 
-def _code_of(cls: type) -> Iterator[CodeType]:
-    members = [member for base in cls.__mro__[:-1] for member in vars(base).values()]
-    members = [each.fget if type(each) is property else each for each in members]
-    layers = (x for each in members if hasattr(type(each), "__get__") for x in closure_of(each))
-    waiting = [layer.__code__ for layer in layers if inspect.isfunction(layer)]
-    while waiting:
-        yield (code := waiting.pop())
-        waiting += [constant for constant in code.co_consts if isinstance(constant, CodeType)]
+def instance_check(cls: type) -> Callable[[Any], None]:
+    """A function that refuses an instance with view decorators which its class did not list."""
+    listed = {name: callables_in(getattr(cls, name, None)) for name in _LIST_NAMES}
+    # Filters are also what a list page narrows its rows with, perhaps in its constructor.
+    own_data = {x for x in _LIST_NAMES if methods_read(cls, x, or_constructor=x == "filters")}
+
+    def check(controller: Any) -> None:
+        own = getattr(controller, "__dict__", {})
+        for name, known in listed.items():
+            # The constructor may also have added to the class's own list.
+            if (value := own.get(name, getattr(cls, name, None))) is not None:
+                added = [each for each in callables_in(value) if each not in known]
+                if added and (name not in own_data or any(map(is_access_filter, added))):
+                    raise _set_too_late(cls, name)
+
+    return check
+
+
+def _set_too_late(cls: type, name: str) -> DeclarationError:
+    wanted = "filters" if name == "filters" else "decorators"
+    return DeclarationError(
+        f"Controller {cls.__name__!r}: Its constructor sets self.{name}, but an instance is made"
+        " only after the decorators have run, so nothing would apply them. List them in the class's"
+        f" body: {wanted} = [login_required]."
+    )

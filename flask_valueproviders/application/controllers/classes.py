@@ -13,6 +13,8 @@ from importlib import import_module
 from types import ModuleType
 from typing import Any, ClassVar, TypeVar
 
+from flask import Blueprint
+
 from ...errors import DeclarationError
 from ...shapes.hints import Namespace, local_names
 from ..marks import items_of, marked, marks_on
@@ -64,9 +66,9 @@ class NonAction:
 def route(template: str | None = None, *, methods: Iterable[str] | None = None) -> Callable[[T], T]:
     """Give a ``Controller``'s action its URL beneath the controller's, its HTTP methods, or both.
 
-    ``template`` is a Flask rule, which may hold ``[controller]``, ``[action]`` and a last
-    ``<optional?>`` variable. One that starts with ``/`` is the whole URL. On a class, it leads the
-    actions' own::
+    ``template`` is a Flask rule, which may hold ``[area]``, ``[controller]``, ``[action]`` and a
+    last ``<optional?>`` variable. One that starts with ``/`` is the whole URL. On a class, it leads
+    the actions' own::
 
         @route("<int:id>/cancel", methods=["POST"])
         def cancel(self, id: int): ...
@@ -145,6 +147,17 @@ def action_methods(cls: type[Controller]) -> dict[str, Any]:
 def _is_method(attribute: Any) -> bool:
     is_descriptor = callable(attribute) and hasattr(type(attribute), "__get__")
     return is_descriptor and not isinstance(attribute, staticmethod)
+
+
+def refuse_blueprint(app: object) -> None:
+    """Raise ``DeclarationError`` if ``map_controllers`` was given a blueprint for the app."""
+    if isinstance(app, Blueprint):
+        raise DeclarationError(
+            f"map_controllers() was given the blueprint {app.name!r}, but needs the app: it checks"
+            " all the app's routes together. Register the blueprint, put"
+            f" @area({app.name!r}) on its controllers, and call map_controllers(app, ...) last."
+            f" They then answer beneath /{app.name}, with the blueprint's hooks and guards."
+        )
 
 
 def find_controllers(sources: Iterable[Any]) -> list[type[Controller]]:

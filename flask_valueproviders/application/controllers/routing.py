@@ -13,7 +13,14 @@ from ...engine.annotations import blamed_on
 from ...errors import DeclarationError
 from ...shapes.binders import Binders
 from ..marks import items_of
-from ..model import ActionModel, ApplicationModel, ControllerModel, facts, noting_problems
+from ..model import (
+    ActionModel,
+    ApplicationModel,
+    ControllerModel,
+    facts,
+    full_name,
+    noting_problems,
+)
 from ..overloads import Candidate, Overloads
 from ..parameters import plan_of, url_names_of
 from ..table import stated_methods
@@ -47,13 +54,13 @@ class Routing:
     def _check_names(self) -> None:
         taken = dict.fromkeys(self._app.blueprints, "a blueprint")
         for controller in self._controllers:
-            name, cls = controller.name, controller.controller_class
+            name, cls = full_name(controller), controller.controller_class
             assert cls is not None
             if name in taken:
                 self._problems.append(
                     f"{facts(controller).label} of {cls.__module__!r} is named {name!r}, and so is"
                     f" {taken[name]}. Each controller is a blueprint and needs a name of its own."
-                    " Rename the class, or set its name in a convention."
+                    " Rename the class, give it an @area, or set its name in a convention."
                 )
             taken.setdefault(name, f"{cls.__module__}.{cls.__name__}")
             nodes: list[ControllerModel | ActionModel] = [controller, *controller.actions]
@@ -147,7 +154,7 @@ class Routing:
         assert controller.controller_class is not None
         module = controller.controller_class.__module__
         blueprint = Blueprint(controller.name, module, root_path=self._app.root_path)
-        self._app.register_blueprint(blueprint)
+        self._app.register_blueprint(blueprint, name=full_name(controller))
         drafts = [(action, rule) for action in controller.actions for rule in facts(action).rules]
         # Every rule answers OPTIONS, and HEAD with GET, so an action for those has to come first.
         drafts.sort(

@@ -1,4 +1,4 @@
-"""Route templates: Flask's rules, with ``[controller]``, ``[action]`` and ``<optional?>``."""
+"""Route templates: Flask's rules, with tokens such as ``[controller]``, and ``<optional?>``."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterator
 from ...errors import DeclarationError
 from ...providers.sources import ROUTE
 from ...wire.names import fold
-from ..model import ActionModel, facts
+from ..model import ActionModel, ControllerModel, facts
 
 DEFAULT_TEMPLATE = "[action]/<id?>"
 DEFAULT_API_TEMPLATE = "<id?>"
@@ -16,6 +16,18 @@ DEFAULT_API_TEMPLATE = "<id?>"
 _VARIABLE = re.compile(r"<(?:(?P<converter>[^<>]*):)?(?P<name>\w+)(?P<optional>\?)?>")
 _OPTIONAL_END = re.compile(r"/<((?:[^<>]*:)?(\w+))\?>(/?)$")
 _TOKEN = re.compile(r"<[^<>]*>|\[(\w+)\]")  # a converter's arguments may hold brackets
+
+
+def controller_route(controller: ControllerModel, template: str) -> str:
+    """A class's template, led by ``/api`` and by its area unless it places them itself."""
+    if template.startswith("/"):
+        return template
+    api, route = facts(controller).api_prefix, f"/{template}"
+    if f"{route}/".startswith(f"{api}/"):
+        route = route.removeprefix(api)
+    if (area := controller.area) and not ("[area]" in route or f"{route}/".startswith(f"/{area}/")):
+        route = f"/[area]{route}"
+    return api + route
 
 
 def paths_of(action: ActionModel) -> dict[str, set[str]]:
@@ -63,12 +75,14 @@ def _join(prefix: str, template: str) -> str:
 
 def _fill(template: str, action: ActionModel) -> str:
     values = {"controller": action.controller.name, "action": action.name}
+    if action.controller.area:
+        values["area"] = action.controller.area
 
     def value(token: re.Match[str]) -> str:
         if token[1] is not None and token[1] not in values:
             raise DeclarationError(
                 f"Its route {template!r} has the unknown token {token[0]}."
-                " Use [controller] or [action]."
+                " Use [controller], [action] or, in a controller that has an @area, [area]."
             )
         return values[token[1]] if token[1] else token[0]
 

@@ -17,7 +17,7 @@ from .classes import Controller, words
 
 C = TypeVar("C", bound=type[Controller])
 
-AREA = "/api"
+API_PREFIX = "/api"
 _VERBS = ("get", "post", "put", "patch", "delete", "head", "options")
 
 
