@@ -43,6 +43,9 @@ def bind(
         @bind
         def orders(status: str, page: int = 1): ...
 
+    In a decorator of your own, put it below ``@functools.wraps(view)``. It then fills the
+    wrapper's parameters, and leaves ``*args`` and ``**kwargs`` to the view.
+
     ``strict`` makes errors of unknown keys and of several values for one scalar. ``factories``
     replaces the app's list of value provider factories for this view.
 
@@ -91,10 +94,13 @@ def _arguments(view: BoundView, args: tuple[Any, ...], kwargs: dict[str, Any]) -
     endpoint = None if rule is None else rule.endpoint
     plan = app_state.plans.get((endpoint, view)) or app_state.plan(endpoint, view)
     feeds = app_state.feeds(view.feeds)
-    state.view_feeds = view.feeds
+    if view.feeds is not None or not plan.passes_on:
+        state.view_feeds = view.feeds
     forwarded: tuple[str, ...] = ()
     if kwargs and (url_values := request.view_args):
         names = [name for name in url_values if kwargs.get(name, missing) is url_values[name]]
+        if plan.passes_on:  # a decorator's wrapper: the other URL values are its view's
+            names = [name for name in names if name in view.names]
         if not plan.is_dispatched:
             forwarded = tuple(name for name in names if _reads_url(plan, feeds, name))
             names = [
@@ -106,6 +112,8 @@ def _arguments(view: BoundView, args: tuple[Any, ...], kwargs: dict[str, Any]) -
                 del kwargs[name]  # route input, to be bound like any other
     supplied = {*kwargs, *view.positional_names[: len(args)]} if args else kwargs
     set_aside = tuple(filter(supplied.__contains__, plan.often_supplied)) if supplied else ()
+    if plan.others:
+        supplied = {*supplied, *plan.others}
     request_plan = request_plan_for(plan, state, feeds, forwarded, set_aside)
     binding = Binding(request_plan, state, supplied, view.function)
     state.last_binding = request_plan, supplied, binding.asked
