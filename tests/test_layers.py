@@ -11,7 +11,8 @@ import flask_valueproviders
 from flask_valueproviders.engine.internals import PRIVATE_PARTS
 
 PACKAGE = Path(flask_valueproviders.__file__).parent
-CORE = "errors wire providers scalars shapes engine binding encoding kinds application integration"
+CORE = "wording errors wire providers scalars shapes engine binding"
+CORE += " encoding kinds application integration"
 RANKS = {room: rank for rank, room in enumerate(CORE.split())}
 PUBLIC_FACE, FEATURE = len(RANKS), len(RANKS) + 1
 #: Each feature, and the other features that it may import.
