@@ -193,7 +193,8 @@ class ParameterModel(ModelNode):
     """A parameter of an ``action`` that binds, or an attribute of a ``Controller`` that does.
 
     A convention may set ``wire_name``, the name that clients send it under, and ``source``, which
-    is ``None`` where any source will do. ``name`` and ``annotation`` are as they were written.
+    is ``None`` where any source will do. ``visible`` says whether the API description shows it.
+    ``name`` and ``annotation`` are as they were written.
     """
 
     _facts: ParameterFacts
@@ -216,6 +217,7 @@ class ParameterModel(ModelNode):
         self.annotation = declaration.annotation
         self.source = source
         self.wire_name = wire_name
+        self.visible = True
 
 
 class _HasFacts(Protocol[F_co]):

@@ -9,7 +9,8 @@ from dataclasses import replace
 from werkzeug.routing import Rule
 
 from ..binding.plan import Declaration, Plan, declared_origin
-from ..binding.views import BoundView
+from ..binding.stacking import beside, whole
+from ..binding.views import BoundView, decorators_of
 from ..errors import DeclarationError
 from ..providers.sources import QUERY
 from ..shapes.binders import Binders
@@ -17,7 +18,7 @@ from ..shapes.hints import unwrap
 from ..wire.names import fold
 from .conventions import Convention
 from .marks import Mark
-from .model import ActionModel, ParameterModel, facts
+from .model import ActionModel, ParameterModel, View, facts
 
 
 def add_parameters(
@@ -27,6 +28,18 @@ def add_parameters(
     facts(action).views.append(view)
     added = [_parameter(action, view, declaration) for declaration in declarations]
     action.parameters = (*action.parameters, *added)
+
+
+def add_decorator_parameters(action: ActionModel, *functions: View) -> None:
+    """Add to ``action`` what the decorators on ``functions`` bind for themselves."""
+    views = facts(action).views
+    for view in (each for function in functions for each in decorators_of(function)):
+        if view not in views:
+            view.label = f"{facts(action).label}, its decorator {view.decorator_name!r}"
+            if action.function is not facts(action).view_function:
+                view.check_can_wrap_method(action.function)
+            add_parameters(action, view, view.declarations())
+    views.sort(key=lambda view: not view.is_decorator)  # the view's own stays last
 
 
 def _parameter(action: ActionModel, view: BoundView, declaration: Declaration) -> ParameterModel:
@@ -50,7 +63,10 @@ def url_names_of(action: ActionModel) -> set[str]:
 def binds_alike(actions: Sequence[ActionModel]) -> bool:
     """Whether one plan serves all these actions, which share a view, on all their rules."""
     ways = {
-        tuple((each.source, each.wire_name) for each in _declarations(action, rule, None))
+        (
+            *((each.source, each.wire_name) for each in _declarations(action, rule, None)),
+            *(facts(action).views if _decorators(action) else ()),
+        )
         for action in actions
         for rule in facts(action).rules
     }
@@ -61,10 +77,44 @@ def plan_of(
     action: ActionModel, binders: Binders, rule: Rule | None = None, view: BoundView | None = None
 ) -> Plan:
     """The plan of ``view`` when ``rule`` has matched; with no view, that of the whole action."""
-    declarations = _declarations(action, rule, view)
-    plan = (view or facts(action).views[-1]).plan(binders, url_names_of(action), declarations)
+    if _decorators(action):
+        return _stacked_plan(action, binders, rule, view)
+    return _plan(
+        action, binders, view or facts(action).views[-1], _declarations(action, rule, view)
+    )
+
+
+def _decorators(action: ActionModel) -> list[BoundView]:
+    return [view for view in facts(action).views if view.is_decorator]
+
+
+def _plan(
+    action: ActionModel, binders: Binders, view: BoundView, declarations: Sequence[Declaration]
+) -> Plan:
+    plan = view.plan(binders, url_names_of(action), declarations)
     plan.is_dispatched = True
     return plan
+
+
+def _stacked_plan(
+    action: ActionModel, binders: Binders, rule: Rule | None, view: BoundView | None
+) -> Plan:
+    """``plan_of`` for an action whose decorators bind too."""
+    decorators = _decorators(action)
+    passed = {name for each in decorators for name in each.names}
+    plans = {}
+    for each in facts(action).views:
+        declarations = _declarations(action, rule, each)
+        if not (each is view or each.is_decorator):
+            # The view gets a parameter that is named like a decorator's from that decorator.
+            declarations = [d for d in declarations if d.name not in passed]
+        plans[each] = plan = _plan(action, binders, each, declarations)
+        if not each.is_decorator and not all(other.wraps(each) for other in decorators):
+            plan.unbindable = {}  # a decorator beneath has yet to run, and may supply them
+    if view is None:
+        return whole(list(plans.values()))
+    plan = plans.pop(view)
+    return beside(plan, [parameter for each in plans.values() for parameter in each.parameters])
 
 
 def _declarations(

@@ -35,7 +35,7 @@ from ..model import (
     walk,
 )
 from ..model_providers import ModelProvider, run_providers
-from ..parameters import plan_of
+from ..parameters import add_decorator_parameters, plan_of
 from ..table import ActionTable
 from .discovery import DiscoveryProvider
 from .field_conventions import conventions_within
@@ -83,6 +83,7 @@ class Application:
             with noting_problems(model):
                 self._check_policies(action, settings)
                 views[action] = filtered(action)
+                add_decorator_parameters(action, views[action])
         problems += _binding_problems(actions, binders, of_controllers=True)
         if problems:
             # Otherwise these wait for the first request, since binders may still be added.

@@ -22,7 +22,7 @@ from ..guards.authorization import Requirement
 from ..marks import Mark, items_of, marks_by_class, marks_on, note_in_use, owners_of
 from ..model import ActionModel, ApplicationModel, ControllerModel, facts, noting_problems, walk
 from ..model_providers import ModelProvider
-from ..parameters import add_parameters
+from ..parameters import add_decorator_parameters, add_parameters
 from ..table import stated_methods
 
 
@@ -149,9 +149,10 @@ def _complete(
             f"{facts(action).label}: @route, @action_name and @non_action work only in a"
             " Controller, since Flask cannot remove a rule. Use Flask's own route decorator here."
         )
-    if (bound := bound_view_of(action.function)) is not None:
-        with noting_problems(model):
+    with noting_problems(model):
+        if (bound := bound_view_of(action.function)) is not None:
             add_parameters(action, bound, bound.declarations())
+        add_decorator_parameters(action, view, action.function)
 
 
 def _leads_to(rule: Rule, methods: Collection[str]) -> bool:
@@ -184,6 +185,7 @@ def _add_class(
         facts(model).sources.append(method)
         with noting_problems(model):
             activate(action, construction, facts(model).bind)
+            add_decorator_parameters(action, method)
             controller.actions.append(action)
 
 
