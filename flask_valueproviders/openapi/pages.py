@@ -11,22 +11,24 @@ from typing import Any
 from flask import Blueprint, Flask, Response, abort, request, send_from_directory, url_for
 from markupsafe import Markup
 
-from ..application.conventions import ControllerConvention
 from ..application.frozen import TooLate
-from ..application.model import ControllerModel
 from ..errors import import_extra
 from ..integration.app_state import AppState
 from ..providers.state import APP_STATE_KEY
+from .challenges import Challenges, KnownQueryKeys
 from .document import REGISTERED, build_spec
+from .hidden import Hidden
+from .schemes import REGISTERED_SCHEMES, Schemes, checked_schemes
 from .swagger import PAGE, POLICY, SCRIPT, STYLE
 
 _OWN_ASSETS = {"page.js": (SCRIPT, "text/javascript"), "page.css": (STYLE, "text/css")}
-_SWAGGER_ASSETS = ("swagger-ui.css", "swagger-ui-bundle.js", "favicon-32x32.png")
-
-
-class _Hidden(ControllerConvention):
-    def apply(self, model: ControllerModel) -> None:
-        model.visible = False
+_SWAGGER_ASSETS = (
+    "swagger-ui.css",
+    "swagger-ui-bundle.js",
+    "favicon-32x32.png",
+    "oauth2-redirect.html",
+    "oauth2-redirect.js",
+)
 
 
 def register_docs(
@@ -35,22 +37,25 @@ def register_docs(
     title: str | None = None,
     version: str | None = None,
     extra: Mapping[str, Any] | None = None,
+    security: Schemes | None = None,
     spec_url: str = "/openapi.json",
     docs_url: str = "/docs",
 ) -> None:
     """Serve the app's OpenAPI document at ``spec_url``, and Swagger UI at ``docs_url``.
 
-    ``title``, ``version`` and ``extra`` are as in ``build_spec``. The document is built when it is
-    first asked for, so views may still be added::
+    ``title``, ``version``, ``extra`` and ``security`` are as in ``build_spec``. With ``security``,
+    each 401 that lacks a ``WWW-Authenticate`` header also gets one. The document is built when it
+    is first asked for, so views may still be added::
 
-        register_docs(app, title="Shop", version="1.0")
+        register_docs(app, title="Shop", security={"token": {"type": "http", "scheme": "bearer"}})
 
-    Raises ``DeclarationError`` after ``map_controllers``, ``RuntimeError`` on a second call, and
-    ``ImportError`` without the ``openapi`` extra.
+    Raises ``DeclarationError`` for a malformed scheme or after ``map_controllers``,
+    ``RuntimeError`` on a second call, and ``ImportError`` without the ``openapi`` extra.
     """
     import_extra("apispec", "openapi", "register_docs()")
     package = import_extra("flask_swagger_ui", "openapi", "register_docs()")
     _check_in_time(app)
+    schemes = checked_schemes(security)
     # Only its files are used. Its own page ignores the script root and calls an outside validator.
     swagger_files = Path(package.__path__[0], "dist")
     blueprint = Blueprint("openapi", __name__)
@@ -79,8 +84,12 @@ def register_docs(
             abort(404)
         return send_from_directory(swagger_files, name)
 
-    _Hidden()(blueprint)
+    Hidden()(blueprint)
+    KnownQueryKeys(schemes)(blueprint)
     app.register_blueprint(blueprint)
+    if schemes:
+        app.extensions[REGISTERED_SCHEMES] = schemes
+        Challenges(schemes, realm=title or app.name).install(app)
     app.extensions[REGISTERED] = {"title": title, "version": version, "extra": extra}
 
 

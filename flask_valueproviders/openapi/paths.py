@@ -9,6 +9,8 @@ from itertools import chain, count
 
 from flask import Flask
 
+from ..application.model import ActionModel, full_name
+from ..binding.plan import Parameter
 from ..integration.operations import Operation
 from .bodies import JSON, request_body
 from .components import Components, Json, take
@@ -18,16 +20,26 @@ from .merging import merged_operations
 from .placement import IN_COOKIE, IN_HEADER, IN_PATH, IN_QUERY, Placement
 from .prose import action_prose, is_apps_own, parameter_descriptions
 from .responses import Responses
+from .schemes import Schemes
+from .security import Security
 from .urls import path_parameters, servers_of, template_of, variables_of
 
-#: The name of the security scheme that stands for a bound ``Authorization`` header.
-AUTHORIZATION = "Authorization"
-
 _PLACES = {"query": IN_QUERY, "header": IN_HEADER, "cookie": IN_COOKIE}
+_IGNORED_BY_TOOLS = (("header", "accept"), ("header", "content-type"))
 
 
-def describe_paths(app: Flask, operations: list[Operation], components: Components) -> Json:
-    """The document's ``paths``. The schemas that they refer to are added to ``components``."""
+def describe_paths(
+    app: Flask,
+    operations: list[Operation],
+    components: Components,
+    schemes: Schemes,
+    *,
+    has_default: bool,
+) -> Json:
+    """The document's ``paths``. The schemas that they refer to are added to ``components``.
+
+    ``has_default`` says that the document has a ``security``, which open operations must lift.
+    """
     names_by_outline: dict[str, list[str]] = {}
     groups: dict[tuple[str, str], list[Operation]] = {}
     names: dict[str, list[str]] = {}
@@ -41,9 +53,14 @@ def describe_paths(app: Flask, operations: list[Operation], components: Componen
     paths: Json = {}
     for ((path, method), group), identifier in zip(groups.items(), _ids(groups), strict=True):
         merged = merged_operations(
-            [(each.action.name, _describe(app, each, names[path], components)) for each in group]
+            [
+                (each.action.name, _describe(app, each, names[path], components, schemes))
+                for each in group
+            ]
         )
         described = {"operationId": identifier, **{k: v for k, v in merged.items() if v}}
+        if has_default and schemes and all(each.action.allows_anonymous for each in group):
+            described.setdefault("security", [])
         paths.setdefault(path, {})[method] = described
     return paths
 
@@ -60,30 +77,36 @@ def _ids(groups: dict[tuple[str, str], list[Operation]]) -> Iterator[str]:
         yield identifier
 
 
-def _describe(app: Flask, operation: Operation, names: list[str], components: Components) -> Json:
+def _describe(
+    app: Flask, operation: Operation, names: list[str], components: Components, schemes: Schemes
+) -> Json:
     """One OpenAPI operation. ``names`` are what its path calls the rule's variables."""
     action, request_plan = operation.action, operation.request_plan
     readings = [] if request_plan is None else request_plan.readings
+    readings = [each for each in readings if _is_visible(each.parameter, action)]
     placement = Placement(readings, operation.method, parameter_descriptions(action))
     in_path = Inputs(components, IN_PATH, is_text=True)
     parameters = path_parameters(operation.rule, names, placement.targets(IN_PATH), in_path)
-    security: list[Json] = []
+    security = Security(app, operation, schemes)
     for location, key in _keys(placement, components):
-        header = key.name.lower() if location == "header" else None
-        # OpenAPI tells tools to ignore these three headers as parameters.
-        if header == "authorization":
-            security = [{AUTHORIZATION: []}, *([] if key.required else [{}])]
-        elif header not in ("accept", "content-type"):
+        place = location, key.name.lower() if location == "header" else key.name
+        if not (security.takes(place, is_required=key.required) or place in _IGNORED_BY_TOOLS):
             parameters.append(_parameter(location, key))
     return {
-        "tags": [] if is_apps_own(app, action.controller) else [action.controller.name],
+        "tags": [] if is_apps_own(app, action.controller) else [full_name(action.controller)],
         **action_prose(action),
         "parameters": parameters,
         "requestBody": request_body(placement, components),
-        "responses": Responses(app, operation, components).all(),
-        "security": security,
+        "responses": security.with_refusals(Responses(app, operation, components).all()),
+        "security": security.ways,
         "servers": servers_of(app, operation.rule),
     }
+
+
+def _is_visible(parameter: Parameter, action: ActionModel) -> bool:
+    # The last is a decorator's, which stays if only the view's parameter that it fills is hidden.
+    namesakes = [each for each in action.parameters if each.name == parameter.name]
+    return not namesakes or namesakes[-1].visible
 
 
 def _keys(placement: Placement, components: Components) -> Iterator[tuple[str, Key]]:

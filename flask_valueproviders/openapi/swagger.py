@@ -96,5 +96,8 @@ window.ui = SwaggerUIBundle({
   plugins: [plainProse, jsonRows, freshBodies],
   deepLinking: true,
   validatorUrl: null,
+  oauth2RedirectUrl: new URL("oauth2-redirect.html", document.currentScript.src).href,
 });
+// A page can keep no secret. A server that does not know PKCE ignores it.
+window.ui.initOAuth({usePkceWithAuthorizationCodeGrant: true});
 """

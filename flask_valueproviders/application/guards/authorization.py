@@ -23,7 +23,16 @@ from .. import marks
 from ..calls import call_view
 from ..host import ModelHost, Policy
 from ..marks import Mark, is_container
-from ..model import ActionModel, ApplicationModel, Filter, View, actions_of, facts, lineage
+from ..model import (
+    ActionModel,
+    ApplicationModel,
+    Filter,
+    FilteredNode,
+    View,
+    actions_of,
+    facts,
+    lineage,
+)
 from ..model_providers import ModelProvider
 from .verdicts import admits, signed_in_user
 
@@ -211,6 +220,12 @@ def access_of(action: ActionModel) -> Access:
             requirements.append(requirement)
     settled = (mark for mark in _all_marks(action) if isinstance(mark.item, Requirement))
     return Access(tuple(requirements), frozenset(settled))
+
+
+def opens_access(node: FilteredNode) -> bool:
+    """Whether ``@allow_anonymous`` stands on this very level."""
+    is_listed = any(each is allow_anonymous for each in node.filters)
+    return is_listed or bool(marks.items_of(facts(node).marks, _Anonymous))
 
 
 def is_access_filter(each: Filter) -> bool:
