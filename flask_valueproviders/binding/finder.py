@@ -216,6 +216,8 @@ class Finder:
             self._run.took(parameter.wire_name, [node for each in nodes() for node in each])
         if self._run.values_for is None:
             return missing
+        if self.request_plan.plan.passes_on:  # the view beneath must know the keys that it reads
+            self.state.demands += ((self.request_plan, self.asked),)
         values = self._run.values_for(reading.feeds, parameter.source)
         key = "" if parameter.whole_body else parameter.wire_name
         bind = partial(Finder.bind_in_place_of, self, reading, shape)

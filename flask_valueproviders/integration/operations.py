@@ -14,6 +14,7 @@ from ..application.parameters import plan_of
 from ..application.table import stated_methods
 from ..binding.plan import Plan
 from ..binding.readings import RequestPlan
+from ..binding.views import BoundView
 from ..errors import DeclarationError
 from ..shapes.hints import UNANNOTATED, Namespace, annotations_of, resolve
 from .app_state import AppState
@@ -67,13 +68,25 @@ def operations(app: Flask) -> list[Operation]:
             for method in _methods(action, rule):
                 group = built.table.overloads.get((id(rule), method))
                 others = tuple(each.action for each in group.candidates) if group else ()
-                bodiless = method in ("GET", "HEAD")
-                request_plan = None
-                if plan is not None:
-                    feeds = app_state.feeds(views[-1].feeds)
-                    request_plan = RequestPlan(plan, feeds, rule.arguments, bodiless=bodiless)
+                request_plan = plan and _request_plan(app_state, views, plan, rule, method)
                 found.append(Operation(action, rule, method, plan, request_plan, *guards, others))
     return found
+
+
+def _request_plan(
+    app_state: AppState, views: list[BoundView], plan: Plan, rule: Rule, method: str
+) -> RequestPlan:
+    def read_by(view: BoundView) -> RequestPlan:
+        feeds = app_state.feeds(view.feeds)
+        return RequestPlan(plan, feeds, rule.arguments, bodiless=method in ("GET", "HEAD"))
+
+    request_plan = read_by(views[-1])
+    # A decorator reads its own factories, whichever the view has.
+    for view in (each for each in views if each.is_decorator and each.feeds != views[-1].feeds):
+        for at, reading in enumerate(read_by(view).readings):
+            if reading.parameter.name in view.names:
+                request_plan.readings[at] = reading
+    return request_plan
 
 
 def _methods(action: ActionModel, rule: Rule) -> list[str]:

@@ -12,6 +12,7 @@ from marshmallow import Schema, fields, validate
 
 from flask_valueproviders import (
     BindNever,
+    BindWith,
     DeclarationError,
     FromBody,
     FromHeader,
@@ -29,6 +30,7 @@ from flask_valueproviders.application import (
     authorize,
 )
 from flask_valueproviders.openapi import build_spec
+from flask_valueproviders.providers import QueryStringValueProviderFactory
 
 ACME = {"X-Tenant": "acme"}
 
@@ -203,6 +205,38 @@ def test_a_strict_view_knows_the_keys_of_a_model_that_it_is_passed(app, stack):
     assert app.test_client().get("/?page=2&q=a").json == [2, "a"]
     assert list(app.test_client().get("/?colour=red").json["errors"]) == ["colour"]
     assert documented(app) == ["query page", "query q", "query size"]
+
+
+def test_a_strict_view_knows_the_keys_that_the_binder_of_a_decorator_above_read(app):
+    def read_point(context):
+        return [context.values.get_value(axis).convert_to(int) for axis in "xy"]
+
+    def located(view):
+        @wraps(view)
+        @bind
+        def wrapper(point: Annotated[list, BindWith(read_point)], **kwargs):
+            return [point, view(**kwargs)]
+
+        return wrapper
+
+    @app.get("/")
+    @located
+    @bind(strict=True)
+    def view(q: str):
+        return q
+
+    assert app.test_client().get("/?x=1&y=2&q=a").json == [[1, 2], "a"]
+    assert list(app.test_client().get("/?x=1&y=2&z=3&q=a").json["errors"]) == ["z"]
+
+
+def test_the_views_own_factories_are_not_the_decorators(app, stack):
+    @app.get("/")
+    @stack(with_tenant, factories=[QueryStringValueProviderFactory()])
+    def view(tenant: str, q: str):
+        return [tenant, q]
+
+    assert app.test_client().get("/?q=a", headers=ACME).json == ["acme", "a"]
+    assert documented(app) == ["header X-Tenant", "query q"]
 
 
 def test_a_schema_that_refuses_unknown_keys_leaves_the_decorators_alone(app, stack):
