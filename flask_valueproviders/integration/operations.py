@@ -68,7 +68,7 @@ def operations(app: Flask) -> list[Operation]:
             for method in _methods(action, rule):
                 group = built.table.overloads.get((id(rule), method))
                 others = tuple(each.action for each in group.candidates) if group else ()
-                request_plan = plan and _request_plan(app_state, views, plan, rule, method)
+                request_plan = _request_plan(app_state, views, plan, rule, method) if plan else None
                 found.append(Operation(action, rule, method, plan, request_plan, *guards, others))
     return found
 

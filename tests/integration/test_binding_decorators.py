@@ -30,7 +30,7 @@ from flask_valueproviders.application import (
     authorize,
 )
 from flask_valueproviders.openapi import build_spec
-from flask_valueproviders.providers import QueryStringValueProviderFactory
+from flask_valueproviders.providers import QueryValueProviderFactory
 
 ACME = {"X-Tenant": "acme"}
 
@@ -231,7 +231,7 @@ def test_a_strict_view_knows_the_keys_that_the_binder_of_a_decorator_above_read(
 
 def test_the_views_own_factories_are_not_the_decorators(app, stack):
     @app.get("/")
-    @stack(with_tenant, factories=[QueryStringValueProviderFactory()])
+    @stack(with_tenant, factories=[QueryValueProviderFactory()])
     def view(tenant: str, q: str):
         return [tenant, q]
 
