@@ -26,6 +26,7 @@ def save(state: RequestOptions, layout: Layout, instance: Any, *, now: bool) -> 
     ``SaveFailed``.
     """
     check_in_time(state, now=now)
+    _check_is_visitors(state, layout, instance)
     resolution = state.resolve(layout)
     winners = {offer.slot: offer for offer in resolution.winners()}
     # Loaded anew, since the instance that was handed out may be the one that was changed.
@@ -64,6 +65,20 @@ def reset(state: RequestOptions, layout: Layout, *, now: bool) -> None:
     slots = [slot for slot in layout.entries if slot.client_shape is not None]
     decide = decide_now if now else decide_later
     decide(state, state.resolve(layout), dict.fromkeys(slots), {})
+
+
+def _check_is_visitors(state: RequestOptions, layout: Layout, instance: Any) -> None:
+    """Nothing tells a copy of a named user's instance from a copy of the visitor's."""
+    others = state.read_for_others
+    if any(cls in others for cls in (layout.cls, *type(instance).__mro__)):
+        if not any(each.instance is instance for each in state.handed_out):
+            name = layout.cls.__name__
+            raise RuntimeError(
+                f"save() stores for the current visitor, but this request has called get({name},"
+                " user=...), and this instance may hold that user's options, which are only for"
+                f" reading. Save before that call, or change and save the very instance that"
+                f" get({name}) gave."
+            )
 
 
 def _report_textless(resolution: Resolution, slots: list[Slot], *, now: bool) -> None:

@@ -41,10 +41,10 @@ def barred_by_failed_reads(
     mounts, barred = resolution.mounts, {}
     # A store that failed before it knew its user has since been loaded anew.
     failures = {id(each.provider): each.failure for each in state.consulted if each.missed_values}
-    for rank, unread in enumerate(mounts):
+    for unread in mounts:
         failure = failures.get(id(unread.provider))
         if failure is not None and any(map(unread.can_store, resolution.layout.entries)):
-            for store in [unread, *_hiding(resolution, rank, edited)]:
+            for store in [unread, *_hiding(resolution, unread, edited)]:
                 barred[store] = RuntimeError(
                     f"{unread.provider!r} could not be read, so saving could lose what it holds."
                 )
@@ -52,9 +52,9 @@ def barred_by_failed_reads(
     return barred
 
 
-def _hiding(resolution: Resolution, rank: int, edited: Collection[Slot]) -> Iterator[Mount]:
-    above = resolution.mounts[:rank]
-    for slot in filter(resolution.mounts[rank].can_store, edited):
+def _hiding(resolution: Resolution, unread: Mount, edited: Collection[Slot]) -> Iterator[Mount]:
+    for slot in filter(unread.can_store, edited):
+        above = resolution.ranked[slot][: resolution.ranked[slot].index(unread)]
         if not any(offer.mount in above for offer in resolution.offers[slot]):
             yield from (store for store in above if store.can_store(slot))
 

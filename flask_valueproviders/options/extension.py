@@ -3,25 +3,24 @@
 from __future__ import annotations
 
 import sys
-import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import Any, TypeVar, overload
 
 import flask
 from flask import Flask, Response, current_app
-from marshmallow import Schema
+from marshmallow import Schema, missing
 
-from ..application.controllers.construction import Dependency, check_nothing_missed
+from ..application.controllers.construction import Dependency
 from ..errors import DeclarationError
 from ..integration.app_state import AppState, current_request
 from ..shapes.binders import BindingContext, Injector
 from ..shapes.families import family_of
 from ..shapes.hints import Namespace, local_names
-from ..wire.keys import Path, join_path, named_segments
+from ..wire.keys import Path, named_segments
 from . import choices, reports
+from .app_options import STATE, AppOptions
 from .layout import Layout
 from .origins import checked_origins
-from .paths import is_within
 from .providers.base import OptionsProvider
 from .saving import abandon, finish
 from .state import ANSWERED, FINISHED, RequestOptions
@@ -29,7 +28,6 @@ from .state import ANSWERED, FINISHED, RequestOptions
 T = TypeVar("T")
 
 EXTENSION_NAME = "valueproviders.options"
-_STATE = "_valueproviders_options"
 _DISPATCHED = "_valueproviders_options_dispatched"
 
 
@@ -82,7 +80,7 @@ class UserOptions:
                 f"Another UserOptions is already registered on the app {app.name!r}."
                 " Import and use that one instead."
             )
-        app_options = app.extensions[EXTENSION_NAME] = _AppOptions(self, app_state)
+        app_options = app.extensions[EXTENSION_NAME] = AppOptions(self, self._classes, app_state)
         app_state.key_readers.append(app_options.request_keys)
         app_state.injectors.append(self._injector)
         flask.request_started.connect(_start, app)
@@ -91,16 +89,27 @@ class UserOptions:
         app.after_request_funcs.setdefault(None, []).insert(0, _finish)
 
     @overload
-    def get(self, cls: type[Schema]) -> Any: ...
+    def get(self, cls: type[Schema], *, user: object = missing) -> Any: ...
     @overload
-    def get(self, cls: type[T]) -> T: ...
-    def get(self, cls: type) -> Any:
-        """Return this request's instance of the options class ``cls``.
+    def get(self, cls: type[T], *, user: object = missing) -> T: ...
+    def get(self, cls: type, *, user: object = missing) -> Any:
+        """Return this request's instance of the options class ``cls``, or a named user's.
 
         The first call raises a ``BindingError`` if the request's own values are invalid. Later
         calls, and calls from error handlers and ``after_request`` hooks, go without those values.
         Raises ``LookupError`` if ``cls`` was not added.
+
+        With ``user``, a user's id, it needs only an app context, as in a job::
+
+            if options.get(Mail, user=order.user_id).wants_receipt: ...
+
+        It then reads the providers that need no request, such as the config and the table, and
+        raises if one of them fails. ``None`` is a user who has chosen nothing. Such an instance is
+        only for reading: ``save`` refuses it.
         """
+        if user is not missing:
+            self._check_added(cls)
+            return self._of_app().for_user(cls, user)
         state, layout = self._find(cls)
         return state.get(layout)
 
@@ -108,7 +117,9 @@ class UserOptions:
         """Store the fields of ``instance`` that were changed, or chosen in this request.
 
         ``cls`` is needed for a schema's data that did not come from ``get``. Raises a
-        ``BindingError`` if a value is invalid.
+        ``BindingError`` if a value is invalid. It stores for the request's visitor, so after
+        ``get(cls, user=...)`` it raises ``RuntimeError`` for any instance but the one that
+        ``get(cls)`` gave.
 
         The stores are written when the response is made. With ``now=True`` they are written at
         once, and ``SaveFailed`` is raised if one fails or none takes a value.
@@ -133,8 +144,8 @@ class UserOptions:
         layouts = map(app_options.layout, self._classes)
         return reports.winning_entries(app_options.state(), named_segments(prefix), layouts)
 
-    def _of_app(self) -> _AppOptions:
-        app_options: _AppOptions | None = current_app.extensions.get(EXTENSION_NAME)
+    def _of_app(self) -> AppOptions:
+        app_options: AppOptions | None = current_app.extensions.get(EXTENSION_NAME)
         if app_options is None or app_options.options is not self:
             raise RuntimeError(
                 f"This UserOptions is not registered on the app {current_app.name!r}."
@@ -142,11 +153,14 @@ class UserOptions:
             )
         return app_options
 
-    def _find(self, cls: type) -> tuple[RequestOptions, Layout]:
+    def _check_added(self, cls: type) -> None:
         if cls not in self._classes:
             raise LookupError(
                 f"{cls!r} is not an options class. Did you forget to call options.add(cls, path)?"
             )
+
+    def _find(self, cls: type) -> tuple[RequestOptions, Layout]:
+        self._check_added(cls)
         app_options = self._of_app()
         return app_options.state(), app_options.layout(cls)
 
@@ -166,61 +180,6 @@ class UserOptions:
         return _OptionsInjector(self, annotation) if is_options else None
 
 
-class _AppOptions:
-    """What ``UserOptions`` keeps on each app: its classes' layouts and its checked providers."""
-
-    def __init__(self, options: UserOptions, app_state: AppState) -> None:
-        self.options = options
-        self._app_state = app_state
-        self._layouts: dict[type, Layout] = {}
-        self._prepared: list[OptionsProvider] = []
-        self._listed_origins: list[str] = []
-        self._trusted_origins: list[str] = []
-        self._lock = threading.RLock()
-
-    def prepare(self) -> None:
-        """Check what was added since the last request, so that a mistake shows at the first."""
-        options = self.options
-        if self._listed_origins != options.trusted_origins:
-            self._trusted_origins = checked_origins(options.trusted_origins)
-            self._listed_origins = list(options.trusted_origins)
-        if self._prepared == options.providers and len(self._layouts) == len(options._classes):
-            return
-        with self._lock:
-            if (built := self._app_state.built) is not None:
-                check_nothing_missed(built.model, self._app_state.binders())
-            for cls in options._classes:
-                self.layout(cls)
-            for provider in options.providers:
-                if provider not in self._prepared:
-                    _check(provider)
-                    provider.init_app(self._app_state.app)
-            self._prepared = list(options.providers)
-
-    def layout(self, cls: type) -> Layout:
-        if cls not in self._layouts:
-            path, namespace = self.options._classes[cls]
-            self._layouts.setdefault(cls, Layout(cls, path, self._app_state.binders(), namespace))
-        return self._layouts[cls]
-
-    def request_keys(self) -> Iterator[str]:
-        """The keys of every class, since a template or a hook may ask for one after binding."""
-        self.prepare()
-        for provider in self._prepared:
-            if provider.from_request:
-                yield from provider.request_keys(_client_paths(self._layouts.values(), provider))
-
-    def state(self) -> RequestOptions:
-        request = current_request()
-        if _STATE not in vars(request):
-            self.prepare()
-            vars(request)[_STATE] = RequestOptions(
-                request, self._prepared, self._app_state.limits, self._trusted_origins
-            )
-        state: RequestOptions = vars(request)[_STATE]
-        return state
-
-
 class _OptionsInjector(Dependency):
     """Gives a view's parameter, or a controller, the request's instance of an options class."""
 
@@ -236,24 +195,6 @@ class _OptionsInjector(Dependency):
         return self._options.get(self._cls)
 
 
-def _client_paths(layouts: Iterable[Layout], provider: OptionsProvider) -> Iterator[str]:
-    prefix = named_segments(provider.prefix)
-    for layout in layouts:
-        for slot in layout.entries:
-            if slot.client_shape is not None and is_within(slot.path, prefix):
-                yield join_path("", slot.path[len(prefix) :])
-
-
-def _check(provider: object) -> None:
-    if not isinstance(provider, OptionsProvider):
-        raise DeclarationError(
-            f"{provider!r} is in options.providers, but is not a provider. Add an instance of an"
-            " OptionsProvider subclass."
-        )
-    if (provider.auto_save or provider.auto_create) and not provider.can_save:
-        raise DeclarationError(f"{provider!r} cannot save. Remove its auto_save and auto_create.")
-
-
 def _start(app: Flask, **_: Any) -> None:
     app.extensions[EXTENSION_NAME].prepare()
     vars(current_request())[_DISPATCHED] = True
@@ -267,8 +208,8 @@ def _note_answer(response: Any) -> Any:
 
 def _finish(response: Response) -> Response:
     attributes = vars(current_request())
-    if _STATE in attributes:
-        finish(attributes[_STATE], response)
+    if STATE in attributes:
+        finish(attributes[STATE], response)
     attributes[FINISHED] = True
     return response
 
@@ -277,5 +218,5 @@ def _tear_down(app: Flask, exc: BaseException | None = None, **_: Any) -> None:
     attributes = vars(current_request())
     # A copy of the context, in a thread, is torn down while the response is still to come.
     is_over = exc is not None or _DISPATCHED not in attributes
-    if is_over and _STATE in attributes and FINISHED not in attributes:
-        abandon(attributes[_STATE])
+    if is_over and STATE in attributes and FINISHED not in attributes:
+        abandon(attributes[STATE])

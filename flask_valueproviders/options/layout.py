@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -20,8 +21,9 @@ from ..shapes.handover import handover_of
 from ..shapes.hints import Namespace
 from ..shapes.kinds import Member, Model, ModelShape, Shape
 from ..shapes.markers import BindNever, Marks, combine, markers_in
-from ..wire.keys import Path, named_segments
+from ..wire.keys import Path
 from .paths import folded
+from .renames import check_no_renames_within, paths_of
 
 
 @dataclass(eq=False)
@@ -36,6 +38,8 @@ class Slot:
     client_shape: Shape | None
     #: A ``pre_load`` hook may make sense of a value that the field alone refuses.
     after_hook: bool
+    #: Where it may have been stored before it, or a section around it, was renamed.
+    former_paths: Sequence[Path]
 
     def __post_init__(self) -> None:
         self.shape = self.members[-1].shape
@@ -88,27 +92,35 @@ class Layout:
                         f"Its field {member.name!r} names a source, but options are read from"
                         " options.providers. Remove the marker, or use BindAs(name=...)."
                     )
-        self._walk((), path, [self.shape.model], client_shape)
+            self._walk((), [path], [self.shape.model], client_shape)
+            for slot in self.entries:
+                check_no_renames_within(slot.name, slot.shape)
 
     def _walk(
-        self, above: tuple[Member, ...], path: Path, models: list[Model], client: Shape | None
+        self,
+        above: tuple[Member, ...],
+        parents: list[Path],
+        models: list[Model],
+        client: Shape | None,
     ) -> None:
         """Add a slot for each member of the last of ``models``, and for those nested in it."""
         allowed = client.model.members if isinstance(client, ModelShape) else []
         client_shapes = {member.name: member.shape for member in allowed}
         for member in models[-1].members:
+            paths = paths_of(member, parents, self.path)
             slot = Slot(
                 (*above, member),
-                path + named_segments(member.wire_name),
+                paths[0],
                 client_shapes.get(member.name),
                 any(model.preprocesses for model in models) or _sees_raw(member.shape),
+                paths[1:],
             )
             shape = member.shape
             # A class that contains itself has no end to its entries, so there it is one entry.
             # So is a tagged union, whose variants must not be mixed.
             if isinstance(shape, ModelShape) and not shape.is_union and shape.model not in models:
                 self.sections.append(slot)
-                self._walk(slot.members, slot.path, [*models, shape.model], slot.client_shape)
+                self._walk(slot.members, paths, [*models, shape.model], slot.client_shape)
             else:
                 self.entries.append(slot)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,17 +13,14 @@ from marshmallow import ValidationError, missing
 from werkzeug.exceptions import HTTPException
 
 from ..errors import LimitExceeded
-from ..providers.form import FormValue
-from ..providers.result import ValueProviderResult
 from ..shapes.kinds import Shape
-from ..wire.json_text import InvalidJson, parse_json
-from ..wire.keys import Path, join_path, named_segments, parse_key
+from ..wire.keys import Path, join_path, named_segments
 from ..wire.limits import Limits
+from .holdings import Holdings
 from .layout import Slot
 from .paths import is_within
-from .providers.base import CorruptData, OptionsProvider
-from .tree import Item, Level
-from .values import ROOT, Raw, canonical_text, reads_locale
+from .providers.base import CorruptData, OptionsProvider, Removals
+from .values import ROOT, Raw, canonical_text
 
 
 @dataclass(eq=False)
@@ -57,8 +54,10 @@ class Offer:
 class Mount:
     """One provider, mounted at its prefix for one request. One that can save is a store."""
 
-    def __init__(self, provider: OptionsProvider, limits: Limits) -> None:
+    def __init__(self, provider: OptionsProvider, limits: Limits, position: int) -> None:
         self.provider = provider
+        #: Its provider's place in the list, which decides between equal priorities.
+        self.position = position
         self.prefix = named_segments(provider.prefix)
         #: Its values are the user's own choices, as opposed to settings made for them.
         self.holds_choices = provider.can_save or provider.from_request
@@ -78,14 +77,14 @@ class Mount:
         #: By entry, the key and the text that were written in this request.
         self._written: dict[Path, tuple[str, Any]] = {}
         self._limits = limits
-        self._root = Level([], self._as_object)
+        self.holdings = Holdings(provider, {}, limits)
 
     def load(self, request: Request) -> None:
         """Read the provider. If that fails it counts as empty, so that the page is still served."""
         provider = self.provider
         try:
             self.user = provider.user_id(request)
-            self._read(request)
+            self.read(request)
         except Exception as error:
             self.failure = error
             self.is_unread = self.missed_values
@@ -94,14 +93,15 @@ class Mount:
                 trace = not isinstance(error, ValueError)
                 current_app.logger.warning("%r was skipped: %s", provider, error, exc_info=trace)
 
-    def _read(self, request: Request) -> None:
+    def read(self, request: Request) -> None:
+        """Read the provider, and raise if that fails."""
         provider = self.provider
         self.is_enabled = provider.enabled(request)
         if self.is_enabled:
             loaded = provider.load(request)
-            items = [Item(self.prefix + parse_key(k), v, k) for k, v in loaded.items()]
+            holdings = Holdings(provider, loaded, self._limits)
             self.exists = provider.exists(request, loaded)
-            self._root = Level(items, self._as_object)
+            self.holdings = holdings
 
     @property
     def missed_values(self) -> bool:
@@ -122,17 +122,10 @@ class Mount:
         except Exception:
             return self.user is not None
 
-    def _as_object(self, value: Any) -> Mapping[Any, Any] | None:
-        if isinstance(value, ValueProviderResult):
-            value = value.values[0]
-        if self.provider.from_request and isinstance(value, str) and value.lstrip()[:1] == "{":
-            with suppress(InvalidJson, LimitExceeded):
-                value = parse_json(value, self._limits, exact=True)
-        return value if isinstance(value, Mapping) else None
-
-    def levels(self, path: Path) -> list[Level]:
-        """What it holds at ``path``: one level for each spelling, exact ones first."""
-        return self._root.find(path)
+    def rank(self, slot: Slot) -> tuple[int, int]:
+        """Its standing for the entry. The highest wins."""
+        items = self.holdings.entry(slot)[1]
+        return self.holdings.priority(slot.path, items), self.position
 
     def key_of(self, path: Path) -> str:
         """A path in the dictionary as this provider's source spells it."""
@@ -155,15 +148,14 @@ class Mount:
     def offer(self, slot: Slot) -> Offer | None:
         """Its value for the entry, if any. An invalid one raises a ``ValidationError``."""
         shape = self.shape_for(slot)
-        levels = self.levels(slot.path)
-        if shape is None or not levels:
+        if shape is None:
             return None
-        levels = [each for each in levels if _in_form(each.items)] or levels
-        levels = levels if shape.is_container else levels[:1]
-        items = [item for level in levels for item in level.items]
-        key = self.key_of(levels[0].spelling)
+        spelling, items = self.holdings.entry(slot)
+        if not items:
+            return None
+        key = self.key_of(spelling)
         try:
-            raw = self._raw(shape, _in_form(items) or items)
+            raw = self.holdings.raw(shape, items)
             if raw.is_absent(shape):
                 return None
             return Offer(slot, self, shape, raw, key, raw.load(shape, self._limits))
@@ -175,21 +167,6 @@ class Mount:
             if slot.after_hook and not shape.is_container:
                 return Offer(slot, self, shape, raw, key)
             raise ValidationError(rekeyed(error, key)) from None
-
-    def _raw(self, shape: Shape, items: list[Item]) -> Raw:
-        tail, first, _ = items[0]
-        if not tail and not isinstance(first, ValueProviderResult):
-            if self.provider.can_save:
-                return Raw.of_stored(shape, first, self._limits)
-            if not isinstance(first, str):
-                return Raw(data=first)
-        pairs: list[tuple[Path, Any]] = []
-        locales = set()
-        for tail, value, _ in items:
-            is_result = isinstance(value, ValueProviderResult)
-            pairs += [(tail, each) for each in (value.values if is_result else [value])]
-            locales.add(value.locale if is_result and reads_locale(shape) else None)
-        return Raw(pairs, locale=locales.pop() if len(locales) == 1 else None)
 
     def want(self, slot: Slot, text: Any) -> None:
         """Note that it should hold ``text`` for the entry, or nothing if that is ``missing``."""
@@ -218,23 +195,28 @@ class Mount:
             self._read_again(request)
         changed: dict[str, str | None] = {}
         removed: list[str] = []
+        superseded: list[str] = []
         written = {}
         for slot in self.unsaved():
             if entries is None or slot.identity in entries:
                 text = self.wanted[slot.identity][1]
                 keys, key = self._keys(slot)
+                former = self._former_keys(slot, text)
                 if text is not missing:
                     self._check_limits(slot, text)
                     changed[key] = text
-                removed += [each for each in keys if text is missing or each != key]
+                    superseded += former
+                removed += [each for each in keys if text is missing or each != key] + former
                 written[slot.identity] = key, text
         if written:
-            self.provider.save(request, response, changed, list(dict.fromkeys(removed)))
+            removals = Removals(dict.fromkeys(removed))
+            removals.superseded = superseded
+            self.provider.save(request, response, changed, removals)
             self._written.update(written)
 
     def _read_again(self, request: Request) -> None:
         """Even a value that owes nothing to the failed read must replace the right keys."""
-        self._read(request)
+        self.read(request)
         self.is_unread = False
         if not self.is_enabled:
             raise RuntimeError("It is not enabled in this request.") from self.failure
@@ -246,13 +228,20 @@ class Mount:
         if slot.identity in self._written:
             key, text = self._written[slot.identity]
             return ([] if text is missing else [key]), key
-        items = [item for level in self.levels(slot.path) for item in level.items]
+        items = self.holdings.items(slot.path)
         # An entry that exists keeps its spelling.
         declared = join_path("", slot.path[len(self.prefix) :])
         key = next((item.key for item in items if not item.tail), declared)
         # A reset also clears corrupt data, which may once have held the entry.
         is_corrupt = isinstance(self.failure, CorruptData)
         return ([key] if is_corrupt else [item.key for item in items]), key
+
+    def _former_keys(self, slot: Slot, text: Any) -> list[str]:
+        """The former keys that must go once the entry holds ``text``, or nothing."""
+        items = self.holdings.items(*slot.former_paths)
+        if slot.identity in self._written:  # the user's own went with that write
+            items = [item for item in items if not self.holdings.is_own(item)]
+        return [item.key for item in items if text is missing or self.holdings.is_own(item)]
 
     def _check_limits(self, slot: Slot, text: str | None) -> None:
         """Stored values are read within the limits, so one past them would be skipped for good."""
@@ -265,7 +254,7 @@ class Mount:
     def _is_settled(self, slot: Slot, text: Any) -> bool:
         if slot.identity in self._written:
             return bool(self._written[slot.identity][1] == text)
-        if self.is_unread:
+        if self.is_unread or self._former_keys(slot, text):
             return False
         return not self._keys(slot)[0] if text is missing else self._holds(slot, text)
 
@@ -277,9 +266,9 @@ class Mount:
             return False
 
 
-def _in_form(items: list[Item]) -> list[Item]:
-    """The form outranks the query string, however each spells the key."""
-    return [item for item in items if isinstance(item.value, FormValue)]
+def in_precedence(providers: Sequence[OptionsProvider]) -> list[tuple[int, OptionsProvider]]:
+    """The providers with their positions, the highest priority first, and then the later."""
+    return sorted(enumerate(providers), key=lambda each: (each[1].priority, each[0]), reverse=True)
 
 
 def rekeyed(error: ValidationError, key: str) -> dict[str, list[str]]:

@@ -34,7 +34,7 @@ def explain(resolution: Resolution) -> dict[str, Entry]:
     for slot, offers in resolution.offers.items():
         mounts = [offer.mount for offer in offers if offer.mount is not None]
         if offers and offers[0].mount is None:  # just saved: it will come from these stores
-            stores = [mount for mount in resolution.mounts if slot.identity in mount.wanted]
+            stores = [mount for mount in resolution.ranked[slot] if slot.identity in mount.wanted]
             mounts = stores and stores + mounts
         providers = [mount.provider for mount in mounts]
         value = slot.value_in(resolution.instance)
@@ -56,16 +56,21 @@ def winning_entries(
     for layout in layouts:
         if overlaps(layout.path, prefix):
             resolution = state.resolve(layout)
-            declared += [slot.path for slot in layout.entries]
+            declared += [
+                path for slot in layout.entries for path in (slot.path, *slot.former_paths)
+            ]
             for slot in (offer.slot for offer in resolution.winners()):
                 if is_within(slot.path, prefix):
                     value = slot.value_in(resolution.instance)
                     if value is not missing:
                         found.setdefault(slot.identity, (slot.path, value))
+    best: dict[Path, tuple[int, int]] = {}
     for mount in state.mounts(prefix):
-        for level in mount.levels(prefix):
-            for path, value in level.flattened(state.limits[MAX_DEPTH]):
-                if not any(overlaps(path, each) for each in declared):
+        for level in mount.holdings.levels(prefix):
+            for path, item in level.flattened(state.limits[MAX_DEPTH]):
+                rank, value = (mount.holdings.priority(path, [item]), mount.position), item.value
+                is_best = folded(path) not in best or rank > best[folded(path)]
+                if is_best and not any(overlaps(path, each) for each in declared):
                     plain = value.raw_value if isinstance(value, ValueProviderResult) else value
-                    found.setdefault(folded(path), (path, plain))
+                    best[folded(path)], found[folded(path)] = rank, (path, plain)
     return {join_path("", path): value for path, value in found.values()}

@@ -29,8 +29,8 @@ Decisions = Mapping[Path, Offer | None]
 class Resolution:
     """One options class in one request: each entry's valid offers, and the instance they make.
 
-    ``mounts`` are in order of precedence, and ``decisions`` outrank them all. An invalid stored
-    value is logged and skipped. One that the request sent becomes the ``refusal``.
+    ``mounts`` compete for each entry, and ``decisions`` outrank them all. An invalid stored value
+    is logged and skipped. One that the request sent becomes the ``refusal``.
     """
 
     def __init__(
@@ -38,6 +38,8 @@ class Resolution:
     ) -> None:
         self.layout = layout
         self.mounts = mounts
+        #: By entry, the mounts in order of precedence.
+        self.ranked = {slot: _ranked(mounts, slot) for slot in layout.entries}
         #: By entry, the valid offers in order of precedence.
         self.offers: dict[Slot, list[Offer]] = {slot: [] for slot in layout.entries}
         #: The instance. It takes nothing from a request that has a ``refusal``.
@@ -52,6 +54,16 @@ class Resolution:
         self._load()
         if self._errors.count and self.refusal is None:
             self.refusal = InvalidValues(errors=self._errors.by_key)
+
+    def loaded_instance(self) -> Any:
+        """The instance. Raises ``RuntimeError`` if none could be loaded."""
+        if self.instance is missing:
+            problem = {key[len(ROOT) + 1 :]: texts for key, texts in self.problem.items()}
+            raise RuntimeError(
+                f"The options class {self.layout.cls.__name__!r} cannot be loaded: {problem}. Give"
+                " its fields valid defaults, or values in the config."
+            )
+        return self.instance
 
     def winners(self, *, submitted: bool = True) -> list[Offer]:
         """The best offer for each entry that has one. Without ``submitted``, not the request's."""
@@ -69,13 +81,15 @@ class Resolution:
         for slot, offers in self.offers.items():
             if decided := decisions.get(slot.identity):
                 offers.append(Offer(slot, None, slot.shape, decided.raw, slot.name, decided.value))
-            for mount in self.mounts:
+            for mount in self.ranked[slot]:
                 if not (slot.identity in decisions and mount.holds_choices):
                     offers += filter(None, [self._offer(mount, slot)])
         for section in self.layout.sections:
             for mount in self.mounts:
-                for level in mount.levels(section.path) if mount.shape_for(section) else ():
-                    if not all(map(_is_blank, level.strays())):
+                for level in (
+                    mount.holdings.levels(section.path) if mount.shape_for(section) else ()
+                ):
+                    if not all(_is_blank(item.value) for item in level.strays()):
                         self._reject(mount, {mount.key_of(level.spelling): [NOT_AN_OBJECT]})
 
     def _offer(self, mount: Mount, slot: Slot) -> Offer | None:
@@ -126,7 +140,7 @@ class Resolution:
         """Skip a stored value that may be at fault; if possible, one whose loss cures the fault."""
         winners = self.winners(submitted=False)
         stored = [(offer, offer.mount) for offer in winners if offer.mount is not None]
-        stored.sort(key=lambda pair: self.mounts.index(pair[1]))
+        stored.sort(key=lambda pair: pair[1].rank(pair[0].slot), reverse=True)
         suspects = [pair for pair in stored if any(concerns(key, pair[0].slot) for key in errors)]
         cures = (
             pair
@@ -158,6 +172,10 @@ class Resolution:
                 return next((mount.key_of(slot.path) for mount in able), None)
         related = [offer for offer in submitted if concerns(key, offer.slot)] or submitted
         return related[0].key if related else None
+
+
+def _ranked(mounts: Sequence[Mount], slot: Slot) -> list[Mount]:
+    return sorted(mounts, key=lambda mount: mount.rank(slot), reverse=True)
 
 
 def _is_blank(value: Any) -> bool:

@@ -84,7 +84,8 @@ def _follow(resolution: Resolution) -> list[Failure]:
         winner, slot = offer.mount, offer.slot
         if winner is None or not winner.holds_choices:
             continue
-        for store in resolution.mounts[resolution.mounts.index(winner) + 1 :]:
+        ranked = resolution.ranked[slot]
+        for store in ranked[ranked.index(winner) + 1 :]:
             if store.can_store(slot) and _follows(store, winner):
                 try:
                     if offer.text is missing:

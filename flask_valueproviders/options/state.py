@@ -13,11 +13,10 @@ from marshmallow import missing
 from ..wire.keys import Path, named_segments
 from ..wire.limits import Limits
 from .layout import Layout, Slot
-from .mount import Mount, Offer
+from .mount import Mount, Offer, in_precedence
 from .paths import overlaps
 from .providers.base import OptionsProvider, StandInResponse
 from .resolution import Resolution
-from .values import ROOT
 
 #: Set on the request once its view has answered, and once the time to save has passed.
 ANSWERED = "_valueproviders_options_answered"
@@ -39,14 +38,15 @@ class RequestOptions:
         self.trusted_origins = trusted_origins
         #: Holds the headers of the saves that did not wait for the response.
         self.stand_in: StandInResponse | None = None
-        #: In order of precedence: the sort is stable, so on a tie the later provider is first.
-        self.providers = sorted(providers, key=lambda provider: provider.priority)[::-1]
+        self._providers = in_precedence(providers)
         #: Every mount that has loaded, those of a user who has since left included.
         self.consulted: list[Mount] = []
         #: The classes that the app has asked for, which are the ones that save themselves.
         self.used: dict[Layout, None] = {}
         #: The resolutions whose instances were handed out, for ``save`` to recognise.
         self.handed_out: list[Resolution] = []
+        #: The classes of which the request has also read a named user's instance.
+        self.read_for_others: set[type] = set()
         self.user_changed = False
         self._decisions: dict[Path, Offer | None] = {}
         self._mounts: dict[int, Mount] = {}
@@ -57,25 +57,25 @@ class RequestOptions:
     def mounts(self, path: Path) -> list[Mount]:
         """The providers that overlap ``path``, loaded, in order of precedence."""
         found = []
-        for rank, provider in enumerate(self.providers):
+        for position, provider in self._providers:
             # A provider that asks for options while it loads finds itself absent.
-            if rank not in self._loading and overlaps(path, named_segments(provider.prefix)):
-                self._loading.add(rank)
+            if position not in self._loading and overlaps(path, named_segments(provider.prefix)):
+                self._loading.add(position)
                 try:
-                    found.append(self._mount(rank))
+                    found.append(self._mount(position, provider))
                 finally:
-                    self._loading.remove(rank)
+                    self._loading.remove(position)
         return found
 
-    def _mount(self, rank: int) -> Mount:
-        mount = self._mounts.get(rank)
+    def _mount(self, position: int, provider: OptionsProvider) -> Mount:
+        mount = self._mounts.get(position)
         if mount is not None:
             if not mount.has_other_user(self.request()):
                 return mount
             self.user_changed = True
             self._decisions.clear()
             self._resolutions.clear()
-        mount = self._mounts[rank] = Mount(self.providers[rank], self.limits)
+        mount = self._mounts[position] = Mount(provider, self.limits, position)
         self.consulted.append(mount)
         mount.load(self.request())
         return mount
@@ -119,12 +119,7 @@ class RequestOptions:
             if always_refuse or instance is missing or self._may_refuse(layout, resolution):
                 self._refused.add(layout)
                 raise resolution.refusal
-        if instance is missing:
-            problem = {key[len(ROOT) + 1 :]: texts for key, texts in resolution.problem.items()}
-            raise RuntimeError(
-                f"The options class {layout.cls.__name__!r} cannot be loaded: {problem}. Give"
-                " its fields valid defaults, or values in the config."
-            )
+        instance = resolution.loaded_instance()
         if resolution not in self.handed_out:
             self.handed_out.append(resolution)
         return instance

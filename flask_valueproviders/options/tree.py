@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from ..wire.keys import Path, parse_key
 from ..wire.names import LooseIndex, fold_spelling
 from .paths import full_key
+from .providers.base import Prioritized
 
 
 class Item(NamedTuple):
@@ -19,6 +20,15 @@ class Item(NamedTuple):
     value: Any
     #: The provider's own spelling of its path.
     key: str
+    #: What ``Prioritized`` gave it, or a mapping around it.
+    priority: int | None
+
+
+def item_of(tail: Path, value: Any, key: str, priority: int | None = None) -> Item:
+    """The item for a loaded value, which has ``priority`` unless it brings its own."""
+    while isinstance(value, Prioritized):
+        value, priority = value.value, value.priority
+    return Item(tail, value, key, priority)
 
 
 class Level:
@@ -46,15 +56,14 @@ class Level:
             levels = [level._children[like] for level in levels for like in level._index.like(name)]
         return levels
 
-    def strays(self) -> list[Any]:
-        """The values at this very level that are not objects."""
-        own = (item.value for item in self.items if not item.tail)
-        return [value for value in own if self._as_object(value) is None]
+    def strays(self) -> list[Item]:
+        """The items at this very level whose values are not objects."""
+        return [x for x in self.items if not x.tail and self._as_object(x.value) is None]
 
-    def flattened(self, depth: int) -> Iterator[tuple[Path, Any]]:
-        """The values down to ``depth`` levels beneath this one."""
-        for value in self.strays():
-            yield self.spelling, value
+    def flattened(self, depth: int) -> Iterator[tuple[Path, Item]]:
+        """The items down to ``depth`` levels beneath this one, with their paths."""
+        for item in self.strays():
+            yield self.spelling, item
         for spellings in self._index.groups.values() if depth else ():
             for name in spellings:
                 yield from self._children[name].flattened(depth - 1)
@@ -66,13 +75,13 @@ class Level:
     @cached_property
     def _children(self) -> dict[str, Level]:
         children: dict[str, Level] = {}
-        for tail, value, key in self._unfolded():
+        for tail, value, key, priority in self._unfolded():
             while tail[:1] == ("",):  # "[]" means nothing where there is no list
                 tail = tail[1:]
             if tail:
                 if tail[0] not in children:
                     children[tail[0]] = Level([], self._as_object, (*self.spelling, tail[0]))
-                children[tail[0]].items.append(Item(tail[1:], value, key))
+                children[tail[0]].items.append(Item(tail[1:], value, key, priority))
         return children
 
     def _unfolded(self) -> Iterator[Item]:
@@ -80,4 +89,5 @@ class Level:
         for item in self.items:
             if not item.tail:
                 for name, value in (self._as_object(item.value) or {}).items():
-                    yield Item(parse_key(str(name)), value, full_key(item.key, str(name)))
+                    key = full_key(item.key, str(name))
+                    yield item_of(parse_key(str(name)), value, key, item.priority)

@@ -74,10 +74,13 @@ class Construction:
             with self._noting(f"attribute {name!r}"):
                 found[name] = self._attribute(name)
         for name, parameter in self._parameters.items():
-            is_variadic = parameter.kind in (_Kind.VAR_POSITIONAL, _Kind.VAR_KEYWORD)
-            if parameter.default is _Kind.empty and not is_variadic:
-                with self._noting(f"constructor parameter {name!r}"):
+            with self._noting(f"constructor parameter {name!r}"):
+                if parameter.default is not _Kind.empty:
+                    found[name] = found.get(name) or self._optional_argument(parameter)
+                elif parameter.kind not in (_Kind.VAR_POSITIONAL, _Kind.VAR_KEYWORD):
                     found[name] = self._argument(parameter)
+                if parameter.kind is _Kind.POSITIONAL_ONLY and found.get(name):
+                    raise DeclarationError("It is passed by keyword. Remove the '/' after it.")
         self.inputs = [each for each in found.values() if each is not None]
         self._check = instance_check(cls) if cls.__init__ is not object.__init__ else None
         # A frozen dataclass refuses setattr, even for a field that its constructor leaves out.
@@ -134,9 +137,16 @@ class Construction:
                 " parameters defaults, but for those that have a source marker or are annotated"
                 " with an options class. Set up the options before map_controllers()."
             )
-        if parameter.kind is _Kind.POSITIONAL_ONLY:
-            raise DeclarationError("It is passed by keyword. Remove the '/' after it.")
         return found
+
+    def _optional_argument(self, parameter: inspect.Parameter) -> Input | None:
+        try:
+            annotation = self._annotation_of(parameter)
+        except DeclarationError:
+            return None  # it has a value, so its type may exist only for type checkers
+        declaration = Declaration(parameter.name, annotation, parameter.default)
+        found = self._input(declaration, is_argument=True)
+        return found if found and found.dependency is None else None
 
     def _annotation_of(self, parameter: inspect.Parameter) -> Any:
         cls, written = self.cls, parameter.annotation

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass
+from types import MappingProxyType
 from typing import Any, TypedDict
 
 from flask import Flask, Request, Response
 
 from ..paths import full_key
-from .users import signed_in_user
+from .users import NamedUser, signed_in_user
 
 #: What to store: by path, the new text, or ``None`` for a null.
 Changes = Mapping[str, str | None]
@@ -20,9 +22,45 @@ class Settings(TypedDict, total=False):
 
     source_prefix: str
     priority: int
+    entry_priorities: Mapping[str, int]
     auto_save: bool
     auto_create: bool
     user: Callable[[], object]
+
+
+@dataclass(frozen=True)
+class Prioritized:
+    """A ``value`` that competes with a ``priority`` of its own, in place of its provider's.
+
+    Return one from a provider's ``load``, or put one in the config. Around a mapping, it holds for
+    all that is within::
+
+        app.config["UI"] = {"page_size": 50, "theme": Prioritized("contrast", 100)}
+
+    Raises ``TypeError`` unless ``priority`` is a whole number.
+    """
+
+    value: Any
+    priority: int
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.priority, int):
+            raise TypeError(f"A priority is a whole number, not {self.priority!r}.")
+
+
+class Layered(dict[str, Any]):
+    """Loaded values, of which only ``own_keys`` are the user's. The rest serve whoever has none."""
+
+    own_keys: Collection[str] = ()
+
+
+class Removals(list[str]):
+    """The paths that a save deletes. The ``superseded`` among them go because of a rename.
+
+    A store with ``Layered`` values deletes only the user's own at those.
+    """
+
+    superseded: Collection[str] = ()
 
 
 class CorruptData(ValueError):
@@ -54,6 +92,8 @@ class OptionsProvider(ABC):
     :param prefix: The path in the options dictionary at which its values appear.
     :param source_prefix: The path in its own source beneath which they are found.
     :param priority: The highest wins an entry, and on a tie the later provider.
+    :param entry_priorities: Other priorities for single entries or sections, by their paths from
+        ``prefix`` on, such as ``{"theme": 5}``.
     :param auto_save: Store the choices that outrank it, if it already ``exists``.
     :param auto_create: Store them even if it does not exist yet.
     :param user: Gives the signed-in user's id or ``None``, in place of Flask-Login.
@@ -62,6 +102,7 @@ class OptionsProvider(ABC):
     prefix: str = ""
     source_prefix: str = ""
     priority: int = 0
+    entry_priorities: Mapping[str, int] = MappingProxyType({})
     can_save: bool = False
     auto_save: bool = False
     auto_create: bool = False
@@ -71,6 +112,8 @@ class OptionsProvider(ABC):
     client_controlled: bool = False
     #: Its values were sent with this request, so an invalid one is a 422.
     from_request: bool = False
+    #: It cannot answer for a user who is named by id, so ``options.get(cls, user=id)`` skips it.
+    needs_request: bool = False
 
     _user: Callable[[], object] | None = None
 
@@ -80,6 +123,7 @@ class OptionsProvider(ABC):
         *,
         source_prefix: str | None = None,
         priority: int | None = None,
+        entry_priorities: Mapping[str, int] | None = None,
         auto_save: bool | None = None,
         auto_create: bool | None = None,
         user: Callable[[], object] | None = None,
@@ -88,6 +132,7 @@ class OptionsProvider(ABC):
             "prefix": prefix,
             "source_prefix": source_prefix,
             "priority": priority,
+            "entry_priorities": entry_priorities,
             "auto_save": auto_save,
             "auto_create": auto_create,
             "_user": user,
@@ -98,9 +143,14 @@ class OptionsProvider(ABC):
         """Set up for ``app``. It is called in the app's context, before its first request."""
 
     def user_id(self, request: Request) -> str | None:
-        """The id of the user whose values it holds in this request, or ``None`` for nobody's."""
+        """The id of the user whose values it holds in this request, or ``None`` for nobody's.
+
+        For ``options.get(cls, user=id)``, ``request`` is a stand-in, and this gives that id.
+        """
         if not self.per_user or self.from_request:
             return None
+        if isinstance(request, NamedUser):
+            return request.asked_for_id()
         user = signed_in_user(request) if self._user is None else self._user()
         return None if user is None else str(user)
 
@@ -112,8 +162,9 @@ class OptionsProvider(ABC):
     def load(self, request: Request) -> Mapping[str, Any]:
         """Read its values, by their paths relative to ``prefix``. Apply ``source_prefix`` here.
 
-        A value is text, typed data, a nested mapping or a ``ValueProviderResult``. Raise if the
-        source cannot be read: that is logged, and keeps the source from being overwritten.
+        A value is text, typed data, a nested mapping or a ``ValueProviderResult``, or one of those
+        in ``Prioritized``. Raise if the source cannot be read: that is logged, and keeps the source
+        from being overwritten.
         """
 
     def exists(self, request: Request, loaded: Mapping[str, Any]) -> bool:

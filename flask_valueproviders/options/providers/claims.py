@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Callable, Collection, Iterator, Mapping
+from functools import partial
 from typing import Any, Unpack
 
 from flask import Flask, Request, Response, after_this_request, current_app, session
@@ -15,7 +16,7 @@ from ...wire.keys import Path, join_path, named_segments
 from ..paths import folded, full_key, is_within
 from .base import Changes, OptionsProvider, Settings
 from .cookie import check_size
-from .users import uses_flask_login
+from .users import NamedUser, uses_flask_login
 
 SESSION_KEY = "claims"
 #: It is kept among the claims so that it goes when the app replaces them at the next login.
@@ -35,6 +36,8 @@ class ClaimsProvider(OptionsProvider):
     :param get_claims: Gives claims that are kept elsewhere, or ``None``.
     :param save_claims: Gets the claims to set and the names to delete. With ``get_claims``,
         nothing is stored unless this is given too.
+    :param get_claims_of: Gives the claims of the user with a given id, or ``None``. Without it,
+        ``options.get(cls, user=id)`` skips this provider.
     """
 
     def __init__(
@@ -43,11 +46,14 @@ class ClaimsProvider(OptionsProvider):
         *,
         get_claims: Callable[[], Mapping[str, Any] | None] | None = None,
         save_claims: Callable[[dict[str, Any], list[str]], object] | None = None,
+        get_claims_of: Callable[[str], Mapping[str, Any] | None] | None = None,
         **settings: Unpack[Settings],
     ) -> None:
         super().__init__(prefix, **settings)
         self._get_claims = get_claims
         self._save_claims = save_claims
+        self._get_claims_of = get_claims_of
+        self.needs_request = get_claims_of is None
         self.can_save = get_claims is None or save_claims is not None
 
     def init_app(self, app: Flask) -> None:
@@ -80,13 +86,16 @@ class ClaimsProvider(OptionsProvider):
 
     def _claims(self, request: Request) -> Mapping[str, Any]:
         user = self.user_id(request)
-        if self._get_claims is None:
+        get_claims = self._get_claims
+        if isinstance(request, NamedUser) and self._get_claims_of and user is not None:
+            get_claims = partial(self._get_claims_of, user)
+        if get_claims is None:
             claims = session.get(SESSION_KEY)
             is_own = isinstance(claims, Mapping) and claims.get(OWNER, user) == user
             return claims if is_own and claims else {}
         read: dict[Any, Mapping[str, Any]] = vars(request).setdefault(_READ, {})
         if (self, user) not in read:
-            read[self, user] = self._get_claims() or {}
+            read[self, user] = get_claims() or {}
         return read[self, user]
 
     def load(self, request: Request) -> Mapping[str, Any]:

@@ -8,7 +8,7 @@ from typing import Any, Unpack
 from flask import Request, current_app
 
 from ..paths import full_key, relative_key
-from .base import OptionsProvider, Settings
+from .base import OptionsProvider, Prioritized, Settings
 
 
 class ConfigProvider(OptionsProvider):
@@ -34,7 +34,14 @@ class ConfigProvider(OptionsProvider):
         for name, value in mapping.items():
             key = full_key(above, str(name))
             if (path := relative_key(key, self.source_prefix)) is None:
-                if isinstance(value, Mapping) and relative_key(self.source_prefix, key) is not None:
-                    yield from self._mounted(value, key)
+                if relative_key(self.source_prefix, key) is not None:
+                    yield from self._within(value, key)
             else:
                 yield path, value
+
+    def _within(self, value: Any, key: str) -> Iterator[tuple[str, Any]]:
+        if isinstance(value, Prioritized):
+            for path, inner in self._within(value.value, key):
+                yield path, Prioritized(inner, value.priority)
+        elif isinstance(value, Mapping):
+            yield from self._mounted(value, key)

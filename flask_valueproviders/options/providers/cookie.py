@@ -20,7 +20,7 @@ from ...wire.keys import named_segments
 from ...wire.limits import UNLIMITED, Limits
 from ..origins import is_cross_site
 from ..paths import full_key, relative_key
-from .base import Changes, CorruptData, OptionsProvider, Settings
+from .base import Changes, CorruptData, Layered, OptionsProvider, Removals, Settings
 from .entry_list import Listed, dump_entries, parse_entries, without_members
 
 MAX_SIZE = 4093
@@ -58,6 +58,7 @@ class CookieProvider(OptionsProvider):
     """
 
     can_save = True
+    needs_request = True
 
     def __init__(
         self,
@@ -84,12 +85,14 @@ class CookieProvider(OptionsProvider):
     def load(self, request: Request) -> Mapping[str, Any]:
         """Read the user's entries, then the unmarked ones. A bad cookie raises ``ValueError``."""
         entries = self._received(request)
-        values: dict[str, Any] = {}
-        for owner in (self._mark(request), None):
+        mark, values, own = self._mark(request), Layered(), set()
+        for owner in (mark, None):
             for key, value, user in entries:
                 if user == owner and (path := relative_key(key, self.source_prefix)) is not None:
                     values.setdefault(path, value)
-        return values
+                    own |= {path} if user == mark else set()
+        values.own_keys = own
+        return values if mark else dict(values)
 
     def exists(self, request: Request, loaded: Mapping[str, Any]) -> bool:
         """Whether the browser sent the cookie."""
@@ -109,9 +112,12 @@ class CookieProvider(OptionsProvider):
                 " saving could lose what it holds."
             )
         mark = self._mark(request)
+        superseded = removed.superseded if isinstance(removed, Removals) else ()
 
         def is_replaced(entry: Listed) -> bool:
             path = relative_key(entry.key, self.source_prefix)
+            if path in superseded:
+                return entry.user == mark
             if path in removed:
                 return entry.user in (mark, None)
             return path in changed and entry.user == mark

@@ -83,11 +83,8 @@ class SQLAlchemyProvider(OptionsProvider):
     def load(self, request: Request) -> Mapping[str, Any]:
         """Read the user's rows beneath ``source_prefix``, with one query."""
         engine, user = self._database.engine, self.user_id(request)
-        if (writer := sqlite.pending_writer(engine)) is not None:
-            rows = self._rows(writer, user)
-        else:
-            with engine.connect() as connection:
-                rows = self._rows(connection, user)
+        with sqlite.reading(engine) as connection:
+            rows = self._rows(connection, user)
         return {path: value for _, path, value in rows}
 
     def save(

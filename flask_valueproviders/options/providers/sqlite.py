@@ -6,7 +6,8 @@ the app has uncommitted writes, a second connection would wait in vain, or commi
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from flask import Flask, appcontext_tearing_down, g, has_app_context
@@ -17,9 +18,10 @@ from .base import OptionsProvider
 if TYPE_CHECKING:
     from sqlalchemy import Connection, Engine
 
-# Both are kept on g, since the app's database session lasts as long as that does.
+# These are kept on g, since the app's database session lasts as long as that does.
 _CONNECTIONS = "_valueproviders_options_connections"
 _WAITING = "_valueproviders_options_writes"
+_BORROWED = "_valueproviders_options_borrowed"
 
 
 def watch(app: Flask, engine: Engine) -> None:
@@ -44,9 +46,32 @@ def pending_writer(engine: Engine) -> Connection | None:
     connections: set[Connection] = g.get(_CONNECTIONS, set())
     for connection in connections:
         if connection.engine.pool is engine.pool and connection.in_transaction():
-            if getattr(connection.connection.dbapi_connection, "in_transaction", False):
+            if _is_writing(connection):
                 return connection
     return None
+
+
+def _is_writing(connection: Connection) -> bool:
+    return getattr(connection.connection.dbapi_connection, "in_transaction", False)
+
+
+@contextmanager
+def reading(engine: Engine) -> Iterator[Connection]:
+    """A connection to read with, which leaves the app's uncommitted writes as they are."""
+    from sqlalchemy.pool import SingletonThreadPool, StaticPool
+
+    if (writer := pending_writer(engine)) is not None:
+        yield writer
+        return
+    connection = engine.connect()
+    is_shared = isinstance(engine.pool, SingletonThreadPool | StaticPool)
+    if is_shared and engine.dialect.name == "sqlite" and _is_writing(connection):
+        # A job may begin to write before it is watched, and closing would roll that back.
+        g.setdefault(_BORROWED, []).append(connection)
+        yield connection
+    else:
+        with connection:
+            yield connection
 
 
 def when_free(
@@ -68,6 +93,8 @@ def when_free(
 
 
 def _write_waiting(app: Flask, **_: object) -> None:
+    for connection in g.pop(_BORROWED, ()):
+        connection.close()
     failures: list[Failure] = []
     for engine, provider, write in g.pop(_WAITING, ()):
         try:

@@ -1,10 +1,30 @@
-"""Who is signed in, according to Flask-Login."""
+"""Who is signed in, according to Flask-Login, or who was named in their place."""
 
 from __future__ import annotations
+
+from typing import NoReturn
 
 from flask import Request, current_app
 
 _ATTRIBUTE = "_valueproviders_options_user"
+#: How Flask's error starts where there is no request.
+OUTSIDE_REQUEST = "Working outside of request context"
+
+
+class NamedUser:
+    """Stands in for the request in ``options.get(cls, user=id)``. It knows only that id."""
+
+    def __init__(self, user: str | None) -> None:
+        self._id = user
+        #: Whether the provider has taken its user from here.
+        self.was_asked = False
+
+    def asked_for_id(self) -> str | None:
+        self.was_asked = True
+        return self._id
+
+    def __getattr__(self, name: str) -> NoReturn:
+        raise RuntimeError(f"{OUTSIDE_REQUEST}: a user who is named by id has no request.{name}.")
 
 
 def uses_flask_login() -> bool:

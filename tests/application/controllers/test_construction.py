@@ -11,7 +11,7 @@ from flask_valueproviders.application import Controller, authorize
 from flask_valueproviders.errors import DeclarationError
 
 
-def test_a_required_argument_with_a_source_marker_is_bound(app, ext):
+def test_an_argument_with_a_source_marker_is_bound(app, ext):
     @dataclass(frozen=True, slots=True)
     class PagesController(Controller):
         tenant: Annotated[int, FromHeader("X-Tenant")]
@@ -20,8 +20,13 @@ def test_a_required_argument_with_a_source_marker_is_bound(app, ext):
             return [self.tenant, n]
 
     class BooksController(Controller):
-        def __init__(self, shelf: "Annotated[int, FromQuery]", store="main"):
-            self.place = [store, shelf]
+        def __init__(
+            self,
+            shelf: "Annotated[int, FromQuery]",
+            store="main",
+            row: Annotated[int, FromQuery] = 1,
+        ):
+            self.place = [store, shelf, row]
 
         def index(self):
             return self.place
@@ -30,7 +35,8 @@ def test_a_required_argument_with_a_source_marker_is_bound(app, ext):
     client = app.test_client()
     assert client.get("/pages?n=1", headers={"X-Tenant": "7"}).json == [7, 1]
     assert set(client.get("/pages").json["errors"]) == {"X-Tenant", "n"}
-    assert client.get("/books?shelf=2&store=x").json == ["main", 2]
+    assert client.get("/books?shelf=2&store=x").json == ["main", 2, 1]
+    assert client.get("/books?shelf=2&row=3").json == ["main", 2, 3]
 
 
 def test_decorators_that_the_constructor_sets_are_refused_at_set_up(app, ext):
