@@ -3,6 +3,7 @@
 import warnings
 from dataclasses import dataclass
 from functools import wraps
+from itertools import product
 from typing import Annotated
 
 import pytest
@@ -256,6 +257,38 @@ def test_a_schema_that_refuses_unknown_keys_leaves_the_decorators_alone(app, sta
     client = app.test_client()
     assert client.post("/", json={"q": "a", "version": 2}).json == [2, {"q": "a"}]
     assert client.post("/", data={"q": "a", "version": 2}).json == [2, {"q": "a"}]
+
+
+@pytest.mark.parametrize("strict", [False, True])
+@pytest.mark.parametrize("own", [int, Window, Annotated[Window, FromQuery()]])
+@pytest.mark.parametrize("views", [Search, SearchSchema, list[Search], dict[str, str], str])
+def test_they_bind_as_the_parameters_of_one_view_would(app, stack, strict, own, views):
+    def decorator(view):
+        @wraps(view)
+        @bind
+        def wrapper(page: own, **kwargs):
+            return [repr(page), view(**kwargs)]
+
+        return wrapper
+
+    @app.post("/apart")
+    @stack(decorator, strict=strict)
+    def apart(search: views):
+        return repr(search)
+
+    @app.post("/together")
+    @bind(strict=strict)
+    def together(page: own, search: views):
+        return [repr(page), repr(search)]
+
+    bodies = [{"q": "a"}, {"q": "a", "page": 3}, {"search": {"q": "a"}, "x": 1}, [{"q": "a"}]]
+    sent = [{"json": body} for body in bodies] + [{"data": {"search": "a", "page": 4}}, {}]
+    for query, body in product(["", "page=2", "page=2&x=1", "page.page=2&page.x=1"], sent):
+        one, other = (
+            app.test_client().post(f"/{path}?{query}", **body) for path in ("apart", "together")
+        )
+        assert one.status_code == other.status_code
+        assert one.status_code != 200 or one.json == other.json
 
 
 def test_a_header_of_the_decorators_leaves_the_whole_body_to_the_view(app, stack):
