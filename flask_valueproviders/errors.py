@@ -14,21 +14,40 @@ from markupsafe import escape
 from werkzeug import exceptions
 from werkzeug.wrappers import Request
 
+from .wording.language import current_language, translated
+from .wording.message import Message, code_of
+from .wording.reports import Report
+from .wording.requests import INVALID_VALUES
+
 PROBLEM_JSON = "application/problem+json"
 INVALID_STATUS = "VALUEPROVIDERS_INVALID_STATUS"
 
 
-class BindingError(exceptions.HTTPException):
+class _Description:
+    """An error's description in the request's language, until someone assigns another."""
+
+    def __get__(self, error: BindingError | None, owner: type[BindingError]) -> Any:
+        if (message := (owner if error is None else error)._description) is None:
+            return super(BindingError, owner).description
+        return str(message) if error is None else translated(message)
+
+
+class BindingError(Report, exceptions.HTTPException):
     """The request could not be bound. It answers with problem JSON, or with HTML to a browser.
 
     ``description`` says what is wrong with the request. ``errors`` maps each key at fault to its
-    messages; it is empty when the fault is the whole request's. Each raised error is also
-    Werkzeug's exception for its status. One that a view raises is an ``InvalidValues``::
+    messages; it is empty when the fault is the whole request's. ``description_code`` and ``codes``
+    are their stable codes. Each raised error is also Werkzeug's exception for its status.
+
+    One that a view raises is an ``InvalidValues``::
 
         raise BindingError(errors={"title": ["It is taken."]})
 
     A lone message, and the nested ``messages`` of a marshmallow error, will also do.
     """
+
+    description: Any = _Description()
+    _description: Message | None = None
 
     def __new__(cls, *args: Any, **kwargs: Any) -> Self:
         # With a code of its own, errorhandler(BindingError) would catch only that status.
@@ -52,10 +71,17 @@ class BindingError(exceptions.HTTPException):
     ) -> None:
         if isinstance(description, Mapping) and errors is None:
             description, errors = None, description
+        if type(description) is Message:
+            self._description, description = description, None
         super().__init__(description)
-        self.errors: dict[str, list[str]] = {}
-        for key, message in _flattened(errors or {}, ""):
-            self.errors.setdefault(key, []).append(message)
+        self._messages = {}
+        for key, message in _flattened(errors, "") if errors else ():
+            self._messages.setdefault(key, []).append(message)
+
+    @property
+    def description_code(self) -> str:
+        """The stable code of ``description``, such as ``"malformed_json"``."""
+        return code_of(description_of(self))
 
     @cached_property
     def data(self) -> dict[str, Any]:
@@ -79,9 +105,13 @@ class BindingError(exceptions.HTTPException):
         return json.dumps({**problem, "errors": self.errors}, default=str)
 
     def get_headers(self, environ: Any = None, scope: Any = None) -> list[tuple[str, str]]:
-        """The body's ``Content-Type``, and ``Vary: Accept``."""
+        """The body's ``Content-Type``, ``Vary: Accept``, and a translation's language."""
         content_type = "text/html; charset=utf-8" if _prefers_html(environ) else PROBLEM_JSON
-        return [("Content-Type", content_type), ("Vary", "Accept")]
+        headers = [("Content-Type", content_type), ("Vary", "Accept")]
+        if (language := current_language()) and type(said := description_of(self)) is Message:
+            if language.write(said) != said:
+                headers.append(("Content-Language", language.tag))
+        return headers
 
 
 class MalformedRequest(BindingError, exceptions.BadRequest):
@@ -103,7 +133,7 @@ class InvalidValues(BindingError, exceptions.UnprocessableEntity):
     also Werkzeug's ``BadRequest``.
     """
 
-    description = "The request has invalid values."
+    _description = INVALID_VALUES
 
 
 class DeclarationError(TypeError):
@@ -120,6 +150,18 @@ class _ErrorData(dict[str, Any]):
 
     def get(self, key: str, default: Any = None) -> Any:
         return self[key] if key == "messages" else super().get(key, default)
+
+
+def description_of(error: BindingError) -> str:
+    """The error's description as it was raised, and so not translated."""
+    is_replaced = "description" in vars(error) or _has_own_description(error.__class__)
+    if is_replaced or error._description is None:
+        return str(error.description)
+    return error._description
+
+
+def _has_own_description(cls: type) -> bool:
+    return next(each for each in cls.__mro__ if "description" in vars(each)) is not BindingError
 
 
 @cache

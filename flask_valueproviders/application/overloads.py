@@ -14,6 +14,7 @@ from ..providers.sources import QUERY, ROUTE
 from ..providers.state import RequestState
 from ..shapes.kinds import FileShape, ModelShape
 from ..wire.names import NameTable, fold
+from ..wording.requests import NO_ACTION, SEVERAL_ACTIONS
 from .model import ActionModel, facts
 
 # The client picks the combination of keys, and n keys have 2**n of them.
@@ -95,15 +96,9 @@ class Overloads:
             if all(need.is_in_url or not sent.isdisjoint(need.query_keys) for need in each.needs)
         ]
         if not fitting:
-            raise MalformedRequest(
-                "The request fits no action at this URL. Send the parameters of one of:"
-                f" {', '.join(map(str, self.candidates))}."
-            )
+            raise MalformedRequest(NO_ACTION.filled(actions=", ".join(map(str, self.candidates))))
         most = max(len(each.needs) for each in fitting)
         best = [each for each in fitting if len(each.needs) == most]
         if len(best) > 1:
-            raise MalformedRequest(
-                "The request fits several actions equally well. Send the parameters of only one"
-                f" of: {', '.join(map(str, best))}."
-            )
+            raise MalformedRequest(SEVERAL_ACTIONS.filled(actions=", ".join(map(str, best))))
         return best[0]

@@ -9,6 +9,9 @@ from ..providers.feeds import Feed
 from ..providers.state import RequestState
 from ..wire.body import MULTIPART, URLENCODED
 from ..wire.json_text import is_json_type
+from ..wording.message import chained, followed_by
+from ..wording.requests import BODY_OF_TYPE, BODY_WITHOUT_TYPE, SEND_AS, UNREADABLE_BODY
+from ..wording.values import OR
 from .readings import Reading
 
 
@@ -38,10 +41,12 @@ def check_content_type(reading: Reading, feeds: Sequence[Feed], state: RequestSt
     accepted = ["application/json"] if any(feed.is_body for feed in reading.feeds) else []
     if any(feed.is_form for feed in reading.feeds):
         accepted += [URLENCODED, MULTIPART]
-    fix = f" Send it with Content-Type: {' or '.join(accepted)}." if accepted else ""
-    raise UnsupportedBody(f"{describe_body(body.mimetype)} cannot be read here.{fix}")
+    fault = UNREADABLE_BODY.filled(body=describe_body(body.mimetype))
+    if accepted:
+        fault = followed_by(fault, SEND_AS.filled(type=chained(OR, accepted)))
+    raise UnsupportedBody(fault)
 
 
 def describe_body(mimetype: str) -> str:
     """The opening words of an error message about a body of this type."""
-    return f"A body of type {mimetype[:80]!r}" if mimetype else "A body without a Content-Type"
+    return BODY_OF_TYPE.filled(type=mimetype[:80]) if mimetype else BODY_WITHOUT_TYPE

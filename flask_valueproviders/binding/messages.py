@@ -11,7 +11,7 @@ from marshmallow import ValidationError, missing
 from marshmallow.exceptions import SCHEMA
 
 from ..engine.loading import BadKey, Entries, Rows
-from ..errors import InvalidValues
+from ..errors import InvalidValues, description_of
 from ..shapes import kinds
 from ..shapes.jobs import LOCATE
 from ..shapes.kinds import Shape
@@ -19,14 +19,17 @@ from ..wire.json_text import is_object
 from ..wire.keys import join_name
 from ..wire.limits import MAX_ERRORS
 from ..wire.names import fold
+from ..wording.message import Message, about, shortened, text_of
+from ..wording.reports import messages_of, set_messages
+from ..wording.requests import STOPPED
+from ..wording.stock import INVALID
+from ..wording.stock import UNKNOWN_FIELD as UNKNOWN_FIELD
+from ..wording.values import INVALID_KEY
 from .gather.blanks import marked_if_blank
 from .model_state import ModelState
 
-# Keys and messages can quote the client, and a response stays short whatever was sent.
+# Keys can quote the client, and a response stays short whatever was sent.
 _MAX_KEY = 300
-_MAX_MESSAGE = 1000
-
-UNKNOWN_FIELD = "Unknown field."
 
 Located = Iterator[tuple[str, str]]
 
@@ -41,7 +44,7 @@ def load(
         return shape.load(data)
     except ValidationError as error:
         located = locate(error.messages, shape, data, key, bare)
-        report(chain([next(located, (key, "Invalid value."))], located))
+        report(chain([next(located, (key, INVALID))], located))
         return missing
 
 
@@ -53,7 +56,7 @@ def locate(
     Under the key ``lines``, ``{0: {"qty": ["Bad."]}}`` gives ``("lines[0].qty", "Bad.")``. ``bare``
     are the members that were read without the prefix.
     """
-    if type(messages) is list and len(messages) == 1 and type(messages[0]) is str:
+    if type(messages) is list and len(messages) == 1 and type(messages[0]) in (Message, str):
         return iter([(key, messages[0])])
     if type(messages) is dict and len(messages) == 1 and shape is not None:
         # One faulty part is the usual case, and needs no generator of its own.
@@ -74,7 +77,7 @@ def _locate_each(
             else:
                 yield from locate(message, shape, data, key, bare)
     elif not isinstance(messages, dict):
-        yield key, str(messages)
+        yield key, text_of(messages)
     elif not (_takes_any_name(shape, data) or _names_parts(messages, shape, data)):
         yield key, _as_json(messages)
     else:
@@ -162,7 +165,11 @@ def _in_entry(messages: Any, shape: kinds.DictShape, data: Any, key: str, name: 
         return _in_row(messages, part, inner, key, data.labels[name], "Key" if is_key else "Value")
     label = name if isinstance(name, str | int) else None
     located = _in_row(messages, part, inner, key, None if label is None else str(label), "")
-    return ((where, f"Invalid key: {message}") for where, message in located) if is_key else located
+    return (
+        ((where, INVALID_KEY.filled(message=message)) for where, message in located)
+        if is_key
+        else located
+    )
 
 
 def _in_row(
@@ -173,12 +180,12 @@ def _in_row(
         return locate(messages, shape, data, f"{key}[{label}]" + (half and f".{half}"))
     # An item without an index reports under its list's key, so the message names the field.
     located = locate(messages, shape, data, half)
-    return ((key, f"{within}: {message}" if within else message) for within, message in located)
+    return ((key, about(within, message) if within else message) for within, message in located)
 
 
 def located_in(invalid: InvalidValues, key: str) -> Located:
     """The errors of an exception that was raised while ``key`` was being bound."""
-    errors = invalid.errors or {key: [str(invalid.description)]}
+    errors = messages_of(invalid) or {key: [description_of(invalid)]}
     return ((where, message) for where in errors for message in errors[where])
 
 
@@ -197,24 +204,20 @@ class ErrorList:
                 self.is_cut = True
                 return
             self.count += 1
-            messages = self.by_key.setdefault(_shortened(key, _MAX_KEY), [])
-            if (message := _shortened(message, _MAX_MESSAGE)) not in messages:
+            messages = self.by_key.setdefault(shortened(key, _MAX_KEY), [])
+            if (message := shortened(message)) not in messages:
                 messages.append(message)
 
     def as_exception(self) -> InvalidValues:
-        stopped = (
-            f"The request has invalid values. Binding stopped after {self.count:,} errors,"
-            f" the limit set by {MAX_ERRORS}."
-        )
-        invalid = InvalidValues(stopped if self.is_cut else None)
-        invalid.errors = dict(self.by_key)  # they are flat already
+        invalid = InvalidValues(self._stopped() if self.is_cut else None)
+        set_messages(invalid, dict(self.by_key))  # they are flat already
         return invalid
 
     def fill(self, state: ModelState) -> None:
-        state.errors = self.by_key
+        messages = dict(self.by_key)
         if self.is_cut:
-            state.add_error("", str(self.as_exception().description))
+            messages[""] = [*messages.get("", ()), self._stopped()]
+        set_messages(state, messages)
 
-
-def _shortened(text: str, limit: int) -> str:
-    return text if len(text) <= limit else f"{text[: limit - 1]}…"
+    def _stopped(self) -> Message:
+        return STOPPED.filled(count=self.count, setting=MAX_ERRORS)

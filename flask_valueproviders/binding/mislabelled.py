@@ -19,6 +19,8 @@ from ..wire.json_text import is_json_type
 from ..wire.limits import MAX_BODY_SIZE
 from ..wire.names import NameTable
 from ..wire.peeking import peek
+from ..wording.message import Message, followed_by
+from ..wording.requests import ENCODED_TWICE, HOLDS_FORM, HOLDS_JSON, SEND_AS
 from .content_types import describe_body
 from .readings import Reading
 
@@ -43,22 +45,18 @@ def check_body_is_not_for(
         texts = (origin.tree.top(exact) for origin in origins if origin.tree)
         if any(type(text) is str and _is_json_for(absent, text) for text in texts):
             if not _reads_raw_body(view):
-                raise MalformedRequest(
-                    "The body is a JSON string that holds JSON, so it was encoded twice."
-                    " Encode it once."
-                )
+                raise MalformedRequest(ENCODED_TWICE)
     elif state.body.exists() and not _reads_raw_body(view):
         text = _text_of_body(state)
         if _is_json_for(absent, text):
-            raise _wrong_type(mimetype, "JSON", "application/json")
+            raise _wrong_type(mimetype, HOLDS_JSON, "application/json")
         if _is_form_for(absent, text):
-            raise _wrong_type(mimetype, "a form", URLENCODED)
+            raise _wrong_type(mimetype, HOLDS_FORM, URLENCODED)
 
 
-def _wrong_type(sent: str, content: str, expected: str) -> UnsupportedBody:
-    return UnsupportedBody(
-        f"{describe_body(sent)} holds {content}. Send it with Content-Type: {expected}."
-    )
+def _wrong_type(sent: str, fault: Message, expected: str) -> UnsupportedBody:
+    fix = SEND_AS.filled(type=expected)
+    return UnsupportedBody(followed_by(fault.filled(body=describe_body(sent)), fix))
 
 
 def _reads_raw_body(view: Callable[..., Any] | None) -> bool:

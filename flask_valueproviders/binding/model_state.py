@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from ..providers.base import ValueProvider
+from ..wording.reports import Report, messages_of
 
 
-class ModelState:
+class ModelState(Report):
     """The errors of a binding, for a view that shows a form again.
 
     Declare a parameter of this type, and the view runs even when values are invalid. A parameter
@@ -19,6 +20,7 @@ class ModelState:
             return f"Added {qty}."
 
     ``errors`` maps each key at fault, such as ``"lines[0].qty"``, to a list of its messages.
+    ``codes`` has the same keys, with a stable code such as ``"required"`` for each message.
     """
 
     def __init__(self, values: ValueProvider | None = None) -> None:
@@ -26,13 +28,12 @@ class ModelState:
 
         :param values: The provider that ``attempted`` reads. Without one, it gives ``None``.
         """
-        self.errors: dict[str, list[str]] = {}
         self._values = values
 
     @property
     def is_valid(self) -> bool:
         """Whether there are no errors, from binding or from ``add_error``."""
-        return not self.errors
+        return not messages_of(self)
 
     def add_error(self, key: str, message: str) -> None:
         """Add an error of your own, as in ``state.add_error("qty", "Only 5 are left.")``.

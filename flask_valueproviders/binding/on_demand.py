@@ -16,6 +16,7 @@ from ..providers.state import RequestState
 from ..shapes.binders import types_being_bound
 from ..shapes.kinds import CustomShape, FileShape, ScalarShape, UntypedShape
 from ..wire.names import NameTable, fold
+from ..wording.reports import messages_of
 from .fast.trees import give_up
 from .finder import Finder
 from .gather.binders import ABSENT, NotBound, built_in_types
@@ -93,7 +94,7 @@ def _bind_in_place_of(
     try:
         return _run(request_plan, finder.state)
     except InvalidValues as invalid:
-        raise NotBound(invalid.errors) from None
+        raise NotBound(messages_of(invalid)) from None
 
 
 Finder.bind_in_place_of = _bind_in_place_of

@@ -6,9 +6,10 @@ derives from, so a subclass's own ``_deserialize`` still sees the value first.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import datetime, time
-from functools import cache
+from functools import cache, partial
+from types import MethodType
 from typing import Any
 
 from marshmallow import ValidationError, fields, missing, validate
@@ -17,19 +18,31 @@ from ..scalars.fields import Field
 from ..scalars.text import Text, Unreadable
 from ..shapes.kinds import ListShape, ModelShape, ScalarShape, Shape, UntypedShape
 from ..wire.json_text import is_object, plain_numbers
+from ..wording.message import chained, is_text, text_of
+from ..wording.values import (
+    EITHER,
+    HAS_OFFSET,
+    HINT_JSON_INTEGER,
+    NEEDS_OFFSET,
+    NOT_AN_OBJECT,
+    TYPE_NOT_ALLOWED,
+)
+from .checks import check_field, check_with
 from .loading import Refused, Sifted, current_loading
 from .own_code import converts_itself
-from .schemas import NOT_AN_OBJECT, is_surprise
+from .schemas import is_surprise
+from .stock_messages import CodedErrors, with_coded_errors
 
 _JSON_TYPES = (dict, list, str, int, float, bool)
 # Marks the error of a strict reader, as opposed to that of a user's subclass.
 _WRONG_KIND = "unreadable"
 
 
-class Guard:
+class Guard(CodedErrors):
     """Applies the rules that all fields share, before the field's own code runs.
 
     It raises the error of a ``Refused``, treats blank text as no value, and passes ``partial`` on.
+    It also gives the messages of the field and its validators their codes.
     """
 
     _shape: Shape
@@ -73,22 +86,29 @@ class Guard:
             return value
         return load(value, attr, data, **kwargs)
 
+    @property
+    def _validate_all(self) -> Callable[[Any], Any]:
+        return MethodType(check_field, self) if self.validators else _accept
+
     def _validate(self, value: Any) -> None:
         try:
             super()._validate(value)  # type: ignore[misc]
         except TypeError as error:
             # The client decides whether there is an offset, and Python cannot compare the two.
             if isinstance(value, datetime | time) and "offset-naive" in str(error):
-                fix = "without" if value.tzinfo else "with"
-                raise ValidationError(f"Expected a time {fix} a UTC offset.") from None
+                raise ValidationError(HAS_OFFSET if value.tzinfo else NEEDS_OFFSET) from None
             # It also decides the type of an untyped value or a union's.
             shape = self._shape
             is_union = isinstance(shape, ScalarShape) and bool(shape.alternatives)
             is_open = is_union or shape.is_union or isinstance(shape, UntypedShape)
             modules = {type(each).__module__ for each in self.validators}
             if is_open and modules <= {validate.__name__}:
-                raise ValidationError("A value of this type is not allowed here.") from None
+                raise ValidationError(TYPE_NOT_ALLOWED) from None
             raise
+
+
+def _accept(value: Any) -> Any:
+    return value
 
 
 def is_same_partial(one: Any, other: Any) -> bool:
@@ -149,7 +169,7 @@ class Converting:
             if text is not None and text.locale:
                 converted = conversion.read_in(text, text.locale)
             elif text is None and getattr(self, "strict", False) and type(value) is not int:
-                raise Unreadable("Expected a JSON integer.")
+                raise Unreadable(HINT_JSON_INTEGER)
             else:
                 converted = conversion.read(value)
         except (ValueError, OverflowError) as cause:
@@ -194,11 +214,11 @@ def load_first(alternatives: Iterable[ScalarShape], value: Any) -> Any:
         try:
             loaded = alternative.load(value)
         except ValidationError as error:
-            messages += error.messages
+            messages += [error.messages] if is_text(error.messages) else error.messages
         else:
             if loaded is not missing:
                 return loaded
-    raise ValidationError(" Or: ".join(map(str, messages)))
+    raise ValidationError(chained(EITHER, map(text_of, messages)) if messages else "")
 
 
 def _rank(shape: ScalarShape, sent: type) -> int:
@@ -282,7 +302,11 @@ def adapt(
     cls: type = type(field)
     adapted: Any = object.__new__(_adapted_class(cls, above, beneath))
     vars(adapted).update(vars(field))
-    adapted._shape = shape
+    adapted._shape, adapted.last_said = shape, {}
+    if isinstance(field, fields.Tuple):
+        adapted.validate_length = partial(check_with, field.validate_length)
+    elif isinstance(field, fields.Enum) and type(field.field) is not fields.Raw:
+        adapted.field = with_coded_errors(field.field)
     shape.text_hooks, adapted.pre_load = getattr(field, "pre_load", ()), []
     shape.sees_blank = converts_itself(field) or isinstance(field, fields.Function | fields.Method)
     shape.field, shape.load = adapted, adapted.deserialize
@@ -295,4 +319,7 @@ def _adapted_class(cls: type, above: type | None, beneath: tuple[type, type] | N
     if beneath is not None:
         lower = type(beneath[1].__name__, beneath, {})
         bases = (lower,) if cls is beneath[1] else (cls, lower)
-    return type(cls.__name__, (Guard, *([above] if above else []), *bases), {"declared": cls})
+    namespace: dict[str, Any] = {"declared": cls}
+    if (own := cls._validate_all) is not fields.Field._validate_all:  # type: ignore[attr-defined]
+        namespace["_validate_all"] = own
+    return type(cls.__name__, (Guard, *([above] if above else []), *bases), namespace)

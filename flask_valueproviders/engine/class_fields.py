@@ -10,6 +10,7 @@ from marshmallow import EXCLUDE, Schema, ValidationError, fields, post_load
 from ..scalars.fields import Field
 from ..shapes.families.base import Family
 from ..shapes.families.library import Library
+from ..wording.values import MAX_POSITIONS
 from .converted import RESULT, check_results
 
 
@@ -85,5 +86,5 @@ def by_position(error: ValidationError, keys: list[str]) -> ValidationError:
 def positional_keys(schema: Any, items: Any) -> list[str]:
     """The key that each position of an array stands for. Raises if it has too many items."""
     if len(items) > len(schema.load_fields):
-        raise ValidationError(f"Expected at most {len(schema.load_fields)} items.")
+        raise ValidationError(MAX_POSITIONS.filled(max=len(schema.load_fields)))
     return [field.data_key or name for name, field in schema.load_fields.items()]

@@ -10,6 +10,7 @@ from marshmallow import ValidationError, missing
 
 from ..shapes.kinds import DictShape, ListShape, Shape
 from ..wire.json_text import is_object
+from ..wording.values import SAME_KEY, UNHASHABLE
 from .adapters import is_same_partial
 from .hashing import FEW, HashTally, distinct
 from .loading import BadKey, current_loading
@@ -36,7 +37,7 @@ def collected(build: Any, items: list[Any]) -> Any:
             return build(distinct(items))
         return items if build is list else build(items)
     except TypeError:
-        raise ValidationError("A set cannot hold lists or objects.") from None
+        raise ValidationError(UNHASHABLE) from None
 
 
 def _loader(part: Shape, options: dict[str, Any]) -> Loader:
@@ -110,7 +111,7 @@ def load_entries(shape: DictShape, sent: Any, load: Loader | None = None) -> Any
         try:
             key = load_key(sent_key)
             if key in entries:
-                raise ValidationError("Another key in this dict means the same.")
+                raise ValidationError(SAME_KEY)
             if tally and type(key) is not str:
                 tally.add(key)
         except ValidationError as error:

@@ -15,6 +15,8 @@ from ..scalars.fields import Choice
 from ..scalars.temporal import read_span
 from ..scalars.text import read_float
 from ..scalars.usual import usual_spans
+from ..wording.message import known
+from ..wording.values import HINT_DURATION_IN, HINT_FORMAT
 from .internals import overrides
 
 
@@ -37,7 +39,7 @@ def conversion_for(field: Any) -> Scalar | None:
     if conversion.python_type is bool and _has_own_words(field):
         return None
     if conversion.python_type is timedelta:
-        expected = conversion.expected.replace("a number", f"a number of {field.precision}")
+        expected = HINT_DURATION_IN.filled(unit=known(field.precision))
         read = partial(read_span, unit=field.precision)
         return replace(conversion, read=read, expected=expected, usual=usual_spans(field.precision))
     if own_format(field):
@@ -70,7 +72,7 @@ def _with_format(conversion: Scalar, field: Any) -> Scalar:
         except (TypeError, AttributeError, LookupError):
             raise ValueError from None
 
-    expected = f"Expected the format {layout}."
+    expected = HINT_FORMAT.filled(format=layout)
     return replace(conversion, read=read, expected=expected, notation=None, usual=())
 
 

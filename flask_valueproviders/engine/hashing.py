@@ -11,6 +11,8 @@ from typing import Any
 
 from marshmallow import ValidationError
 
+from ..wording.values import SAME_HASH
+
 #: A collection up to this size is quick to build, whatever it holds.
 FEW = 1000
 _MAX_PER_HASH = 100
@@ -26,7 +28,7 @@ class HashTally:
         """Count a value that is new to its collection, or refuse it."""
         self._counts[digest := hash(value)] += 1
         if self._counts[digest] > _MAX_PER_HASH:
-            raise ValidationError("Too many different values have the same hash.")
+            raise ValidationError(SAME_HASH)
 
 
 def distinct(items: Iterable[Any]) -> set[Any]:

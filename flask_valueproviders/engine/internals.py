@@ -57,7 +57,7 @@ def validation_of(shape: Any) -> Any:
     # For these the client decides what can be compared, and the guard reports a mismatch.
     if is_moment or getattr(shape, "alternatives", None) or shape.field.declared is fields.Raw:
         return shape.field._validate
-    return shape.field._validate_all.__call__
+    return shape.field._validate_all
 
 
 def with_schema(field: Any, schema: Schema) -> Any:

@@ -9,9 +9,9 @@ from marshmallow import EXCLUDE, INCLUDE, RAISE
 from ..shapes.kinds import Model
 from ..wire.json_text import plain_numbers
 from ..wire.names import fold
+from ..wording.values import MISSPELT, MISSPELT_IN_JSON, SEVERAL_VALUES
 from .loading import Refused, Sifted, current_loading
 
-SEVERAL_VALUES = "Expected one value, but several were sent."
 #: Keys that frameworks and browsers add to a form, which strict mode lets pass.
 TOLERATED = ("csrf_token", "_charset_", "__Invariant")
 #: What becomes of a key that is neither renamed nor dropped: it is kept, or it may be an error.
@@ -20,10 +20,7 @@ KEPT, UNUSUAL = object(), object()
 
 def misspelt_message(key: str, name: str, *, in_document: bool) -> str:
     """What to tell a client that sent ``key`` for the target ``name``."""
-    fix = f"Send {name!r}, or keys beneath it such as '{name}[0]' or '{name}.a'."
-    if in_document:
-        fix = f"In JSON, send {name!r}, with any list or object as its value."
-    return f"The key {key[:80]!r} is in a spelling that is not read. {fix}"
+    return (MISSPELT_IN_JSON if in_document else MISSPELT).filled(key=key[:80], name=name)
 
 
 class AsSent(dict[Any, Any]):

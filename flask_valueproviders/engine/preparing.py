@@ -17,11 +17,13 @@ from ..shapes.handover import handover_of
 from ..shapes.kinds import DictShape, ListShape, Model, ModelShape, ScalarShape, Shape
 from ..wire.json_text import ExactFloat, is_object, plain_numbers
 from ..wire.names import fold
+from ..wording.values import MAX_POSITIONS, SAME_KEY
 from .class_fields import positional_keys
 from .keys import with_declared_names
 from .library_keys import is_loaded_here, is_restricted, location_sent
 from .library_text import read_scalar
 from .loading import BadKey, Refused, current_loading
+from .stock_messages import field_message
 
 _JSON_TYPES = (str, int, float, bool, type(None), list, dict)
 _SEQUENCES = (list, tuple, set, frozenset)
@@ -174,7 +176,7 @@ class Preparer:
                 break
             item = self.part(shape.item_at(position), sent, (*path, position), raw)
             if item is missing and shape.positions:
-                item = self._refuse((*path, position), [shape.field.error_messages["required"]])
+                item = self._refuse((*path, position), [field_message(shape.field, "required")])
             if item is not missing:
                 items.append(item)
                 kept.append(position)
@@ -192,7 +194,7 @@ class Preparer:
             if key is missing:
                 key = str(sent_key)
             if key in entries:
-                self._refuse(key_path, ["Another key in this dict means the same."])
+                self._refuse(key_path, [SAME_KEY])
             if value is not missing:
                 entries[key] = value
                 sent_as[key] = sent_as[str(key)] = sent_as[repr(key)] = sent_key
@@ -209,7 +211,7 @@ class Preparer:
             places = {key: position for position, key in enumerate(keys)}
             surplus, data = data[len(keys) :], dict(zip(keys, data, strict=False))
             if surplus and not self._library.needs_arrays:
-                return self._refuse(path, [f"Expected at most {len(keys)} items."])
+                return self._refuse(path, [MAX_POSITIONS.filled(max=len(keys))])
         if not is_object(data):
             return self._as_sent(data)
         known = self._known(model, data, raw)
@@ -229,7 +231,7 @@ class Preparer:
             if sent is not missing:
                 values[location] = sent
             elif self._rechecks and member.shape.is_required and not is_loaded_here(member.shape):
-                self.errors.append((here, [member.shape.field.error_messages["required"]]))
+                self.errors.append((here, [field_message(member.shape.field, "required")]))
         if is_positional and self._library.needs_arrays:
             return self._as_array(model, values, path, places)
         return {**self._extras(model, data, path, raw), **self._nested(values)}
@@ -294,7 +296,7 @@ class Preparer:
             item = values.get(handover.locations[0], shape.field.load_default)
             if item is missing and shape.field.required:
                 key = shape.field.data_key or name
-                message = shape.field.error_messages["required"]
+                message = field_message(shape.field, "required")
                 item = self._refuse((*path, places.get(key, key)), [message])
             items.append(item() if callable(item) and item is shape.field.load_default else item)
             if handover.locations[0] not in values and type(items[-1]) not in _JSON_TYPES:

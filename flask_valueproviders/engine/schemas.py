@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from marshmallow import INCLUDE, RAISE, Schema, ValidationError
@@ -13,14 +13,17 @@ from marshmallow.utils import is_collection
 
 from ..shapes.kinds import CustomShape, Model
 from ..wire.json_text import is_object
+from ..wording.language import translated
+from ..wording.message import followed_by
+from ..wording.stock import WRONG_INPUT_TYPE
+from ..wording.values import NOT_AN_OBJECT as NOT_AN_OBJECT
 from .internals import overrides
-from .keys import SEVERAL_VALUES as SEVERAL_VALUES
 from .keys import TOLERATED as TOLERATED
 from .keys import for_own_code, with_declared_names
 from .keys import misspelt_message as misspelt_message
 from .loading import Refused, current_loading
+from .stock_messages import schema_messages
 
-NOT_AN_OBJECT = "Expected an object: JSON, or keys beneath this one."
 # An app's own exceptions are raised on purpose, whatever they derive from.
 _STANDARD = ("builtins", "decimal", "json", "binascii")
 
@@ -43,6 +46,9 @@ class SchemaAdapter:
         self._model, self._is_given = model, is_given
         schema: Any = model.schema
         self._schema = schema
+        schema.error_messages = schema_messages(schema)
+        if overrides(schema, Schema, "handle_error"):
+            schema.handle_error = partial(_handle_error, schema.handle_error)
         self._deserialize, schema._deserialize = schema._deserialize, self.deserialize
         if model.preprocesses or model.sees_original or overrides(schema, Schema, "handle_error"):
             self._load, schema.load = schema.load, self.load
@@ -212,8 +218,20 @@ class SchemaAdapter:
 
     def _not_an_object(self) -> list[str]:
         message = self._schema.error_messages["type"]
-        stock = message == Schema._default_error_messages["type"]
-        return [f"{message} {NOT_AN_OBJECT}" if stock else message]
+        is_stock = message is WRONG_INPUT_TYPE
+        return [followed_by(message, NOT_AN_OBJECT) if is_stock else message]
+
+
+def _handle_error(handle: Callable[..., Any], error: Any, *args: Any, **options: Any) -> None:
+    """Show a schema's ``handle_error`` the messages as a client would get them."""
+    raised = error.messages
+    error.messages = translated(raised)
+    try:
+        handle(error, *args, **options)
+    finally:
+        # If it raises an error of its own, that one has the text already.
+        if error.messages == translated(raised):
+            error.messages = raised
 
 
 def _not_implemented(data: Any) -> Any:

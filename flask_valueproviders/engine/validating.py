@@ -20,6 +20,7 @@ from ..shapes.families.library import (
 )
 from ..shapes.kinds import DictShape, ListShape, ModelShape, ScalarShape, Shape
 from ..wire.json_text import is_object, plain_numbers
+from ..wording.stock import INVALID
 from .keys import with_declared_names
 from .library_keys import locations_of
 from .loading import BadKey, current_loading
@@ -83,7 +84,7 @@ class Validating:
             is_repeat = any(key[:end] in refused for end in range(len(key) + 1))
             if not (is_repeat or (is_vague and key in above)):
                 errors.append((path, instead or [fault.message]))
-        return errors or [((), ["Invalid value."])]
+        return errors or [((), [INVALID])]
 
 
 class _Finder:

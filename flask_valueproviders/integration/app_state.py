@@ -25,8 +25,10 @@ from ..providers.state import APP_STATE_KEY
 from ..scalars.locales import require_babel
 from ..shapes.binders import BinderProvider, Binders
 from ..shapes.raw_body import RAW_BODY
+from ..wording.language import CHOOSER_KEY
 from .invalid_status import apply_invalid_status
 from .settings import AppSettings, SharedSettings, current_items
+from .translation.chooser import LanguageChooser
 
 #: The attribute that ``@bind`` leaves on the function it was given.
 BOUND_LATER = "_valueproviders_bound_by"
@@ -55,6 +57,7 @@ class AppState(ModelHost):
         #: Whether anyone could notice if the model were built again.
         self.is_final = False
         self._bind = bind
+        self._language = app.extensions[CHOOSER_KEY] = LanguageChooser(self)
         self._factories = self.settings.factories
         self._feeds: tuple[list[Factory], tuple[Feed, ...]] = ([], ())
         #: The plans of views that bind differently on different rules or methods.
@@ -174,6 +177,7 @@ class AppState(ModelHost):
             if self.settings.locale_selector is not None:
                 require_babel()
             apply_invalid_status(self.app)
+            self._language.check()
             problems = self._catch_up()
             built = self.application()
             problems += _misplaced_decorators(built.originals.values())

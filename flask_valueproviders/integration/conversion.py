@@ -12,6 +12,8 @@ from ..providers.document import DocumentValueProvider
 from ..providers.flat import KeyValueProvider
 from ..providers.result import converts_results
 from ..shapes.binders import NO_BINDERS
+from ..wording.message import about
+from ..wording.reports import ShownError
 from .app_state import current_app_state
 
 _KEY = "value"
@@ -28,8 +30,8 @@ def _convert(raw_value: Any, annotation: Any, locale: str | None) -> Any:
         return load_from(cached_shape(annotation, binders.without_running()), provider, _KEY)
     except ValidationError as error:
         messages = [
-            f"{within}: {message}" if (within := key[len(_KEY) :].lstrip(".")) else message
+            about(within, message) if (within := key[len(_KEY) :].lstrip(".")) else message
             for key, each in error.messages_dict.items()
             for message in each
         ]
-        raise ValidationError(messages) from None
+        raise ShownError(messages) from None

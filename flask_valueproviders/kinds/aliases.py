@@ -18,6 +18,7 @@ from ..providers.nodes import Node
 from ..shapes.fields import Recursive
 from ..shapes.jobs import DESCRIBE, DOCUMENT, FLATTEN, GATHER, LOCATE
 from ..shapes.kinds import ListShape, Shape
+from ..wording.values import A_LIST, EXPECTED_KIND
 
 
 @dataclass
@@ -74,7 +75,9 @@ def _recognise(builder: ShapeBuilder, field: Any, inherited: Inherited) -> Shape
 def _gather(run: Gatherer, shape: AliasShape, nodes: Nodes, key: str, scope: Scope) -> Any:
     read = scope.select(nodes)
     if isinstance(shape.target.shape, ListShape) and read and _is_plain_item(read[0]):
-        return run.refuse("Expected a list.", read)  # making it a list of one would never end
+        return run.refuse(
+            EXPECTED_KIND.filled(kind=A_LIST), read
+        )  # making it a list of one would never end
     return run.gather(shape.target.shape, nodes, key, scope)
 
 

@@ -30,10 +30,12 @@ from ..shapes.jobs import DESCRIBE, DOCUMENT, FLATTEN, GATHER, LOCATE
 from ..shapes.kinds import DictShape, FileShape, ListShape, ModelShape, ScalarShape, Shape
 from ..wire.json_text import is_object
 from ..wire.keys import is_number
+from ..wording.message import chained
+from ..wording.values import A_FILE, A_LIST, AN_OBJECT, EXPECTED_KIND, ONE_VALUE, OR
 from .aliases import AliasShape
 from .tags import is_one_model, members_of
 
-VALUE, FILE, LIST, OBJECT = "one value", "a file", "a list", "an object"
+VALUE, FILE, LIST, OBJECT = ONE_VALUE, A_FILE, A_LIST, AN_OBJECT
 _TAKERS: dict[str, Any] = {
     VALUE: ScalarShape,
     FILE: FileShape,
@@ -76,7 +78,7 @@ class EitherShape(Shape):
         return self.option_for(data)
 
     def why_undecided(self, data: Any) -> Any:
-        return [f"Expected {' or '.join(self.options)}."]
+        return [EXPECTED_KIND.filled(kind=chained(OR, self.options))]
 
     def takes_as_value(self, text: Any) -> bool:
         """Whether its scalars could read ``text``, going by their types alone."""

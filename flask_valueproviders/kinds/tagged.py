@@ -22,7 +22,6 @@ from ..engine.builder import ShapeBuilder, Unbindable, recognises, unbindable_if
 from ..engine.containers import Listing
 from ..engine.loading import Refused
 from ..engine.model_builder import Inherited, schema_of
-from ..engine.schemas import NOT_AN_OBJECT
 from ..providers.nodes import Node
 from ..scalars.choices import wire_value
 from ..scalars.fields import Choice
@@ -33,6 +32,9 @@ from ..shapes.kinds import ListShape, Member, Model, ModelShape, Shape
 from ..shapes.markers import Marks
 from ..wire.json_text import is_object
 from ..wire.names import NameTable
+from ..wording.message import followed_by
+from ..wording.stock import ONE_OF, REQUIRED, WRONG_INPUT_TYPE
+from ..wording.values import NOT_AN_OBJECT
 from .tags import (
     Variants,
     filters_by_variant,
@@ -136,7 +138,7 @@ class TaggedShape(ModelShape):
 
     def convert(self, data: Any) -> Any:
         if not is_object(data):
-            raise ValidationError(f"Invalid input type. {NOT_AN_OBJECT}")
+            raise ValidationError(followed_by(WRONG_INPUT_TYPE, NOT_AN_OBJECT))
         variant, keys = self.variant_of(data), self.tag_keys(data)
         if variant is None:
             raise ValidationError(self.why_undecided(data))
@@ -148,10 +150,8 @@ class TaggedShape(ModelShape):
         if type(sent) is Refused:
             return sent.messages
         values = (value for variant in self.variants for value in variant.values)
-        choices = f"Must be one of: {', '.join(str(wire_value(value)) for value in values)}."
-        return [
-            choices if sent not in (None, "") else f"Missing data for required field. {choices}"
-        ]
+        choices = ONE_OF.filled(choices=", ".join(str(wire_value(value)) for value in values))
+        return [choices if sent not in (None, "") else followed_by(REQUIRED, choices)]
 
 
 @recognises

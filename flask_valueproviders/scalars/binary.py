@@ -10,6 +10,7 @@ from typing import Any
 
 from werkzeug.datastructures import FileStorage
 
+from ..wording.values import FILE_EXTENSION, FILE_TOO_LARGE, FILE_TYPE, NOT_BASE64, NOT_FILE
 from .fields import Field
 
 _TO_STANDARD_ALPHABET = str.maketrans({"-": "+", "_": "/", " ": "+", "\r": None, "\n": None})
@@ -32,13 +33,10 @@ class File(Field):
     """
 
     default_error_messages = {  # noqa: RUF012
-        "invalid": (
-            'Not a file. Send the form with enctype="multipart/form-data",'
-            " and the file with a filename."
-        ),
-        "too_large": "The file is larger than {max_size:,} bytes.",
-        "extension": "The file's name must end in one of: {choices}.",
-        "content_type": "The file's type must be one of: {choices}.",
+        "invalid": NOT_FILE,
+        "too_large": FILE_TOO_LARGE,
+        "extension": FILE_EXTENSION,
+        "content_type": FILE_TYPE,
     }
 
     def __init__(
@@ -80,7 +78,7 @@ class Base64(Field):
             secret = Base64(required=True)  # "aGk=" loads as b"hi"
     """
 
-    default_error_messages = {"invalid": "Not valid base64."}  # noqa: RUF012
+    default_error_messages = {"invalid": NOT_BASE64}  # noqa: RUF012
 
     def _deserialize(self, value: Any, attr: Any, data: Any, **kwargs: Any) -> bytes:
         if isinstance(value, bytes):

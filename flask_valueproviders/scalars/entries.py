@@ -5,22 +5,38 @@ from __future__ import annotations
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 from marshmallow import ValidationError
 
+from ..wording.message import Message, followed_by, worded
+from ..wording.values import (
+    AMBIGUOUS,
+    HINT_LOCAL_DATE,
+    HINT_LOCAL_DATETIME,
+    HINT_LOCAL_INTEGER,
+    HINT_LOCAL_NUMBER,
+    NOT_A_VALUE,
+)
 from .choices import Choices
 from .fields import Field
 from .locales import formats_for
 from .text import Unreadable
 from .usual import Usual
 
+#: By notation, the hint for text that neither the invariant form nor the locale's can read.
+_LOCAL_HINTS = {
+    "integer": HINT_LOCAL_INTEGER,
+    "number": HINT_LOCAL_NUMBER,
+    "date": HINT_LOCAL_DATE,
+    "datetime": HINT_LOCAL_DATETIME,
+}
+
 
 class ScalarField(Field):
     """The field of a scalar type for which marshmallow has none."""
 
-    default_error_messages = {"invalid": "Not a valid value."}  # noqa: RUF012
+    default_error_messages = {"invalid": NOT_A_VALUE}  # noqa: RUF012
 
     def __init__(self, scalar: Scalar) -> None:
         super().__init__()
@@ -76,12 +92,13 @@ class Scalar:
                 readings.append(self.read(spelling))
         example = formats.examples[self.notation]
         if not readings:
-            raise Unreadable(f"{self.expected[:-1]}, or the local form, such as {example}.")
+            raise Unreadable(_LOCAL_HINTS[self.notation].filled(example=example))
         if len(readings) == 2 and readings[0] != readings[1]:
             invariant, local = (str(reading).removesuffix(".0") for reading in readings)
             raise Unreadable(
-                f"{text.strip()!r} is ambiguous: it could mean {local} or {invariant}."
-                f" Write it like {example}."
+                AMBIGUOUS.filled(
+                    text=text.strip(), local=local, invariant=invariant, example=example
+                )
             )
         return readings[0]
 
@@ -92,17 +109,14 @@ class Scalar:
             choices = ", ".join(map(str, self.choices.spellings))
             return field.make_error(self.error_key, choices=choices, **details)
         error = field.make_error(self.error_key, **details)
-        if field.error_messages[self.error_key] not in self._stock_messages:
-            return error
-        hint = str(cause) if isinstance(cause, Unreadable) else self.expected
-        return ValidationError(f"{error.args[0]} {hint}")
-
-    @cached_property
-    def _stock_messages(self) -> list[Any]:
-        return [
-            vars(cls).get("default_error_messages", {}).get(self.error_key)
-            for cls in self.field.__mro__
-        ]
+        said = error.messages[0] if type(error.messages) is list and error.messages else None
+        if type(said) is Message:
+            hint = cause.args[0] if isinstance(cause, Unreadable) else self.expected
+            code = getattr(hint, "code", "") or said.code
+            return ValidationError(
+                followed_by(said, hint, code) if said.msgid else worded(said, code)
+            )
+        return error
 
 
 SCALARS: dict[type, Scalar] = {}

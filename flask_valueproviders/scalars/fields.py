@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from marshmallow import fields
 
+from ..wording.stock import ONE_OF
+
 # marshmallow 3 cannot subscript its fields, and marshmallow 4 wants them subscripted.
 if TYPE_CHECKING:
     Field = fields.Field[Any]
@@ -19,7 +21,7 @@ else:
 class Choice(Field):
     """One of some values: a ``Literal``'s, or an ``Enum``'s members."""
 
-    default_error_messages = {"unknown": "Must be one of: {choices}."}  # noqa: RUF012
+    default_error_messages = {"unknown": ONE_OF}  # noqa: RUF012
 
     def __init__(self, options: Sequence[Any]) -> None:
         super().__init__()

@@ -42,6 +42,8 @@ class LocaleFormats:
 
     def __init__(self, locale: Any) -> None:
         symbols = locale.number_symbols["latn"]
+        self.group: str = symbols["group"]
+        self.decimal: str = symbols["decimal"]
         primary, secondary = locale.decimal_formats[None].grouping
         separator = _separator_pattern(symbols["group"])
         groups = rf"[1-9][0-9]{{0,{secondary - 1}}}(?:{separator}[0-9]{{{secondary}}})*"

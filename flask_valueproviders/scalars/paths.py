@@ -6,6 +6,7 @@ import os
 from pathlib import PosixPath, PurePath, WindowsPath
 from typing import Any
 
+from ..wording.values import HINT_PATH
 from .entries import Scalar, derives_scalars, register_scalars
 from .usual import NOT_BLANK, Usual
 
@@ -25,11 +26,10 @@ def _entry(cls: type[PurePath]) -> Scalar:
             raise ValueError
         return cls(str(value))
 
-    expected = "Expected a path, as text without NUL."
     described = {"type": "string", "format": "path"}
     is_stock = cls.__module__.partition(".")[0] == "pathlib"  # a subclass may run its own code
     usual = (Usual(str, NOT_BLANK + r' and "\0" not in {0}', read=cls),) if is_stock else ()
-    return Scalar(cls, described, read, _write, expected, is_plain=False, usual=usual)
+    return Scalar(cls, described, read, _write, HINT_PATH, is_plain=False, usual=usual)
 
 
 @derives_scalars

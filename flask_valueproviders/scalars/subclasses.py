@@ -10,6 +10,7 @@ from typing import Any
 
 from marshmallow import ValidationError, fields
 
+from ..wording.values import NOT_A_VALUE
 from .entries import SCALARS, Scalar, derives_scalars
 
 #: ``__html__`` would make trusted HTML of a client's text. The others mark a model.
@@ -30,7 +31,7 @@ class _Constructing:
         try:
             return self.cls(plain)
         except (ValueError, OverflowError) as error:
-            raise ValidationError(str(error) or "Not a valid value.") from error
+            raise ValidationError(str(error) or NOT_A_VALUE) from error
 
 
 class StringSubclass(_Constructing, fields.String):

@@ -6,6 +6,7 @@ from functools import cache
 from typing import Any
 from zoneinfo import ZoneInfo, available_timezones
 
+from ..wording.values import HINT_ZONE
 from .entries import Scalar, register_scalars
 
 
@@ -30,6 +31,4 @@ def _write(zone: ZoneInfo) -> str:
 
 
 _SCHEMA = {"type": "string", "examples": ["Europe/Paris"]}
-register_scalars(
-    Scalar(ZoneInfo, _SCHEMA, _read, _write, "Expected a time zone, such as Europe/Paris.")
-)
+register_scalars(Scalar(ZoneInfo, _SCHEMA, _read, _write, HINT_ZONE))

@@ -12,6 +12,7 @@ from typing import Any
 from marshmallow import Schema, ValidationError, fields, validate
 
 from ..errors import DeclarationError
+from ..wording.stock import INVALID, NO_MATCH
 from .hints import signature_of
 from .validators import Holds, Pattern
 
@@ -76,7 +77,7 @@ def _regex_validator(function: Any) -> validate.Validator:
         return validate.Regexp(function.__self__)
     if method in ("fullmatch", "search"):
         return Pattern(function.__self__, whole=method == "fullmatch")
-    return Holds(function, validate.Regexp.default_message)
+    return Holds(function, NO_MATCH)
 
 
 def _check_signature(function: Any, signature: inspect.Signature) -> None:
@@ -99,7 +100,7 @@ def _check_with(function: Callable[[Any], Any], value: Any) -> None:
     verdict = function(value)
     # marshmallow 4 ignores what a validator returns, so a predicate would pass everything.
     if verdict is False:
-        raise ValidationError("Invalid value.")
+        raise ValidationError(INVALID)
     if verdict is None or verdict is True or verdict is value:
         return
     if isinstance(verdict, ValidationError):

@@ -19,6 +19,7 @@ from marshmallow import validate
 
 from ..errors import DeclarationError
 from ..scalars.fields import Field
+from ..wording.values import NOT_ASCII, UUID_VERSION
 from .callables import name_of, require_plain
 from .fields import Union
 from .validators import Digits, Holds, MultipleOf, Offset, Pattern
@@ -197,10 +198,10 @@ class Translator:
             return self._pattern(_as_pydantic_reads(value) if isinstance(value, str) else value)
         if key == "ascii_only":
             self._require((str,), written)
-            return Holds(str.isascii, "Must have only ASCII characters.")
+            return Holds(str.isascii, NOT_ASCII)
         if key == "uuid_version":
             self._require((UUID,), written)
-            message = f"Must be a version {value} UUID."
+            message = UUID_VERSION.filled(version=value)
             return Holds(lambda sent: getattr(sent, "version", None) == value, message)
         raise _not_applied(f"The constraint {written}")
 

@@ -10,6 +10,7 @@ from typing import Any
 from ..providers.sources import UNPREFIXED, BindingSource
 from ..wire.keys import named_segments
 from ..wire.names import fold
+from ..wording.stock import WRONG_INPUT_TYPE
 
 
 class Shape:
@@ -58,7 +59,7 @@ class Shape:
 
     def why_undecided(self, data: Any) -> Any:
         """The error messages for an object that ``chosen_for`` has no shape for."""
-        return ["Invalid input type."]
+        return [WRONG_INPUT_TYPE]
 
     def parts(self) -> Iterable[Shape]:
         """The shapes directly within this one."""

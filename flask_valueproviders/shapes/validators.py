@@ -10,7 +10,20 @@ from decimal import Decimal
 from typing import Any
 
 from marshmallow import ValidationError
-from marshmallow.validate import Regexp, Validator
+from marshmallow.validate import Validator
+
+from ..wording.stock import INVALID, NO_MATCH
+from ..wording.values import (
+    HAS_OFFSET,
+    MAX_DIGITS,
+    MAX_PLACES,
+    MAX_WHOLE_DIGITS,
+    NEEDS_OFFSET,
+    NOT_FINITE,
+    NOT_MULTIPLE,
+    TYPE_NOT_ALLOWED,
+    WRONG_OFFSET,
+)
 
 
 class Constraint(Validator):
@@ -35,7 +48,7 @@ class Pattern(Constraint):
 
     def fault(self, value: Any) -> str | None:
         find = self.regex.fullmatch if self.whole else self.regex.search
-        return None if find(value) else Regexp.default_message
+        return None if find(value) else NO_MATCH
 
 
 @dataclass(eq=False)
@@ -43,7 +56,7 @@ class Holds(Constraint):
     """A value of which ``predicate`` is true."""
 
     predicate: Callable[[Any], Any]
-    message: str = "Invalid value."
+    message: str = INVALID
 
     def fault(self, value: Any) -> str | None:
         return None if self.predicate(value) else self.message
@@ -60,7 +73,7 @@ class MultipleOf(Constraint):
             is_multiple = not value % self.step
         else:
             is_multiple = _divides(_as_decimal(self.step), _as_decimal(value))
-        return None if is_multiple else f"Must be a multiple of {self.step}."
+        return None if is_multiple else NOT_MULTIPLE.filled(step=self.step)
 
 
 def _as_decimal(number: Any) -> Decimal:
@@ -91,18 +104,18 @@ class Digits(Constraint):
     def fault(self, value: Any) -> str | None:
         number = _as_decimal(value)
         if not number.is_finite():
-            return "Must be a finite number."
+            return NOT_FINITE
         _, digits, exponent = number.as_tuple()
         zeros = len(digits) - len(bytes(digits).rstrip(b"\0"))
         before = max(number.adjusted() + 1, 0) if number else 0
         after = max(-int(exponent) - zeros, 0) if number else 0
         if self.total is not None and before + after > self.total:
-            return f"Must have at most {self.total} digits."
+            return MAX_DIGITS.filled(max=self.total)
         if self.places is not None and after > self.places:
-            return f"Must have at most {self.places} decimal places."
+            return MAX_PLACES.filled(max=self.places)
         if self.total is not None and self.places is not None:
             if before > (room := max(self.total - self.places, 0)):
-                return f"Must have at most {room} digits before the decimal point."
+                return MAX_WHOLE_DIGITS.filled(max=room)
         return None
 
 
@@ -118,10 +131,10 @@ class Offset(Constraint):
             raise TypeError(f"{type(value).__name__} has no time zone")
         offset = value.utcoffset()
         if (offset is not None) != self.aware:
-            return f"Expected a time {'with' if self.aware else 'without'} a UTC offset."
+            return NEEDS_OFFSET if self.aware else HAS_OFFSET
         in_zone = (value.replace(tzinfo=self.zone, fold=fold).utcoffset() for fold in (0, 1))
         if self.zone is not None and offset not in in_zone:
-            return f"Expected a time with the UTC offset of {self.zone}."
+            return WRONG_OFFSET.filled(zone=str(self.zone))
         return None
 
 
@@ -138,4 +151,4 @@ class OfAnyType(Validator):
         try:
             return self.validator(value)
         except TypeError:
-            raise ValidationError("A value of this type is not allowed here.") from None
+            raise ValidationError(TYPE_NOT_ALLOWED) from None

@@ -18,6 +18,8 @@ from ...shapes.hints import UNANNOTATED
 from ...shapes.jobs import GATHER
 from ...shapes.kinds import CustomShape, ModelShape
 from ...wire.keys import KeyTail, join_name
+from ...wording.reports import ShownError, messages_of, raised_in, set_messages
+from ...wording.stock import REQUIRED
 from ..messages import ErrorList, load
 from ..single_plans import single_plan
 from .embedded import sent_values
@@ -30,7 +32,7 @@ from .values import is_filled
 ABSENT = object()
 
 
-class NotBound(InvalidValues, ValidationError):  # type: ignore[misc]
+class NotBound(InvalidValues, ShownError):  # type: ignore[misc]
     """Raised by ``context.bind``. A binder may catch it as either of its bases.
 
     ``errors`` has whole keys. ``messages`` has keys within the binder's own if it ``is_relative``,
@@ -38,20 +40,21 @@ class NotBound(InvalidValues, ValidationError):  # type: ignore[misc]
     """
 
     def __init__(self, errors: dict[str, list[str]], within: str | None = None) -> None:
-        self.messages = errors
+        messages = errors
         self.is_relative = within is not None
         if within is not None:
-            self.messages = {KeyTail(key) or SCHEMA: each for key, each in errors.items()}
+            messages = {KeyTail(key) or SCHEMA: each for key, each in errors.items()}
             errors = {join_name(within, KeyTail(key)): each for key, each in errors.items()}
-        self.errors = errors
-        self.response, self.field_name, self.valid_data, self.kwargs = None, SCHEMA, None, {}
+        ShownError.__init__(self, messages)
+        set_messages(self, errors)
+        self.response = None
 
 
 class NothingSent(NotBound):
     """Nothing was sent at the key. Uncaught, it counts as the binder returning ``None``."""
 
     def __init__(self, key: str) -> None:
-        super().__init__({"": ["Missing data for required field."]}, key)
+        super().__init__({"": [REQUIRED]}, key)
 
 
 def declared_type(shape: CustomShape) -> Any:
@@ -161,8 +164,8 @@ def call_binder(run: Gatherer, shape: CustomShape, context: BindingContext) -> A
         value = missing if shape.stand_in else None
     except ValidationError as error:
         if isinstance(error, NotBound) and not error.is_relative:
-            raise InvalidValues(errors=error.errors) from None
-        return run.refuse({error.field_name: error.messages})
+            raise InvalidValues(errors=messages_of(error)) from None
+        return run.refuse({error.field_name: raised_in(error)})
     finally:
         types_being_bound.reset(token)
     if value is not None or shape.stand_in:

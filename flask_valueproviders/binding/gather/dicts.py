@@ -8,7 +8,7 @@ from typing import Any
 from marshmallow import ValidationError, missing
 
 from ...engine.loading import Entries, Refused
-from ...engine.schemas import NOT_AN_OBJECT
+from ...engine.stock_messages import field_message
 from ...providers.nodes import Matches, Node
 from ...shapes.jobs import GATHER
 from ...shapes.kinds import CustomShape, DictShape, ModelShape, Shape, UntypedShape
@@ -16,6 +16,7 @@ from ...wire.json_text import is_object
 from ...wire.keys import Path, is_number
 from ...wire.limits import MAX_ITEMS
 from ...wire.names import NameTable, fold
+from ...wording.values import KEY_NOT_ONE_VALUE, KEY_TWICE, NO_KEY, NO_VALUE, NOT_AN_OBJECT
 from .blanks import gather_part, is_quoted_null
 from .embedded import sent_values
 from .gatherer import Gatherer, Nodes, through_brackets
@@ -46,7 +47,7 @@ def gather_dict(run: Gatherer, shape: DictShape, nodes: Nodes, key: str, scope: 
     first = objects[0]
     if first.is_document:
         if is_quoted_null(first.data) and not shape.sees_blank:
-            return run.refuse(shape.field.error_messages["invalid"], objects)
+            return run.refuse(field_message(shape.field, "invalid"), objects)
         run.fill(is_filled(shape, first.data))
         if run.is_ready(shape, objects) or not is_object(first.data):
             run.took(key, objects)
@@ -148,13 +149,13 @@ def _add_pair(
     if name == "" and value == "":  # a spare row that was left empty
         return
     if name is missing:
-        name = run.refuse("This Value has no Key.")
+        name = run.refuse(NO_KEY)
     elif isinstance(name, list | dict):
-        name = run.refuse("A Key must be one value.")
+        name = run.refuse(KEY_NOT_ONE_VALUE)
     elif name in entries:
-        name = run.refuse("This Key was sent twice.")
+        name = run.refuse(KEY_TWICE)
     if "Value" not in halves:
-        value = run.refuse("This Key has no Value.")
+        value = run.refuse(NO_VALUE)
     if value is not missing or isinstance(name, Refused):
         entries[name] = value
         entries.labels[name] = label

@@ -10,11 +10,14 @@ from marshmallow import ValidationError, missing
 from werkzeug.http import parse_list_header
 
 from ...engine.loading import Refused, Rows, RowsOnDemand
+from ...engine.stock_messages import field_message
 from ...providers.nodes import Node
 from ...providers.sources import HEADER
 from ...shapes.jobs import GATHER
 from ...shapes.kinds import FileShape, ListShape, ModelShape, ScalarShape, Shape, UntypedShape
 from ...wire.limits import MAX_ITEMS
+from ...wording.stock import WRONG_TYPE
+from ...wording.values import REST_UNREAD
 from .blanks import gather_part, is_quoted_null
 from .embedded import sent_values
 from .gatherer import Gatherer, Nodes
@@ -40,7 +43,10 @@ def gather_list(run: Gatherer, shape: ListShape, nodes: Nodes, key: str, scope: 
     first = chosen[0]
     if first.is_document and is_quoted_null(first.data):
         if not (shape.delimiter or shape.sees_blank):
-            return run.refuse(shape.field.error_messages.get("invalid", "Invalid type."), chosen)
+            has_own = "invalid" in shape.field.error_messages
+            return run.refuse(
+                field_message(shape.field, "invalid") if has_own else WRONG_TYPE, chosen
+            )
     if first.is_document and (run.is_ready(shape, chosen) or not _has_rows(shape, first.data)):
         run.fill(first.data)
         run.took(key, chosen)
@@ -132,7 +138,7 @@ def _gather_rows(
     for position, (label, nodes) in enumerate(rows):
         if run.loading.refusals > run.loading.max_errors:
             # This item fails for certain, so that a list which was cut short never loads.
-            yield None, run.refuse("Too many values are invalid to read the rest.")
+            yield None, run.refuse(REST_UNREAD)
             return
         row_key = key if label is None else f"{key}[{label}]"
         item = gather_row(run, shape.item_at(position), nodes, row_key, scope)

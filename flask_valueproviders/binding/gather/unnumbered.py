@@ -15,14 +15,9 @@ from ...providers.nodes import Node
 from ...shapes.kinds import DictShape, ListShape, ModelShape, ScalarShape, Shape
 from ...wire.keys import Path
 from ...wire.names import fold
+from ...wording.values import UNCLEAR_ROWS, UNEQUAL_ROWS
 from .gatherer import Nodes
 from .rows import Row
-
-_FIX = "Give each row an index, as in [0] and [1]."
-UNEQUAL = (
-    f"Rows sent with [] cannot be paired, because their fields were not sent equally often. {_FIX}"
-)
-UNCLEAR = f"Rows sent with [] hold a list, and its items could belong to several rows. {_FIX}"
 
 #: For each key beneath the rows, the row of each of its values.
 _Placement = dict[Path, Sequence[int]]
@@ -48,10 +43,10 @@ def unnumbered_rows(nodes: Nodes, taker: _Taker) -> list[Row]:
     }
     most = max((length for _, counts in sent for length in counts.values()), default=0)
     if len(lengths) > 1:
-        raise ValidationError(UNEQUAL)
+        raise ValidationError(UNEQUAL_ROWS)
     # In "a[][]=1&a[][]=2" nothing says where one row ends.
     if most > 1 and (not lengths or any(node.values() for node in nodes)):
-        raise ValidationError(UNCLEAR)
+        raise ValidationError(UNCLEAR_ROWS)
     count = max(lengths, default=most)
     rows: list[Row] = [(None, []) for _ in range(count)]
     for (node, counts), lists in zip(sent, listed, strict=True):
@@ -123,17 +118,17 @@ def _without_last_brackets(path: Path) -> Path:
 def _place_items(rows: Node, counts: dict[Path, int], lists: set[Path]) -> _Placement:
     """The row of each item, told from where it stands among the rows' other fields."""
     if len(_order(rows)) != sum(counts.values()):  # these are rows within one of several rows
-        raise ValidationError(UNCLEAR)
+        raise ValidationError(UNCLEAR_ROWS)
     order = list(map(_without_last_brackets, _order(rows)))
     if Counter(order) != counts or lists == counts.keys():
-        raise ValidationError(UNCLEAR)
+        raise ValidationError(UNCLEAR_ROWS)
     positions: dict[Path, list[int]] = {}
     for position, path in enumerate(order):
         positions.setdefault(path, []).append(position)
     fields = [each for path, each in positions.items() if path not in lists]
     starts, ends = ([pick(row) for row in zip(*fields, strict=True)] for pick in (min, max))
     if any(end > start for end, start in zip(ends, starts[1:], strict=False)):
-        raise ValidationError(UNCLEAR)  # sent column by column
+        raise ValidationError(UNCLEAR_ROWS)  # sent column by column
     return {path: _rows_of(positions[path], starts, ends) for path in lists}
 
 
@@ -145,13 +140,13 @@ def _rows_of(items: list[int], starts: list[int], ends: list[int]) -> list[int]:
     leads, trails = items[0] < starts[0], items[-1] > ends[-1]
     is_a_column = len(items) == len(starts) and (items[-1] < starts[0] or items[0] > ends[-1])
     if (leads and trails) or is_a_column:
-        raise ValidationError(UNCLEAR)
+        raise ValidationError(UNCLEAR_ROWS)
     placed = []
     for item in items:
         row = bisect_right(starts, item) - 1
         is_between = row < 0 or item > ends[row]
         if is_between and not (leads or trails):
-            raise ValidationError(UNCLEAR)
+            raise ValidationError(UNCLEAR_ROWS)
         placed.append(row + 1 if is_between and leads else row)
     return placed
 

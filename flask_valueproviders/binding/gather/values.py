@@ -10,7 +10,7 @@ from uuid import UUID
 from marshmallow import ValidationError, missing
 from werkzeug.datastructures import FileStorage
 
-from ...engine.schemas import SEVERAL_VALUES
+from ...engine.stock_messages import field_message
 from ...providers.flat import FlatNode
 from ...providers.nesting import OWN, Tree, Unread
 from ...providers.nodes import Node
@@ -20,13 +20,19 @@ from ...shapes.jobs import GATHER
 from ...shapes.kinds import FileShape, ScalarShape, Shape, UntypedShape
 from ...wire.limits import MAX_ITEMS, exceeded
 from ...wire.parts import NotText, require_text
+from ...wording.values import (
+    BARE_KEY,
+    FILE_FOR_TEXT,
+    KEYS_BENEATH,
+    SEVERAL_VALUES,
+    UNNUMBERED_ROWS,
+    VALUE_AND_KEYS,
+)
 from .blanks import marked_if_blank
 from .embedded import is_empty_upload, sent_values
 from .gatherer import Gatherer, Nodes, through_brackets
 from .rows import by_segment
 from .scope import Scope
-
-KEYS_BENEATH = "Expected one value, but keys were sent beneath this one."
 
 
 def _has_keys(node: Node) -> bool:
@@ -66,7 +72,7 @@ def gather_scalar(run: Gatherer, shape: ScalarShape, nodes: Nodes, key: str, sco
         return run.refuse(SEVERAL_VALUES)
     value = choose_checkbox(shape, values) if shape.is_bool and len(values) > 1 else values[0]
     if value == "" and is_bare_flag(shape, node):
-        return run.refuse(f"The key has no value. Send {key}=true or {key}=false.")
+        return run.refuse(BARE_KEY.filled(key=key))
     run.fill(is_filled(shape, value))
     if isinstance(value, str):
         text = _marked(run, shape, value, node)
@@ -117,9 +123,9 @@ def _typed(run: Gatherer, shape: ScalarShape, value: Any, node: Node) -> Any:
     if isinstance(shape.field, Unannotated):
         if value is None or not feed.is_submitted:
             return value
-        return run.refuse(shape.field.error_messages["invalid"])
+        return run.refuse(field_message(shape.field, "invalid"))
     if isinstance(value, FileStorage) and (shape.is_string or shape.conversion):
-        return run.refuse("Expected text, but a file was sent.")
+        return run.refuse(FILE_FOR_TEXT)
     is_text = shape.is_string and not shape.alternatives
     if is_text and (feed.is_route or feed.is_action) and type(value) in (int, float, UUID):
         return str(value)
@@ -213,13 +219,13 @@ def untyped_tree(tree: Any, max_items: int, fill: Callable[[Any], object]) -> An
     if len(values or tree) > max_items:
         raise exceeded(MAX_ITEMS, max_items)
     if "" in tree:
-        raise ValidationError("Rows without indexes cannot be told apart here. Number them.")
+        raise ValidationError(UNNUMBERED_ROWS)
     if not values:
         data = {}
         for segment in tree:
             data[segment] = untyped_tree(tree[segment], max_items, fill)
         return data
     if len(tree) > 1:
-        raise ValidationError("Both a value and keys beneath it were sent. Send one or the other.")
+        raise ValidationError(VALUE_AND_KEYS)
     fill(any(not isinstance(value, str) or value.strip() for value in values))
     return list(values) if len(values) > 1 or isinstance(values[0], str) else values[0]

@@ -13,6 +13,7 @@ from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 from marshmallow import ValidationError, missing
 
 from ...errors import DeclarationError
+from ...wording.stock import INVALID
 from ..hints import annotations_of, is_union, unwrap
 from ..sentinels import is_sentinel
 from .base import Attribute, Family
@@ -114,9 +115,9 @@ def _argument_for(instance: Any, spec: Any, held: Any) -> Any:
 
 def _message_of(error: Exception) -> str:
     if not isinstance(error, ValueError | TypeError):
-        return "Invalid value."
+        return INVALID
     # attrs' own validators add the attribute and the value to their message.
-    return (str(error.args[0]) if len(error.args) > 1 else str(error)) or "Invalid value."
+    return (str(error.args[0]) if len(error.args) > 1 else str(error)) or INVALID
 
 
 def _attribute_at_fault(cls: Any, error: Exception) -> str | None:

@@ -11,18 +11,18 @@ from typing import Any, Literal
 from marshmallow import EXCLUDE, RAISE, missing
 
 from ...errors import DeclarationError
+from ...wording.stock import REQUIRED, UNKNOWN_FIELD
+from ...wording.values import INVALID_KEY
 from ..constraints import foreign_name
 from ..hints import type_name
 from .base import Attribute, Family, read_attribute
 from .library import ANY_ENTRY, Content, Fault, Library, Rejected, Validator
+from .msgspec_messages import msgspec_message
 
 _PLACE = re.compile(r"(.*) - at (`key` in )?`\$(.*)`", re.DOTALL)
 _STEP = re.compile(r"\.([^.\[]+)|\[(\d+)\]|\[\.\.\.\]")
 _NAMED_FIELD = re.compile(r"Object (missing required|contains unknown) field `(.*)`", re.DOTALL)
-_OF_FIELD = {
-    "missing required": "Missing data for required field.",
-    "contains unknown": "Unknown field.",
-}
+_OF_FIELD = {"missing required": REQUIRED, "contains unknown": UNKNOWN_FIELD}
 
 
 class Structs(Family):
@@ -132,7 +132,7 @@ class _Validator(Validator):
             strict = content is not Content.TEXT
             return msgspec.convert(data, self._type, strict=strict, str_keys=True)
         except msgspec.ValidationError as error:
-            raise Rejected([_fault(str(error))]) from None
+            raise Rejected([_fault(error)]) from None
 
     def _as_json(self, data: Any) -> bytes | None:
         try:
@@ -154,11 +154,14 @@ class _Validator(Validator):
         return {} if "$defs" in schema else schema
 
 
-def _fault(text: str) -> Fault:
+def _fault(error: Exception) -> Fault:
     """msgspec gives the place of a fault only in its message, as in "- at `$.lines[0]`"."""
-    placed = _PLACE.fullmatch(text)
+    placed = _PLACE.fullmatch(text := str(error))
     message, path = (placed[1], placed[3]) if placed else (text, "")
     steps = [name or (int(index) if index else ANY_ENTRY) for name, index in _STEP.findall(path)]
     if named := _NAMED_FIELD.fullmatch(message):
         return Fault((*steps, named[2]), _OF_FIELD[named[1]])
-    return Fault(tuple(steps), f"Invalid key: {message}" if placed and placed[2] else message)
+    if error.__cause__ is None:  # else it passes on what a __post_init__ raised
+        message = msgspec_message(message)
+    is_key = placed and placed[2]
+    return Fault(tuple(steps), INVALID_KEY.filled(message=message) if is_key else message)

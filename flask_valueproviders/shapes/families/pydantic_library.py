@@ -15,6 +15,7 @@ from ...errors import DeclarationError
 from ..constraints import foreign_name, is_foreign_check, is_pydantics_own
 from ..hints import type_name
 from .library import Content, Fault, Library, Location, Rejected, Validator
+from .pydantic_messages import pydantic_message
 
 UNKNOWN = {"forbid": RAISE, "allow": INCLUDE, "ignore": EXCLUDE}
 _RAW_EXTRAS = ("BeforeValidator", "WrapValidator", "PlainValidator")
@@ -196,10 +197,10 @@ class _Validator(Validator):
             return self._adapter.validator.validate_python(data, strict=False)
         except self._core.ValidationError as error:
             # Without the input, which may be a secret.
-            found = error.errors(include_url=False, include_context=False, include_input=False)
+            found = error.errors(include_input=False)
             found = found[:max_faults]
             faults = [
-                Fault(each["loc"], each["msg"], each["type"].endswith("_type"))
+                Fault(each["loc"], pydantic_message(each), each["type"].endswith("_type"))
                 for each in [each for each in found if not _asks_for_sentinel(each)] or found
             ]
             raise Rejected(faults) from None

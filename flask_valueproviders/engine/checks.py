@@ -1,0 +1,70 @@
+"""Runs a field's validators as marshmallow's ``And`` does, and notes whose each message is."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from marshmallow import ValidationError, validate
+
+from ..shapes.validators import OfAnyType
+from ..wording.message import Message, is_text
+from .stock_messages import field_message, validator_message
+
+# marshmallow 3 takes a function's False for an invalid value.
+_FALSE_FAILS = hasattr(validate.And, "default_error_message")
+
+
+def check_field(field: Any, value: Any) -> Any:
+    """Raise a ``ValidationError`` with the messages of all the validators that refuse ``value``."""
+    messages = None
+    for validator in field.validators:
+        try:
+            if type(validator) is validate.And:
+                check_field(_Members(validator), value)
+            elif validator(value) is False and _FALSE_FAILS:
+                _fail_on_false(field, validator)
+        except ValidationError as error:
+            said = _messages_of(field, validator, error.messages)
+            if messages is None:
+                messages, details = list(said), error.kwargs
+            else:
+                messages, details = [*messages, *said], details | error.kwargs
+    if messages:
+        raise ValidationError(messages, **details)
+    return value
+
+
+def check_with(validator: Any, value: Any) -> Any:
+    """Run one validator that a field keeps beside its list of them."""
+    return check_field(_Members(validate.And(validator)), value)
+
+
+class _Members:
+    """The validators of an ``And``, as a field holds its own."""
+
+    def __init__(self, group: Any) -> None:
+        self.validators = group.validators
+        self.error_messages = {"validator_failed": getattr(group, "error", None)}
+        self.last_said: dict[int, str] = {}
+
+
+def _fail_on_false(field: Any, validator: Any) -> None:
+    if not isinstance(validator, validate.Validator):
+        # Through marshmallow, which also warns.
+        options: Any = {"error": field_message(field, "validator_failed")}
+        validate.And(lambda _: False, **options)(None)
+
+
+def _messages_of(field: Any, validator: Any, messages: Any) -> Iterable[Any]:
+    if type(messages) is not list:  # And would spell a lazy string out, letter by letter
+        return [messages] if isinstance(messages, dict) or is_text(messages) else list(messages)
+    if len(messages) != 1 or type(text := messages[0]) is not str:
+        return messages
+    # The rows of a list tend to be wrong in the same way.
+    if (said := field.last_said.get(id(validator))) != text:
+        inner = validator.validator if type(validator) is OfAnyType else validator
+        said = validator_message(inner, text)
+        if type(said) is Message and said.msgid:  # another may quote what a client sent
+            field.last_said[id(validator)] = said
+    return (said,)

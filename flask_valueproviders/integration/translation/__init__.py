@@ -1,0 +1,1 @@
+"""Finds an app's catalogs, and the language of each request."""
