@@ -9,7 +9,7 @@ from typing import Any
 from flask import Flask
 from werkzeug.local import LocalProxy
 
-from ..application.controllers.classes import Controller, find_controllers
+from ..application.controllers.classes import Controller, find_controllers, refuse_blueprint
 from ..application.model import ApplicationModel
 from ..providers.composite import CompositeValueProvider
 from ..providers.state import APP_STATE_KEY, STATE_ATTRIBUTE, RequestState, state_of
@@ -76,8 +76,10 @@ class ValueProviders(SharedSettings):
 
             ext.map_controllers(app, OrdersController, shop.controllers)
 
-        Raises ``DeclarationError`` with every mistake that it finds, or if the model is built.
+        Raises ``DeclarationError`` with every mistake that it finds, if the model is built, or
+        if ``app`` is a blueprint: to put controllers beneath one, name it in their ``@area``.
         """
+        refuse_blueprint(app)
         AppState.of(app, "map_controllers()").map_controllers(find_controllers(controllers))
 
     def application_model(self, app: Flask) -> ApplicationModel:
@@ -127,8 +129,9 @@ def _preparing(app: Flask, app_state: AppState) -> Callable[..., Any]:
 def _create_values() -> None:
     # A request whose view binds nothing has no state yet, and gets its composite only on demand.
     current = current_request()
-    if hasattr(current, STATE_ATTRIBUTE):
-        _values_of(current)
+    state = getattr(current, STATE_ATTRIBUTE, None)
+    if state is not None and not hasattr(current, _VALUES_ATTRIBUTE):
+        setattr(current, _VALUES_ATTRIBUTE, CompositeValueProvider(state))
 
 
 def _values_of(current: Any) -> CompositeValueProvider:
