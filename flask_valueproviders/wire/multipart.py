@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from itertools import chain
 from typing import IO, Any, NamedTuple
 
@@ -22,6 +23,7 @@ from .urlencoded import CHARSET_FIELD
 
 _PARTS = Field, File
 _NO_MORE = NeedData, Epilogue
+_LONG_PART, _MARGIN = 2048, 8
 
 
 class Form(NamedTuple):
@@ -95,9 +97,10 @@ class StrictMultipartParser:
     def _events(self, stream: IO[bytes], boundary: bytes) -> Iterator[object]:
         limit = self._settings.max_form_memory_size
         decoder = MultipartDecoder(boundary, limit)
-        chunk: bytes | None = b""
-        while chunk is not None:
-            chunk = stream.read(CHUNK) or None
+        chunks: Iterable[bytes] = iter(partial(stream.read, CHUNK), b"")
+        if limit is None or limit > 2 * CHUNK:  # a lower limit is also one on a chunk
+            chunks = _cut_before_boundaries(chunks, b"--" + boundary)
+        for chunk in chain(chunks, [None]):
             try:
                 decoder.receive_data(chunk)
             except RequestEntityTooLarge:
@@ -173,6 +176,21 @@ class StrictMultipartParser:
         if file:
             self._file_parts.append((file, text))
         return text
+
+
+def _cut_before_boundaries(chunks: Iterable[bytes], boundary: bytes) -> Iterator[bytes]:
+    """The same bytes, with a cut shortly before the end of each long part.
+
+    Once the decoder holds a boundary, it goes over all that is before it with a slow pattern.
+    """
+    for chunk in chunks:
+        start = last = 0
+        while (found := chunk.find(boundary, last + 1)) >= 0:
+            if found - last > _LONG_PART:
+                yield chunk[start : found - _MARGIN]
+                start = found - _MARGIN
+            last = found
+        yield chunk[start:]
 
 
 def _header(part: Field | File, name: str) -> str | None:
