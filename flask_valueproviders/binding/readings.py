@@ -74,6 +74,8 @@ class RequestPlan:
 
     #: The fast path's way to the data of all parameters at once, if the URL holds them.
     read_url: Any = None
+    #: The same for their values, if loading those needs no ``Binding``.
+    load_url: Any = None
     #: A library's parser for its JSON bodies.
     quick_parser: Any = None
 

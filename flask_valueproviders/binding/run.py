@@ -18,7 +18,7 @@ from .fast.shortcuts import PartialShortcut, Shortcuts
 from .fast.tops import Tops
 from .fast.trees import Unusual
 from .fast.typed.body import Decoded
-from .fast.urls import url_reader
+from .fast.urls import url_loader, url_reader
 from .finder import Finder
 from .gather.trace import Trace
 from .messages import UNKNOWN_FIELD, ErrorList, load, located_in
@@ -49,6 +49,7 @@ def request_plan_for(
         for reading in request_plan.readings:
             reading.shortcut = shortcuts.of(reading)
         request_plan.read_url = url_reader(request_plan, traits)
+        request_plan.load_url = url_loader(request_plan)
         request_plan.quick_parser = quick_parser(request_plan, traits)
         plan.request_plans[key] = request_plan
     return request_plan

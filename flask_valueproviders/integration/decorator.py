@@ -115,12 +115,17 @@ def _arguments(view: BoundView, args: tuple[Any, ...], kwargs: dict[str, Any]) -
     if plan.others:
         supplied = {*supplied, *plan.others}
     request_plan = request_plan_for(plan, state, feeds, forwarded, set_aside)
+    is_debugged = app_state.app.config["DEBUG"]
+    if request_plan.load_url and not (supplied or is_debugged):
+        if (arguments := request_plan.load_url(state)) is not None:
+            state.last_binding = request_plan, supplied, set()
+            return arguments  # type: ignore[no-any-return]
     binding = Binding(request_plan, state, supplied, view.function)
     state.last_binding = request_plan, supplied, binding.asked
     try:
         arguments = binding.arguments()
     finally:
-        if app_state.app.config["DEBUG"]:
+        if is_debugged:
             # Looking reads sources that binding did not need; their faults are not this view's.
             with suppress(HTTPException):
                 log_near_misses(view.label)

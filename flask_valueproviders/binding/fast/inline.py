@@ -180,7 +180,8 @@ def _terms(validator: Any, loaded: type | None) -> list[tuple[str, Any]] | None:
     if kind is validate.Length and loaded in _SIZED:
         if validator.equal is not None:
             return [("len({0}) == {1}", validator.equal)]
-        return [("len({0}) >= {1}", validator.min), ("len({0}) <= {1}", validator.max)]
+        least = ("{0}" if validator.min == 1 else "len({0}) >= {1}", validator.min)
+        return [least, ("len({0}) <= {1}", validator.max)]
     elif kind is validate.OneOf and loaded in (str, int, float, bool):
         if type(validator.choices) in (list, tuple, set, frozenset):
             return [("{0} in {1}", validator.choices)]

@@ -46,7 +46,7 @@ def static_default(shape: Shape) -> Any:
 
 def scalar_loader(shape: ScalarShape) -> Callable[[Any], Any] | None:
     """A loader for plainly valid values, which hands any other to the field; or ``None``."""
-    read = _reader(shape) if is_stock(shape) and not shape.alternatives else None
+    read = plain_reader(shape)
     if read is None:
         return None
     general, default = shape.load, static_default(shape)
@@ -92,12 +92,14 @@ def union_loader(shape: ScalarShape) -> Callable[[Any], Any] | None:
     return load_union
 
 
-def _reader(shape: ScalarShape) -> Callable[[Any], Any] | None:
+def plain_reader(shape: ScalarShape) -> Callable[[Any], Any] | None:
     """A function that gives the converted value, or ``missing`` if in doubt.
 
     A ``ValueError`` is the strict reader's refusal.
     """
     conversion = shape.conversion
+    if shape.alternatives or not is_stock(shape):
+        return None
     if conversion is None:
         if shape.keeps_blank:
             return lambda value: value if type(value) is str else missing

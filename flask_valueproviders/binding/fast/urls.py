@@ -4,14 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from typing import Any
+from uuid import UUID
+
+from marshmallow import missing
 
 from ...errors import BindingError
 from ...providers.state import RequestState
 from ...providers.traits import HAS_QUERY, HAS_URL_VALUES
+from ...scalars.entries import SCALARS
 from ...shapes.kinds import ScalarShape
 from ...wire.limits import MAX_KEY_LENGTH
 from ...wire.urlencoded import parse_pairs
+from ..plan import Parameter
 from ..readings import RequestPlan
+from .code import FunctionCode
+from .inline import inline_check, usual_branches
+from .scalar_loaders import plain_reader, static_default
 from .trees import give_up
 
 #: Gives the data of all parameters that were sent, by wire name, or ``None`` to hand over.
@@ -61,3 +69,40 @@ def url_reader(request_plan: RequestPlan, traits: int) -> UrlReader | None:
         return data
 
     return read_url
+
+
+def url_loader(request_plan: RequestPlan) -> UrlReader | None:
+    """A reader that gives the view's arguments at once, if loading them runs no user's code."""
+    plan, read_url = request_plan.plan, request_plan.read_url
+    if read_url is None or plan.strict or plan.state_names or plan.unbindable:
+        return None
+    code = FunctionCode("load_url", read_url=read_url, missing=missing)
+    code.add("if (data := read_url(data)) is None:", "    return None")
+    entries = []
+    with code.block("try:"):
+        code.add("pass")
+        for position, parameter in enumerate(plan.parameters):
+            if not _add_loading(code, parameter, f"value_{position}"):
+                return None
+            entries.append(f"{code.constant(parameter.name)}: value_{position}")
+    code.add("except (ValueError, TypeError, LookupError, ArithmeticError):", "    return None")
+    code.add(f"return {{{', '.join(entries)}}}")
+    return code.function()
+
+
+def _add_loading(code: FunctionCode, parameter: Parameter, value: str) -> bool:
+    """Add the lines that load a parameter into ``value``, or say that it needs its field."""
+    shape: Any = parameter.shape
+    read, check = plain_reader(shape), inline_check(code, shape, value)
+    if read is None or check is None:
+        return False
+    give_up, default = "return None", static_default(shape)
+    if_absent = give_up if default is missing else f"{value} = {code.constant(default)}"
+    branches = [(f"{value} is missing", [if_absent]), *usual_branches(code, shape, value, give_up)]
+    is_read = f"({value} := {code.constant(read)}({value})) is not missing and {check}"
+    branches.append((f"type({value}) is str", [f"if not ({is_read}):", f"    {give_up}"]))
+    if shape.conversion is SCALARS[UUID] and not shape.field.validators:  # from <uuid:id>
+        branches.append((f"type({value}) is {code.constant(UUID)}", []))
+    code.add(f"{value} = data.get({code.constant(parameter.wire_name)}, missing)")
+    code.choose(branches, [give_up])
+    return True
