@@ -11,7 +11,7 @@ from ...engine.adapters import Guard
 from ...engine.class_fields import by_position
 from ...engine.hooks import Hooks
 from ...engine.internals import loads_fields_itself, own_steps, validation_of
-from ...engine.keys import for_own_code
+from ...engine.keys import AsSent
 from ...engine.loading import Refused, current_loading
 from ...engine.self_use import may_change_fields
 from ...scalars.usual import NOT_BLANK
@@ -21,7 +21,7 @@ from .code import Branch, FunctionCode, Loader
 from .endings import Ending, as_load_raises, hook_calls, keeps_unknown, may_be_left_out
 from .inline import untyped, usual_branches, usual_forms
 from .scalar_loaders import has_field_hooks, is_stock
-from .spellings import Spellings
+from .spellings import Showings, Spellings
 
 _NOT_TEXT = frozenset((int, float, bool, list, dict, ExactFloat))
 
@@ -134,13 +134,14 @@ def _add_preprocessing(code: FunctionCode, model: Model, hooks: Hooks) -> None:
     """Make ``original``, the copy that hooks are shown, and run the ``pre_load`` hooks on it."""
     loading, keys = code.constant(current_loading), code.constant(frozenset(model.by_key))
     code.add("if type(data) is not dict:", "    return otherwise(data)")
-    shown = f"{code.constant(for_own_code)}({code.constant(model)}, data)"
+    shown = f"{code.constant(Showings(model).copy_of)}(data)"
     code.add(f"original = data.copy() if {keys}.issuperset(data) else {shown}")
     code.add(f"if {loading}.get().refusals:", "    return otherwise(data)", "data = original")
     if hooks.pre_load:
         code.add("try:", f"    data = {hook_calls(code, hooks, 'pre_load', 'data')}")
         code.add("except ValidationError as error:")
         code.add(f"    raise {code.constant(as_load_raises)}(error, None) from error")
+    code.add(f"if type(data) is {code.constant(AsSent)}:", "    data = dict(data)")
 
 
 def _add_exact_reading(code: FunctionCode, model: Model, values: list[str]) -> None:

@@ -521,6 +521,28 @@ def test_hooks_are_shown_the_same_objects(base, leaf, unknown, strict):
     assert_same(annotation, [*documents, OTHERS], digits=True, strict=strict)
 
 
+@pytest.mark.parametrize("unknown", [ma.RAISE, ma.EXCLUDE, ma.INCLUDE])
+def test_a_hook_that_reads_and_writes_a_respelled_key_is_shown_the_same(unknown):
+    class Trimming(ma.Schema):
+        user_name = fields.String()
+        unit_price = fields.Decimal()
+
+        @ma.pre_load
+        def trim(self, data, **options):
+            calls.append((type(data).__name__, list(data.items()), "unit_price" in data))
+            if "user_name" in data:
+                data["user_name"] = data["user_name"].strip()
+            return data
+
+    rows = [
+        {"userName": " a "},
+        {"UnitPrice": 1.5, "x": [2.5]},
+        {"user_name": "a", "userName": "b"},
+    ]
+    annotation = given_field(fields.List(fields.Nested(Trimming, unknown=unknown)))
+    assert_same(annotation, [[row, row] for row in rows])
+
+
 def require_a(schema):
     schema.fields["a"].required = True
 
