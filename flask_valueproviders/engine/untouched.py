@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from functools import cached_property
 from itertools import chain, repeat
+from operator import itemgetter
 from typing import Any
 
 from marshmallow import EXCLUDE
@@ -62,7 +63,7 @@ class Columns:
         if not shape.is_container or kinds.isdisjoint((dict, list)):
             return True
         if type(shape) is ModelShape:
-            return self._objects(shape, _only(dict, values, kinds))
+            return self._objects(_only(dict, values, kinds))
         if isinstance(shape, ListShape):
             lists = _only(list, values, kinds)
             if shape.positions:
@@ -72,6 +73,8 @@ class Columns:
             entries = chain.from_iterable(map(dict.values, _only(dict, values, kinds)))
             return shape.key not in self._mattering and self._items(shape.value, entries)
         present = [each for each in values if each is not None] if type(None) in kinds else values
+        if isinstance(shape, ModelShape) and self._suit_every_variant(shape, present):
+            return True
         return all(
             part is not None and part is not shape and self._of(part).are_untouched(its)
             for part, its in shape.by_choice(present)
@@ -80,13 +83,37 @@ class Columns:
     def _items(self, shape: Shape, items: Any) -> bool:
         return shape not in self._mattering or self._of(shape).are_untouched(list(items))
 
-    def _objects(self, shape: ModelShape, objects: list[Any]) -> bool:
-        if others := set().union(*objects) - self._harmless:
+    def _suit_every_variant(self, union: ModelShape, objects: list[Any]) -> bool:
+        """Whether a tagged union's objects are untouched whichever flat model each one is.
+
+        That spares sorting them by their tags.
+        """
+        tag = union.model.members[0].key
+        try:
+            tags = set(map(itemgetter(tag), objects))
+        except (KeyError, TypeError):
+            return False
+        chosen = [union.chosen_for({tag: each}) if type(each) is str else None for each in tags]
+        if not all(type(each) is ModelShape for each in chosen):
+            return False
+        variants = [self._of(each) for each in chosen if each]
+        if any(each._needs_preparing or each._members for each in variants):
+            return False
+        keys = set().union(*objects)
+        return all(each._takes(keys) for each in variants)
+
+    def _takes(self, keys: set[Any]) -> bool:
+        """Whether each key is one that its model declares, or is harmless."""
+        if others := keys - self._harmless:
+            shape: Any = self._shape
             if not all(_is_harmless(shape, key) for key in others):
                 return False
             if len(self._harmless) + len(others) < _REMEMBERED:
                 self._harmless = self._harmless | {key for key in others if len(key) < 100}
-        return all(
+        return True
+
+    def _objects(self, objects: list[Any]) -> bool:
+        return self._takes(set().union(*objects)) and all(
             column.are_untouched(list(map(dict.get, objects, repeat(key))))
             for key, column in self._members
         )
