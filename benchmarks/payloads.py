@@ -3,7 +3,7 @@
 import enum
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from typing import Any
 from uuid import UUID
@@ -39,6 +39,10 @@ class Status(enum.Enum):
 def _undeclared(n: int) -> dict[str, Any]:
     values = (f"https://example.com/items/{n}", n, True, None, {"id": n, "name": "Ada"}, ["a", "b"])
     return {f"other_field_{index}": values[index % len(values)] for index in range(26)}
+
+
+def _vector(n: int) -> list[float]:
+    return [round((n - i - 0.5) / 1009, 8) for i in range(1000)]
 
 
 PAYLOADS = [
@@ -87,13 +91,25 @@ PAYLOADS = [
         "10 vectors of 1,000 floats",
         10,
         Model("Row", {"id": int, "vector": list[float]}),
-        lambda n: {"id": n, "vector": [round((n - i - 0.5) / 1009, 8) for i in range(1000)]},
+        lambda n: {"id": n, "vector": _vector(n)},
     ),
     Payload(
         "1,000 rows of whole numbers for floats",
         1000,
         Model("Row", {"x": float, "y": float, "width": float, "height": float}),
         lambda n: {"x": n, "y": 2 * n, "width": 640, "height": 480},
+    ),
+    Payload(
+        "The vectors, each with a price as a number",
+        10,
+        Model("Row", {"price": Decimal, "vector": list[float]}),
+        lambda n: {"price": n + 0.25, "vector": _vector(n)},
+    ),
+    Payload(
+        "100 articles of 5 kB",
+        100,
+        Model("Row", {"id": int, "reading_time": timedelta, "text": str}),
+        lambda n: {"id": n, "reading_time": f"PT{n}M", "text": f'Step {n}: say "when".\n' * 250},
     ),
     Payload(
         "1,000 rows of a tagged union",

@@ -6,8 +6,16 @@ from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
 from ..errors import MalformedRequest
-from ..wire.json_text import InvalidJson, QuickParser, check_document, is_object, parse_json
+from ..wire.json_text import (
+    InvalidJson,
+    QuickParser,
+    check_document,
+    check_parsed,
+    is_object,
+    parse_json,
+)
 from ..wire.limits import Limits
+from ..wire.number_arrays import parse_around_arrays
 from .nodes import Node, ProviderTree
 from .tree import TreeProvider
 
@@ -79,7 +87,8 @@ class JsonTree(ProviderTree):
     def __init__(self, text: str, limits: Limits, quick: QuickParser | None) -> None:
         self.text, self._quick = text, quick
         self._limits = limits
-        self._parsed: dict[bool, Any] = {}
+        #: By whether fractions keep their digits; under ``None``, those outside long arrays do.
+        self._parsed: dict[bool | None, Any] = {}
 
     @property
     def is_parsed(self) -> bool:
@@ -100,6 +109,13 @@ class JsonTree(ProviderTree):
             except InvalidJson as error:
                 raise MalformedRequest(f"The body is not valid JSON: {error}.") from None
         return self._parsed[exact]
+
+    def top_with_plain_arrays(self) -> Any:
+        """Like ``top(exact=True)``, for a reader that wants no digits from arrays of numbers."""
+        if not self._parsed and (data := parse_around_arrays(self.text)) is not None:
+            check_parsed(self.text, data, self._limits)
+            self._parsed[None] = data
+        return self._parsed[None] if None in self._parsed else self.top(exact=True)
 
 
 class DocumentValueProvider(TreeProvider):

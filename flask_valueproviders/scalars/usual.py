@@ -11,6 +11,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 from uuid import UUID, SafeUUID
 
@@ -73,6 +74,7 @@ def _read_date(text: str) -> date | None:
         return None
 
 
+@lru_cache(maxsize=1024)  # durations are slow to read, and real data has few different ones
 def _read_duration(text: str) -> timedelta | None:
     if (match := _DURATION.fullmatch(text)) is None:
         return None
@@ -88,7 +90,7 @@ def _read_duration(text: str) -> timedelta | None:
 def usual_spans(unit: str) -> tuple[Usual, ...]:
     """The forms of a ``timedelta`` whose plain numbers count ``unit``."""
     whole = Usual(int, "{0}.bit_length() < 27", read=timedelta(**{unit: 1}).__mul__)
-    return Usual(str, read=_read_duration), whole
+    return Usual(str, "len({0}) < 48", read=_read_duration), whole
 
 
 def _read_base64(text: str) -> bytes | None:
@@ -125,6 +127,8 @@ USUAL: dict[type, tuple[Usual, ...]] = {
     ),
     Decimal: (
         Usual(str, read=_read_decimal),
+        # Where the float is finite and not zero, the exponent is one that Decimal takes.
+        Usual(ExactFloat, f"{{0}} and {_IS_FINITE}", "{0}.text", Decimal),
         Usual(ExactFloat, gives="{0}.text", read=_read_decimal),
         Usual(int, _IS_SMALL, read=Decimal),
     ),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple, NoReturn
 
 from .charsets import codec_for, decode
@@ -45,6 +45,9 @@ _SURROGATE = re.compile(r"\\u[dD][89a-fA-F]")
 _SURROGATE_PAIR = re.compile(r"\\u[dD][89abAB]..\\u[dD][c-fC-F]")
 _PLAIN_LEAVES = frozenset((str, int, bool, type(None)))
 _CONTAINERS = frozenset((dict, list))
+#: Measuring this much text with escapes takes as long as walking over one value.
+_CHARACTERS_PER_VALUE = 40
+_SHORT = 2500
 _AS_SQUARE = bytes.maketrans(b"{}", b"[]")
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
 
@@ -75,10 +78,18 @@ def parse_json(text: str, limits: Limits, *, exact: bool, quick: QuickParser | N
             data = None  # our own parser names the fault
     if data is None:
         data = _parse_strictly(text, limits, exact=exact)
-    check_depth(text, limits)
-    if may_have_too_many_items(text, limits):
-        _check_items(data, limits)
+    check_parsed(text, data, limits)
     return data
+
+
+def check_parsed(text: str, data: Any, limits: Limits) -> None:
+    """Raise ``LimitExceeded`` if ``text``, parsed as ``data``, is too deep or too wide."""
+    # Escapes make the text slow to measure, and long prose has few values to walk over.
+    if not ("\\" in text and _is_few_values(data, len(text) // _CHARACTERS_PER_VALUE, limits)):
+        check_depth(text, limits)
+    if may_have_too_many_items(text, limits):
+        for level in _levels(data):
+            limits.check(MAX_ITEMS, max(map(len, level)))
 
 
 def _parse_strictly(text: str, limits: Limits, *, exact: bool) -> Any:
@@ -112,11 +123,20 @@ def may_have_too_many_items(text: str, limits: Limits) -> bool:
     return len(text) > 2 * max_items and text.count(",") >= max_items
 
 
-def _check_items(data: Any, limits: Limits) -> None:
-    """Hold parsed JSON to the limit on items. It shares no parts, so each is met once."""
+def _is_few_values(data: Any, most: int, limits: Limits) -> bool:
+    """Whether parsed JSON has at ``most`` that many values, and is within the limit on depth."""
+    for depth, level in enumerate(_levels(data), 1):
+        most -= sum(map(len, level))
+        if most < 0 or depth > limits[MAX_DEPTH]:
+            return False
+    return True
+
+
+def _levels(data: Any) -> Iterator[list[Any]]:
+    """The lists and objects at each depth of parsed JSON, which shares no parts."""
     level = [data] if type(data) in _CONTAINERS else []
     while level:
-        limits.check(MAX_ITEMS, max(map(len, level)))
+        yield level
         level = [
             item
             for container in level
@@ -137,6 +157,8 @@ def _depth_at_end(text: str) -> int:
 def check_depth(text: str, limits: Limits) -> None:
     """Measure valid JSON by its brackets, which costs a fraction of a walk over the data."""
     max_depth = limits[MAX_DEPTH]
+    if len(text) < _SHORT and text.count("{") + text.count("[") <= max_depth:
+        return
     unescaped = _without_escaped_quotes(text) if "\\" in text else text
     marks = unescaped.encode(errors="replace").translate(_AS_SQUARE, _NOT_STRUCTURE)
     if marks.count(b"[") <= max_depth:

@@ -66,9 +66,7 @@ class Shortcuts:
         self._traits = traits
         plan = request_plan.plan
         typed = typed_body(request_plan, names, traits) if self._apply else None
-        self._read_top = TopReader(
-            names, left_to_the_model(plan), typed, exact_numbers=plan.exact
-        ).read
+        self._read_top = TopReader(names, left_to_the_model(plan), typed, plan).read
         self._trees = TreeReaders(strict=self._strict)
 
     def of(self, reading: Reading) -> Shortcut:

@@ -10,6 +10,8 @@ from ...providers.feeds import Feed
 from ...providers.state import RequestState
 from ...providers.traits import HAS_JSON, HAS_URL_VALUES
 from ...wire.names import NameTable, fold
+from ..plan import Plan
+from .parsers import arrays_need_no_digits
 from .trees import Unusual
 from .typed.body import TypedBody
 
@@ -26,15 +28,15 @@ class TopReader:
         names: NameTable,
         spelled_freely: Set[str],
         typed: TypedBody | None,
-        *,
-        exact_numbers: bool,
+        plan: Plan,
     ) -> None:
         """``spelled_freely`` are the folded names that a document may have in any spelling."""
         self._loose_in_documents = names.loose.keys() - spelled_freely
         self._exact_names = frozenset(names.exact)
         self._loose_names = names.loose
         self._meant_by, self._near = names.meant_by, names.near
-        self._typed, self._exact_numbers = typed, exact_numbers
+        self._typed, self._exact_numbers = typed, plan.exact
+        self._has_plain_arrays = plan.exact and arrays_need_no_digits(plan)
 
     def read(self, feed: Feed, state: RequestState, tops: Tops) -> Top:
         """Give a feed's top level, and keep it in ``tops`` for the next parameter."""
@@ -54,7 +56,10 @@ class TopReader:
                 if (data := self._typed.top(provider, state.limits)) is not None:
                     tops[feed] = data, None
                     return data, None
-            data = provider.top(self._exact_numbers)
+            if self._has_plain_arrays and type(provider) is JsonTree:
+                data = provider.top_with_plain_arrays()
+            else:
+                data = provider.top(self._exact_numbers)
             if provider.is_flat:
                 flat = provider
                 if provider.bare_keys:

@@ -32,7 +32,7 @@ class Version:
 
     def __init__(self, recipes: Recipes, recipe: Recipe) -> None:
         self.recipes, self.recipe = recipes, recipe
-        hook = ExactFloat if recipes.exact else None
+        hook = ExactFloat if recipes.marks_fractions else None
         self._decode = recipes.msgspec.json.Decoder(recipe.annotation, float_hook=hook).decode
 
     def decode(self, text: str, limits: Limits) -> Any:
@@ -82,16 +82,18 @@ class Decoder:
         version, max_items = self._version, limits[MAX_ITEMS]
         if version is None or self._max_items != max_items:
             with self._lock:
-                recipes = Recipes(
-                    self._msgspec,
-                    self._lessons,
-                    int(min(max_items, sys.maxsize)),
-                    exact=self._exact,
-                )
-                version = self._version = Version(recipes, self._arrange(recipes))
-                self._max_items = max_items
+                version = self._made(max_items, marks_fractions=False)
+                if self._exact and version.recipes.has_parsed:
+                    version = self._made(max_items, marks_fractions=True)
+                self._version, self._max_items = version, max_items
                 self._versions += 1
         return version
+
+    def _made(self, max_items: int, *, marks_fractions: bool) -> Version:
+        most = int(min(max_items, sys.maxsize))
+        recipes = Recipes(self._msgspec, self._lessons, most, exact=self._exact)
+        recipes.marks_fractions = marks_fractions
+        return Version(recipes, self._arrange(recipes))
 
     def missed(self, version: Version, parsed: Any) -> None:
         """Learn from a body that did not decode, so that the next one like it does."""

@@ -53,6 +53,10 @@ class Recipes:
     has_skips = False
     #: The most keys that one of its Structs takes.
     widest = 0
+    #: It leaves some value as it was parsed, to a loader that may want a fraction's digits.
+    has_parsed = False
+    #: It decodes each fraction that has no type as an ``ExactFloat``.
+    marks_fractions = False
 
     def __init__(self, msgspec: Any, lessons: Lessons, max_items: int, *, exact: bool) -> None:
         self.msgspec, self.lessons, self.exact = msgspec, lessons, exact
@@ -68,7 +72,9 @@ class Recipes:
                 if shape.field.allow_none and recipe.annotation is not Any:
                     recipe = replace(recipe, annotation=recipe.annotation | None)
                 self._made[shape] = recipe
-        return self._made[shape]
+        made = self._made[shape]
+        self.has_parsed |= made.annotation is Any and made.load is not None
+        return made
 
     def limited(self, container: Any) -> Any:
         """The type of a list or a dict, held to the limit on items."""

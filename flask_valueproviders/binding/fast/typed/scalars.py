@@ -12,6 +12,7 @@ from marshmallow import fields
 
 from ....scalars.entries import SCALARS
 from ....shapes.kinds import ScalarShape, UntypedShape
+from ....wire.json_text import plain_numbers
 from ..scalar_loaders import is_stock
 from .recipes import Recipe, Recipes, is_unchecked, only
 
@@ -35,7 +36,7 @@ def scalar_recipe(recipes: Recipes, shape: ScalarShape) -> Recipe | None:
 
     def learn(values: list[Any]) -> None:
         try:
-            recipes.msgspec.convert(values, list[annotation | None])
+            recipes.msgspec.convert(plain_numbers(values), list[annotation | None])
         except recipes.msgspec.ValidationError:
             recipes.lessons.unusual.add(shape)
         if is_time and any(map(LONG_FRACTION.search, only(str, values))):
@@ -57,6 +58,6 @@ def _native_type(shape: ScalarShape) -> type | None:
 
 def untyped_recipe(recipes: Recipes, shape: UntypedShape) -> Recipe | None:
     is_raw = is_unchecked(shape) and shape.field.declared is fields.Raw
-    if recipes.exact or not (is_raw and shape.field.allow_none):
+    if recipes.marks_fractions or not (is_raw and shape.field.allow_none):
         return None
     return Recipe(Any, depth=math.inf)
