@@ -36,6 +36,9 @@ _VARIADIC = (_Kind.VAR_POSITIONAL, _Kind.VAR_KEYWORD)
 class BoundView:
     """A function under ``@bind``: its signature and options, from which each app makes a plan."""
 
+    #: Whether ``@wraps(view)`` was found above it, with other decorators between the two.
+    is_beneath_wraps = False
+
     def __init__(
         self,
         function: Callable[..., Any],
@@ -77,7 +80,7 @@ class BoundView:
         """Whether it is a decorator's wrapper: it takes ``**kwargs``, beneath ``@wraps(view)``."""
         wraps_another = getattr(self.wrapper, "__wrapped__", self.function) is not self.function
         kinds = (each.kind for each in self.signature.parameters.values())
-        return wraps_another and _Kind.VAR_KEYWORD in kinds
+        return (wraps_another or self.is_beneath_wraps) and _Kind.VAR_KEYWORD in kinds
 
     @property
     def decorator_name(self) -> str:
@@ -91,14 +94,14 @@ class BoundView:
 
     def check_can_wrap_method(self, method: Any) -> None:
         """Raise if it decorates ``method``, and ``self`` would arrive in a parameter that binds."""
-        for first in (
-            each for each in self._parameters if [each.name] == self.positional_names[:1]
-        ):
-            if first.annotation is not UNANNOTATED and self in decorators_of(method):
-                raise DeclarationError(
-                    f"{self.label}, parameter {first.name!r}: It would be given the method's self."
-                    f" Put it after *args, as in wrapper(*args, {first.name}, **kwargs)."
-                )
+        first = self._parameters[0] if self._parameters else None
+        if first is None or [first.name] != self.positional_names[:1]:
+            return
+        if first.annotation is not UNANNOTATED and self in decorators_of(method):
+            raise DeclarationError(
+                f"{self.label}, parameter {first.name!r}: It would be given the method's self."
+                f" Put it after *args, as in wrapper(*args, {first.name}, **kwargs)."
+            )
 
     def resolve(self, annotation: Any) -> Any:
         """An annotation of the view, with its names looked up."""
@@ -205,10 +208,12 @@ def _wrapped_by(layer: Any) -> list[Any]:
     if not inspect.isfunction(layer):
         return [layer.func] if hasattr(layer, "func") and hasattr(layer, "keywords") else []
     # A function that takes any keywords and closes over another is taken to wrap it.
-    if not layer.__code__.co_flags & inspect.CO_VARKEYWORDS:
-        return []
+    return _closed_over(layer) if layer.__code__.co_flags & inspect.CO_VARKEYWORDS else []
+
+
+def _closed_over(function: Any) -> list[Any]:
     found = []
-    for cell in layer.__closure__ or ():
+    for cell in getattr(function, "__closure__", None) or ():
         with suppress(ValueError):  # an empty cell
             found.append(cell.cell_contents)
     return functions_among(found)
@@ -221,16 +226,32 @@ def functions_among(objects: Iterable[Any]) -> list[Any]:
 
 def bound_view_of(function: Any) -> BoundView | None:
     """The ``BoundView`` of ``function`` or of anything that it wraps, if there is one."""
+    decorators = decorators_of(function)
     views = (getattr(layer, BOUND, None) for layer in layers(function))
     found = (view for view in views if isinstance(view, BoundView))
-    return next((view for view in found if not view.is_decorator), None)
+    return next((view for view in found if view not in decorators), None)
 
 
 def decorators_of(function: Any) -> list[BoundView]:
     """The decorators on ``function`` that bind parameters of their own, outermost first."""
     functions = (x.__func__ if type(x) is MethodType else x for x in layers(function))
-    views = map(_views.get, dict.fromkeys(map(id, functions)))
-    return [view for view in views if view is not None and view.is_decorator]
+    views = (_views.get(id(each)) or _hidden_by_wraps(each) for each in functions)
+    return [view for view in dict.fromkeys(views) if view is not None and view.is_decorator]
+
+
+def _hidden_by_wraps(layer: Any) -> BoundView | None:
+    """The ``@bind`` in ``@wraps(view) @other @bind``, where ``layer`` is the wrapper of ``other``.
+
+    ``@wraps`` has made that wrapper point past it, to the view.
+    """
+    if (wrapped := getattr(layer, "__wrapped__", None)) is None:
+        return None
+    called = [each for each in _closed_over(layer) if each is not wrapped]
+    for view in (_views.get(id(each)) for function in called for each in layers(function)):
+        if view is not None and wrapped in _closed_over(view.function):
+            view.is_beneath_wraps = True
+            return view
+    return None
 
 
 def view_class_of(view_function: Any) -> Any:

@@ -125,6 +125,30 @@ def test_a_client_cannot_send_what_the_decorator_passes_on_by_another_way(app, s
     assert client.get("/?tenant=other", headers={"X-Tenant": "closed"}).status_code == 403
 
 
+def test_another_decorator_may_stand_between_wraps_and_bind(app, stack):
+    def logged(function):
+        return wraps(function)(lambda *args, **kwargs: function(*args, **kwargs))
+
+    def with_logged_tenant(view):
+        @wraps(view)
+        @logged
+        @bind
+        def wrapper(*args, tenant: Annotated[str, FromHeader("X-Tenant")], **kwargs):
+            return view(*args, tenant=tenant, **kwargs)
+
+        return wrapper
+
+    @app.get("/<id>")
+    @stack(with_logged_tenant)
+    def view(id: int, tenant: str):
+        return [id, tenant]
+
+    app.add_url_rule("/plain/<id>", "plain", with_logged_tenant(lambda id, tenant: [id, tenant]))
+    assert app.test_client().get("/7?tenant=other", headers=ACME).json == [7, "acme"]
+    assert app.test_client().get("/plain/7", headers=ACME).json == ["7", "acme"]
+    assert documented(app, "/{id}") == ["header X-Tenant", "path id"]
+
+
 def test_a_view_without_bind_gets_its_url_values_as_flask_gives_them(app):
     @app.get("/<int:id>/<slug>")
     @paginated
