@@ -13,6 +13,7 @@ from ..providers.composite import ChosenValues
 from ..providers.feeds import Feed
 from ..providers.state import RequestState
 from ..wire.limits import MAX_DEPTH, MAX_ERRORS, exceeded
+from ..wording.stock import UNKNOWN_FIELD
 from .fast.parsers import quick_parser
 from .fast.shortcuts import PartialShortcut, Shortcuts
 from .fast.tops import Tops
@@ -21,7 +22,7 @@ from .fast.typed.body import Decoded
 from .fast.urls import url_loader, url_reader
 from .finder import Finder
 from .gather.trace import Trace
-from .messages import UNKNOWN_FIELD, ErrorList, load, located_in
+from .messages import ErrorList, load, located_in
 from .mislabelled import check_body_is_not_for
 from .model_state import ModelState
 from .plan import Plan

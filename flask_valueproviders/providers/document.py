@@ -15,7 +15,11 @@ from ..wire.json_text import (
     parse_json,
 )
 from ..wire.limits import Limits
+<<<<<<< ours
 from ..wire.number_arrays import parse_around_arrays
+=======
+from ..wording.requests import BODY_NOT_JSON
+>>>>>>> theirs
 from .nodes import Node, ProviderTree
 from .tree import TreeProvider
 
@@ -107,7 +111,7 @@ class JsonTree(ProviderTree):
                     self.text, self._limits, exact=exact, quick=self._quick
                 )
             except InvalidJson as error:
-                raise MalformedRequest(f"The body is not valid JSON: {error}.") from None
+                raise MalformedRequest(BODY_NOT_JSON.filled(reason=error.args[0])) from None
         return self._parsed[exact]
 
     def top_with_plain_arrays(self) -> Any:

@@ -14,6 +14,7 @@ from werkzeug.formparser import FormDataParser
 from werkzeug.wrappers import Request
 
 from ..errors import BindingError, UnsupportedBody
+from ..wording.requests import COMPRESSED
 from .json_text import is_json_type
 from .limits import MAX_BODY_SIZE, MAX_KEYS, Limits, exceeded
 from .multipart import Form, StrictMultipartParser
@@ -169,7 +170,7 @@ class RequestBody:
         data = self._request().__dict__.get("_cached_data")
         is_inflated = data is not None and length not in (None, len(data))
         if coding and not is_inflated and not isinstance(self._stream, ReplacedStream):
-            raise UnsupportedBody(f"The body is compressed with {coding}. Send it uncompressed.")
+            raise UnsupportedBody(COMPRESSED.filled(coding=coding))
 
     def form(self) -> Form:
         """The text fields and the uploads, in the order sent.

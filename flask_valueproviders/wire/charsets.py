@@ -9,6 +9,8 @@ from encodings.aliases import aliases
 from functools import cache
 
 from ..errors import MalformedRequest
+from ..wording.message import Message
+from ..wording.requests import UNDECODABLE, UNKNOWN_CHARSET
 from .web_charsets import LABELS, SUPERSETS, decode_as_browsers_do
 
 # Python codecs that are no character set; some are slow or yield text that cannot be encoded.
@@ -36,18 +38,23 @@ def codec_for(charset: str) -> str:
     if name not in _charsets() and name.startswith("windows_"):
         name = name.replace("windows_", "cp")
     if name not in _charsets():
-        raise MalformedRequest(f"The charset {charset[:40]!r} is unknown. Send UTF-8.")
+        raise MalformedRequest(UNKNOWN_CHARSET.filled(charset=charset[:40]))
     codec = codecs.lookup(name).name
     return SUPERSETS.get(codec, codec)
 
 
-def decode(data: bytes, codec: str, what: str) -> str:
-    """Decode ``data``, or raise a ``MalformedRequest`` that names ``what`` and the bad byte."""
+def decode(data: bytes, codec: str, what: Message, key: str = "") -> str:
+    """Decode ``data``, or raise a ``MalformedRequest`` that names ``what`` and the bad byte.
+
+    ``key`` fills that placeholder in ``what``.
+    """
     try:
         return data.decode() if codec == "utf-8" else decode_as_browsers_do(data, codec)
     except UnicodeDecodeError as error:
-        raise MalformedRequest(
-            f"{what} is not valid {codec.removesuffix('-sig').upper()}:"
-            f" byte 0x{error.object[error.start]:02X} at position {error.start}."
-            " Send UTF-8, or declare the charset that a body uses in its Content-Type."
-        ) from None
+        fault = UNDECODABLE.filled(
+            what=what.filled(key=key[:80]),
+            charset=codec.removesuffix("-sig").upper(),
+            byte=f"0x{error.object[error.start]:02X}",
+            position=error.start,
+        )
+        raise MalformedRequest(fault) from None

@@ -7,6 +7,8 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple, NoReturn
 
+from ..wording.message import known
+from ..wording.requests import JSON_BODY, JSON_CONSTANT, JSON_DIGITS, JSON_FAULT_AT, JSON_SURROGATE
 from .charsets import codec_for, decode
 from .limits import MAX_DEPTH, MAX_ITEMS, Limits, exceeded
 
@@ -35,7 +37,7 @@ class QuickParser(NamedTuple):
 
 
 def _refuse_constant(name: str) -> NoReturn:
-    raise InvalidJson(f"{name} is not a JSON number")
+    raise InvalidJson(JSON_CONSTANT.filled(name=name))
 
 
 _PLAIN = json.JSONDecoder(parse_constant=_refuse_constant)
@@ -62,7 +64,7 @@ def decode_json(data: bytes, charset: str | None) -> str:
     codec: str = "utf-8" if data[:2] == b'{"' else json.detect_encoding(data)
     if charset and codec == "utf-8":
         codec = codec_for(charset)
-    return decode(data, codec, "The JSON body")
+    return decode(data, codec, JSON_BODY)
 
 
 def parse_json(text: str, limits: Limits, *, exact: bool, quick: QuickParser | None = None) -> Any:
@@ -104,16 +106,17 @@ def _parse_strictly(text: str, limits: Limits, *, exact: bool) -> Any:
     except json.JSONDecodeError as error:
         # Pythons differ in how deep they go before they give up; the answer must not.
         limits.check(MAX_DEPTH, _depth_at_end(text[: error.pos]))
-        raise InvalidJson(f"{error.msg} (line {error.lineno}, column {error.colno})") from None
+        fault = JSON_FAULT_AT.filled(fault=known(error.msg), line=error.lineno, column=error.colno)
+        raise InvalidJson(fault) from None
     except InvalidJson:
         raise
     except ValueError:
-        raise InvalidJson("a number has too many digits") from None
+        raise InvalidJson(JSON_DIGITS) from None
     if "\\" in text and _SURROGATE.search(text):
         text = _without_escaped_quotes(text)
         # Half a pair makes a string that no page, log or database can encode.
         if _SURROGATE.search(text) and _SURROGATE.search(_SURROGATE_PAIR.sub("", text)):
-            raise InvalidJson("a \\u escape is half of a surrogate pair")
+            raise InvalidJson(JSON_SURROGATE)
     return data
 
 

@@ -7,6 +7,16 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..errors import LimitExceeded
+from ..wording.requests import (
+    BODY_TOO_LARGE,
+    FORM_TOO_LARGE,
+    KEY_TOO_LONG,
+    TOO_DEEP,
+    TOO_MANY_ITEMS,
+    TOO_MANY_KEYS,
+    TOO_MANY_LEVELS,
+    TOO_MANY_PARTS,
+)
 
 MAX_BODY_SIZE = "VALUEPROVIDERS_MAX_BODY_SIZE"
 MAX_KEYS = "VALUEPROVIDERS_MAX_KEYS"
@@ -28,21 +38,21 @@ DEFAULTS = {
 _UNWRITTEN_DEFAULTS = {MAX_TREE_SIZE: 500_000}
 
 _FAULTS = {
-    MAX_BODY_SIZE: "The body is larger than {:,} bytes",
-    MAX_KEYS: "More than {:,} keys were sent",
-    MAX_KEY_LENGTH: "A key is longer than {:,} characters",
-    MAX_ITEMS: "A list or dict has more than {:,} items",
-    MAX_DEPTH: "The data is nested more than {:,} levels deep",
-    MAX_TREE_SIZE: "The keys have more than {:,} nested levels in all",
-    "MAX_CONTENT_LENGTH": "The body is larger than {:,} bytes",
-    "MAX_FORM_PARTS": "The form has more than {:,} parts",
-    "MAX_FORM_MEMORY_SIZE": "The form holds text larger than {:,} bytes",
+    MAX_BODY_SIZE: BODY_TOO_LARGE,
+    MAX_KEYS: TOO_MANY_KEYS,
+    MAX_KEY_LENGTH: KEY_TOO_LONG,
+    MAX_ITEMS: TOO_MANY_ITEMS,
+    MAX_DEPTH: TOO_DEEP,
+    MAX_TREE_SIZE: TOO_MANY_LEVELS,
+    "MAX_CONTENT_LENGTH": BODY_TOO_LARGE,
+    "MAX_FORM_PARTS": TOO_MANY_PARTS,
+    "MAX_FORM_MEMORY_SIZE": FORM_TOO_LARGE,
 }
 
 
 def exceeded(key: str, limit: int) -> LimitExceeded:
     """The error for going past ``limit``, which names its config ``key``."""
-    return LimitExceeded(f"{_FAULTS[key].format(limit)}, the limit set by {key}.")
+    return LimitExceeded(_FAULTS[key].filled(limit=limit, setting=key))
 
 
 class Limits:

@@ -13,7 +13,16 @@ from werkzeug.formparser import FormDataParser
 from werkzeug.http import parse_options_header
 from werkzeug.sansio.multipart import Data, Epilogue, Field, File, MultipartDecoder, NeedData
 
-from ..errors import BindingError, MalformedRequest
+from ..errors import BindingError, MalformedRequest, description_of
+from ..wording.requests import (
+    BAD_MULTIPART,
+    FORM_VALUE,
+    NO_BOUNDARY,
+    OTHER_BOUNDARY,
+    PART_CUT_OFF,
+    PART_NOT_TEXT,
+    PART_UNNAMED,
+)
 from .charsets import codec_for, decode
 from .json_text import decode_json, is_json_type
 from .limits import exceeded
@@ -75,24 +84,21 @@ class StrictMultipartParser:
 
     def _read_parts(self, stream: IO[bytes], boundary: str) -> None:
         if not boundary:
-            raise MalformedRequest(
-                "The Content-Type multipart/form-data lacks its boundary."
-                " Let the client library set that header."
-            )
+            raise MalformedRequest(NO_BOUNDARY)
         try:
             return self._collect(self._events(stream, boundary.encode("ascii")))
         except BindingError:
             raise
         except UnicodeError:
-            cause = "its boundary is not ASCII, or a part's headers are not UTF-8"
+            cause = PART_NOT_TEXT
         # Werkzeug raises AttributeError for some bodies that end right after a part's headers.
         except (ValueError, AttributeError) as error:
-            cause = "it is cut off"
+            cause = PART_CUT_OFF
             if "Content-Disposition" in str(error):
-                cause = "a part lacks its Content-Disposition"
+                cause = PART_UNNAMED
             elif "PREAMBLE" in str(error):
-                cause += ", or does not use the boundary that its Content-Type names"
-        raise MalformedRequest(f"The multipart body cannot be read: {cause}.")
+                cause = OTHER_BOUNDARY
+        raise MalformedRequest(BAD_MULTIPART.filled(reason=cause))
 
     def _events(self, stream: IO[bytes], boundary: bytes) -> Iterator[object]:
         limit = self._settings.max_form_memory_size
@@ -172,7 +178,7 @@ class StrictMultipartParser:
             text = _text(part, data, default)
         except MalformedRequest as error:
             upload, lossy = file.open() if file else None, data.decode(errors="replace")
-            return NotText(MalformedRequest(error.description), upload, lossy)
+            return NotText(MalformedRequest(description_of(error)), upload, lossy)
         if file:
             self._file_parts.append((file, text))
         return text
@@ -222,4 +228,4 @@ def _text(part: Field, data: bytes, default: str | None) -> str:
         return decode_json(data, options.get("charset"))
     charset = options.get("charset") or default
     codec = codec_for(charset) if charset else "utf-8"
-    return decode(data, codec, f"The value of {part.name[:80]!r} in the form")
+    return decode(data, codec, FORM_VALUE, part.name)

@@ -12,6 +12,7 @@ from werkzeug.exceptions import ClientDisconnected, RequestEntityTooLarge
 from werkzeug.wrappers import Request
 
 from ..errors import MalformedRequest
+from ..wording.requests import ALREADY_READ, CHUNKED, CUT_OFF, DAMAGED
 from .limits import Limits, exceeded
 
 #: In the environ, says that the input ends by itself, and need not be as long as declared.
@@ -24,7 +25,7 @@ _COMPRESSIONS = frozenset({"gzip", "x-gzip", "deflate", "br", "zstd", "compress"
 
 def cut_off() -> MalformedRequest:
     """The error for a body that ended early."""
-    return MalformedRequest("The body is cut off: it ended before all of it had arrived.")
+    return MalformedRequest(CUT_OFF)
 
 
 def check_content_length(request: Request, length: int | None, limits: Limits) -> None:
@@ -84,9 +85,7 @@ def was_read(stream: Any) -> bool:
 
 def already_read() -> MalformedRequest:
     """The error for a body that the app has taken from the stream."""
-    return MalformedRequest(
-        "The body cannot be read: the application has already taken it from the request's stream."
-    )
+    return MalformedRequest(ALREADY_READ)
 
 
 class GuardedStream(io.RawIOBase):
@@ -111,9 +110,7 @@ class GuardedStream(io.RawIOBase):
         stream, length = environ["wsgi.input"], content_length(environ)
         if TERMINATED not in environ:
             if length is None and declares_body(environ):
-                raise MalformedRequest(
-                    "This server cannot read a chunked body. Send it with a Content-Length."
-                )
+                raise MalformedRequest(CHUNKED)
             self._least = self._end = length or 0
         elif length is None or compression(environ):
             if was_read(stream):
@@ -213,4 +210,4 @@ class ReplacedStream(GuardedStream):
         except (EOFError, ClientDisconnected):
             raise cut_off() from None
         except (OSError, ValueError, zlib.error):
-            raise MalformedRequest("The body cannot be read: it is damaged or cut off.") from None
+            raise MalformedRequest(DAMAGED) from None

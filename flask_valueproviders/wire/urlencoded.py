@@ -9,6 +9,16 @@ from operator import itemgetter
 from urllib.parse import unquote_to_bytes
 
 from ..errors import MalformedRequest, UnsupportedBody
+from ..wording.message import Message, followed_by
+from ..wording.requests import (
+    FORM_KEY,
+    FORM_VALUE,
+    JSON_AS_FORM,
+    QUERY_KEY,
+    QUERY_VALUE,
+    SEND_AS,
+    WIDE_CHARSET,
+)
 from .charsets import codec_for, decode
 from .limits import MAX_KEYS, Limits
 
@@ -32,15 +42,12 @@ def parse_form(body: bytes, charset: str | None, limits: Limits) -> list[tuple[s
     Raises what ``parse_pairs`` does, and ``UnsupportedBody`` if the body is really JSON.
     """
     if body and body[0] in _MAY_START_JSON and _is_json(body):
-        raise UnsupportedBody(
-            "The body is JSON, but its Content-Type says that it is a form."
-            " Send it with Content-Type: application/json."
-        )
+        raise UnsupportedBody(followed_by(JSON_AS_FORM, SEND_AS.filled(type="application/json")))
     if not charset and b"_charset_=" in body and (field := _CHARSET_FIELD.search(body)):
         charset = unquote_to_bytes(field[1][:120]).decode("latin-1")
     codec = codec_for(charset) if charset else "utf-8"
     if codec.startswith(("utf-16", "utf-32")):
-        raise MalformedRequest(f"A form cannot be encoded in {codec.upper()}. Send UTF-8.")
+        raise MalformedRequest(WIDE_CHARSET.filled(charset=codec.upper()))
     return parse_pairs(body.removeprefix(codecs.BOM_UTF8), codec, limits, "form")
 
 
@@ -85,18 +92,19 @@ def parse_pairs(data: bytes, codec: str, limits: Limits, where: str) -> list[tup
 
 
 def _unescaped(parts: list[tuple[str, str, str]], codec: str, where: str) -> list[tuple[str, str]]:
+    a_key, a_value = (FORM_KEY, FORM_VALUE) if where == "form" else (QUERY_KEY, QUERY_VALUE)
     pairs = []
     for key, _, value in parts:
         if "%" in key or not key.isascii():
-            key = _unescape(key, codec, f"A key in the {where}")
+            key = _unescape(key, codec, a_key)
         if "%" in value or not value.isascii():
-            value = _unescape(value, codec, f"The value of {key[:80]!r} in the {where}")
+            value = _unescape(value, codec, a_value, key)
         pairs.append((key, value))
     return pairs
 
 
-def _unescape(text: str, codec: str, what: str) -> str:
-    return decode(unquote_to_bytes(text.encode("latin-1")), codec, what)
+def _unescape(text: str, codec: str, what: Message, key: str = "") -> str:
+    return decode(unquote_to_bytes(text.encode("latin-1")), codec, what, key)
 
 
 def _is_json(body: bytes) -> bool:

@@ -6,7 +6,7 @@ from typing import Any
 
 from werkzeug.datastructures import FileStorage
 
-from ...errors import MalformedRequest
+from ...errors import MalformedRequest, description_of
 from ...providers.nodes import Node
 from ...wire.json_text import InvalidJson, decode_json, is_json_type, is_object, parse_json
 from ...wire.limits import MAX_BODY_SIZE, Limits
@@ -54,7 +54,7 @@ def _text_of(part: FileStorage, limits: Limits) -> str:
     try:
         return decode_json(data, part.mimetype_params.get("charset"))
     except MalformedRequest as error:
-        raise InvalidJson(str(error.description).removesuffix(".")) from None
+        raise InvalidJson(description_of(error)) from None
 
 
 def _peek(upload: FileStorage, size: int) -> bytes:

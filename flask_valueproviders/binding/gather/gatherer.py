@@ -15,6 +15,7 @@ from ...shapes.jobs import GATHER
 from ...shapes.kinds import Model, Shape
 from ...wire.json_text import InvalidJson
 from ...wire.limits import Limits
+from ...wording.values import NOT_JSON, NOT_JSON_TEXT
 from .embedded import holds, unpack
 from .scope import Scope
 from .trace import Trace
@@ -117,7 +118,10 @@ class Gatherer:
         try:
             data = unpack(value, self.limits, exact=self.loading.exact)
         except InvalidJson as error:
-            return self.refuse(f"Not valid JSON: {error}.", [node])
+            (cause,) = error.args
+            if cause.endswith("."):
+                return self.refuse(NOT_JSON_TEXT.filled(sentence=cause), [node])
+            return self.refuse(NOT_JSON.filled(reason=cause), [node])
         document = DocumentNode(data, node.origin, node.parent or node, node.segment)
         if self.trace:
             self.trace.embed(document)

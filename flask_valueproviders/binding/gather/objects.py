@@ -9,13 +9,13 @@ from typing import Any
 from marshmallow import missing
 
 from ...engine.loading import Entries, Refused
-from ...engine.schemas import NOT_AN_OBJECT
 from ...providers.nodes import Matches, Node
 from ...shapes.jobs import GATHER
 from ...shapes.kinds import Member, Model, ModelShape, ScalarShape, Shape
 from ...wire.json_text import is_object
 from ...wire.keys import join_name
 from ...wire.names import NameTable
+from ...wording.values import DIFFERS_FROM_URL, NOT_AN_OBJECT
 from .blanks import gather_part, is_quoted_null
 from .embedded import holds, sent_values
 from .extras import add_extras, as_spelled, misspelt_members, set_aside_unloaded
@@ -238,7 +238,7 @@ def _pinned(run: Gatherer, member: Member, url: Nodes, nodes: Nodes, key: str, s
     for node in posted:
         values = [value for leaf in node.leaves() for value in leaf.values()]
         if not all(_agrees(member.shape, value, expected) for value in values):
-            return run.refuse(f"Must match the URL, which says {expected}.")
+            return run.refuse(DIFFERS_FROM_URL.filled(value=f"{expected}"))
     origins = [url[0].origin]
     return run.gather(member.shape, url, key, Scope(origins, origins, None))
 

@@ -19,6 +19,7 @@ from ....providers.traits import HAS_JSON
 from ....shapes.kinds import ListShape, ModelShape, ScalarShape, Shape
 from ....wire.limits import Limits
 from ....wire.names import NameTable
+from ....wording.stock import INVALID
 from ...messages import Located, locate
 from ...readings import Reading, RequestPlan
 from ..code import Loader
@@ -46,7 +47,7 @@ class Decoded:
             return self.value if self.finish is None else self.finish(self.value)
         except ValidationError as error:
             located = locate(error.messages, shape, self.parse()[key] if key else self.parse(), key)
-            report(chain([next(located, (key, "Invalid value."))], located))
+            report(chain([next(located, (key, INVALID))], located))
             return missing
 
 
