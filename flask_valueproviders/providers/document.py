@@ -15,11 +15,8 @@ from ..wire.json_text import (
     parse_json,
 )
 from ..wire.limits import Limits
-<<<<<<< ours
 from ..wire.number_arrays import parse_around_arrays
-=======
 from ..wording.requests import BODY_NOT_JSON
->>>>>>> theirs
 from .nodes import Node, ProviderTree
 from .tree import TreeProvider
 
