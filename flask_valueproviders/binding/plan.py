@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, replace
 from decimal import Decimal
-from functools import cached_property
-from typing import Any
+from functools import cached_property, partial
+from typing import Any, get_origin
 
 from marshmallow import missing
 
@@ -50,6 +50,16 @@ class Declaration:
     @property
     def markers(self) -> list[Any]:
         return list(filter(is_marker, unwrap(self.annotation).extras))
+
+    @property
+    def holder(self) -> Callable[..., Parameter] | None:
+        """What makes its parameter, if its type binds another type itself, as ``Form[T]`` does.
+
+        That is the type's ``__hold__(plan, declaration, declarations, make_plan)``.
+        """
+        annotation = unwrap(self.annotation).type
+        cls = get_origin(annotation) or annotation
+        return getattr(cls, "__hold__", None) if isinstance(cls, type) else None
 
 
 @dataclass(eq=False)
@@ -145,6 +155,12 @@ class Plan:
         self._fields = FieldMaker(namespace or {})
         self._shapes = ShapeBuilder(binders, strict=strict)
         for declaration in declarations:
+            if hold := declaration.holder:
+                own_binders = replace(binders, injectors=())
+                options = {"namespace": namespace, "strict": strict, "url_names": url_names}
+                make_plan = partial(Plan, owner, binders=own_binders, **options)  # type: ignore[arg-type]
+                self.parameters.append(hold(self, declaration, declarations, make_plan))
+                continue
             try:
                 with blamed_on(f"{owner}, parameter {declaration.name!r}"):
                     self._add(declaration, set(map(fold, url_names)))
