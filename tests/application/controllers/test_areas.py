@@ -18,6 +18,7 @@ from flask_valueproviders.application import (
     route,
 )
 from flask_valueproviders.errors import DeclarationError
+from flask_valueproviders.openapi import build_spec
 
 
 def users(*decorators, base=Controller):
@@ -186,3 +187,17 @@ def test_a_package_does_not_take_a_blueprints_hooks_by_accident(app, ext, packag
     ext.conventions.append(NamespaceRouting("twin_shop"))
     with pytest.raises(DeclarationError, match=r"give it @area\('admin'\)"):
         ext.map_controllers(app, package)
+
+
+def test_namesakes_have_their_own_tags_and_operation_ids(app, ext):
+    ext.map_controllers(app, users(), users(area("admin")))
+    spec = build_spec(app)
+    operations = [spec["paths"][f"{lead}/users/show/{{id}}"]["get"] for lead in ("", "/admin")]
+    assert [each["tags"] for each in operations] == [["users"], ["admin.users"]]
+    assert [each["operationId"] for each in operations] == ["users.show_2", "admin.users.show_2"]
+    assert [tag["name"] for tag in spec["tags"]] == ["users", "admin.users"]
+
+
+def test_mapping_onto_a_blueprint_says_what_to_do(ext):
+    with pytest.raises(DeclarationError, match=r"needs the app.*@area\('admin'\)"):
+        ext.map_controllers(Blueprint("admin", __name__), users())
