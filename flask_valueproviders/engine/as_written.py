@@ -1,0 +1,107 @@
+"""Takes single steps of marshmallow's loading on a user's own schema, with nothing adapted.
+
+The rest of the engine loads through private copies, which have our strict readers. The webargs
+drop-in must give marshmallow's own results, so it works on the originals and changes none of them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from inspect import isclass
+from operator import attrgetter
+from typing import Any
+
+import marshmallow
+from marshmallow import Schema, fields
+
+
+def _stock(cls: type, method: str) -> Any:
+    """marshmallow's function for that method, or ``None`` if an app has patched the class."""
+    function = getattr(cls, method, None)
+    module = getattr(function, "__globals__", {}).get("__name__", "")
+    return function if module.startswith("marshmallow.") else None
+
+
+_SCHEMA_STEPS = ("load", "_do_load", "_deserialize")
+_steps_of = attrgetter(*_SCHEMA_STEPS)
+_STOCK_STEPS = tuple(_stock(Schema, name) for name in _SCHEMA_STEPS)
+_HANDLE_ERROR = _stock(Schema, "handle_error")
+_DESERIALIZE = _stock(fields.Field, "deserialize")
+_FIELDS = [each for each in vars(marshmallow.fields).values() if isclass(each)]
+_CONVERTERS = {_stock(cls, "_deserialize") for cls in _FIELDS} - {None}
+_INNER_STEPS = ("_validate", "_validate_missing", "_validated", "_format_num", "_load")
+
+
+def is_stock_schema(schema: Any) -> bool:
+    """Whether it is a schema that marshmallow's own ``load`` and loop over the fields serve."""
+    if not isinstance(schema, Schema) or _steps_of(type(schema)) != _STOCK_STEPS:
+        return False
+    held = vars(schema)
+    return not ("load" in held or "_do_load" in held or "_deserialize" in held)
+
+
+def has_hooks(schema: Schema) -> bool:
+    """Whether loading runs any method of the user's schema: a hook or ``handle_error``."""
+    hooks = schema._hooks
+    if hooks["pre_load"] or hooks["post_load"] or hooks["validates"] or hooks["validates_schema"]:
+        return True
+    return type(schema).handle_error is not _HANDLE_ERROR or "handle_error" in vars(schema)
+
+
+def is_stock_field(field: Any) -> bool:
+    """Whether marshmallow's own ``deserialize`` and conversion load it, and it has no hooks."""
+    cls, held = type(field), field.__dict__
+    return (
+        cls.deserialize is _DESERIALIZE
+        and cls._deserialize in _CONVERTERS
+        and not ("deserialize" in held or "_deserialize" in held)
+        and not (held.get("pre_load") or held.get("post_load"))
+    )
+
+
+def is_stock_throughout(field: Any) -> bool:
+    """Like ``is_stock_field``, but also of the methods that those two call."""
+    cls, held = type(field), vars(field)
+    steps = (name for name in _INNER_STEPS if hasattr(cls, name))
+    return is_stock_field(field) and all(name not in held and _stock(cls, name) for name in steps)
+
+
+#: Gives a field's function of a value, its key and the data around it, which converts the value.
+converter_of: Callable[[Any], Callable[..., Any]] = attrgetter("_deserialize")
+#: Gives a field's function that runs all its validators on a converted value.
+validator_of: Callable[[Any], Callable[[Any], Any]] = attrgetter("_validate")
+#: Gives a schema's own loop over its fields.
+field_loop_of: Callable[[Any], Callable[..., Any]] = attrgetter("_deserialize")
+
+
+def _of_schema(name: str) -> property:
+    return property(attrgetter(f"schema.{name}"))
+
+
+class _StandIn:
+    """Is ``self`` to marshmallow's ``_do_load``. All but the loop over the fields is the schema's.
+
+    So hooks run on the schema itself, in marshmallow's order and with its arguments.
+    """
+
+    __slots__ = ("_deserialize", "schema")
+
+    def __init__(self, schema: Schema, load_fields: Callable[..., Any]) -> None:
+        self.schema, self._deserialize = schema, load_fields
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.schema, name)
+
+    # These would work through __getattr__, at ten times the cost.
+    many, partial, unknown = map(_of_schema, ("many", "partial", "unknown"))
+    _hooks = _of_schema("_hooks")
+    _invoke_load_processors = _of_schema("_invoke_load_processors")
+    _invoke_field_validators = _of_schema("_invoke_field_validators")
+
+
+def load_around(
+    schema: Schema, load_fields: Callable[..., Any], data: Any, partial: Any, unknown: Any
+) -> Any:
+    """Do what ``schema.load`` does, with ``load_fields`` in place of its loop over the fields."""
+    stand_in: Any = _StandIn(schema, load_fields)
+    return Schema._do_load(stand_in, data, partial=partial, unknown=unknown)

@@ -1,0 +1,179 @@
+"""Loads data as ``schema.load`` does, in less time.
+
+It takes marshmallow's steps in marshmallow's order, without the set-up that each has there. Every
+conversion, validator, hook and message is still the schema's own. The schema is read as it is at
+that moment and nothing is kept, so it may be made or changed for each request.
+"""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+from marshmallow import EXCLUDE, INCLUDE, RAISE, Schema, ValidationError, fields, missing
+from marshmallow.error_store import ErrorStore
+from marshmallow.utils import set_value
+from webargs.fields import Nested
+from webargs.multidictproxy import MultiDictProxy
+from werkzeug.datastructures import ImmutableMultiDict
+
+from ..binding.fast import switch
+from ..engine.as_written import (
+    converter_of,
+    field_loop_of,
+    has_hooks,
+    is_stock_field,
+    is_stock_schema,
+    load_around,
+    validator_of,
+)
+from .columns import SCALAR_FIELDS, load_column, load_rows
+from .layouts import fields_by_key
+
+_UNKNOWN_CHOICES = (RAISE, EXCLUDE, INCLUDE)
+_NAME_LISTS = (list, tuple, set, frozenset)
+_new_store: Callable[[], Any] = ErrorStore
+
+
+def load(schema: Schema, data: Any, unknown: Any) -> Any:
+    """What ``schema.load`` gives or raises. An empty ``unknown`` is not passed on."""
+    if switch.enabled and is_stock_schema(schema):
+        return _load_schema(schema, data, None, unknown or None)
+    return schema.load(data, unknown=unknown) if unknown else schema.load(data)
+
+
+def _load_schema(schema: Schema, data: Any, partial: Any, unknown: Any) -> Any:
+    chosen = schema.unknown if unknown is None else unknown
+    if has_hooks(schema) or chosen not in _UNKNOWN_CHOICES:
+        return load_around(schema, functools.partial(_load_fields, schema), data, partial, unknown)
+    store = _new_store()
+    partial = schema.partial if partial is None else partial
+    loaded = _load_fields(schema, data, store, schema.many, partial, chosen)
+    if store.errors:
+        raise ValidationError(store.errors, data=data, valid_data=loaded)
+    return loaded
+
+
+def _load_fields(
+    schema: Schema, data: Any, error_store: Any, many: bool, partial: Any, unknown: str
+) -> Any:
+    """Stands in for marshmallow's loop over the fields, whose names for the arguments it keeps."""
+    if partial is None or type(partial) is bool or _names_own_fields(partial):
+        if not many and type(data) in (dict, MultiDictProxy):
+            return _load_object(schema, data, error_store, partial, unknown)
+        if many and type(data) is list and schema.opts.index_errors:
+            rows = load_rows(schema, data, partial, unknown)
+            return rows or _load_each_row(schema, data, error_store, partial, unknown)
+    loop = field_loop_of(schema)
+    return loop(data, error_store=error_store, many=many, partial=partial, unknown=unknown)
+
+
+def _names_own_fields(partial: Any) -> bool:
+    """Whether it lists no nested field. Releases of marshmallow differ in how those are named."""
+    return type(partial) in _NAME_LISTS and not any("." in name for name in partial)
+
+
+def _load_each_row(
+    schema: Schema, rows: list[Any], store: Any, partial: Any, unknown: str
+) -> list[Any]:
+    loaded = []
+    for index, row in enumerate(rows):
+        # With one store, marshmallow 3 would copy all the errors so far for each new one.
+        own = _new_store()
+        loaded.append(_load_fields(schema, row, own, False, partial, unknown))
+        if own.errors:
+            store.errors[index] = own.errors
+    return loaded
+
+
+def _load_object(schema: Schema, data: Any, store: Any, partial: Any, unknown: str) -> Any:
+    loaded = schema.dict_class()
+    optional = partial if type(partial) in _NAME_LISTS else ()
+    # A multidict finds that a key is absent by raising an HTTP error, which is slow.
+    is_flat = type(data) is MultiDictProxy and type(data.data) is ImmutableMultiDict
+    for name, field in schema.load_fields.items():
+        key = name if field.data_key is None else field.data_key
+        value = missing if is_flat and key not in data.data else data.get(key, missing)
+        if value is missing and (partial is True or name in optional):
+            continue
+        try:
+            value = _load_value(field, value, key, data, [] if optional is partial else partial)
+        except ValidationError as error:
+            store.store_error(error.messages, key)
+            value = error.valid_data or missing
+        if value is not missing:
+            if "." in (attribute := field.attribute or name):
+                set_value(loaded, attribute, value)
+            else:
+                loaded[attribute] = value
+    if unknown != EXCLUDE:
+        _take_unknown_keys(schema, data, loaded, store, unknown)
+    return loaded
+
+
+def _take_unknown_keys(schema: Schema, data: Any, loaded: Any, store: Any, unknown: str) -> None:
+    others = set(data) - set(fields_by_key(schema))
+    if unknown == INCLUDE:
+        for key in others:
+            loaded[key] = data[key]
+    elif unknown == RAISE and others:
+        store.store_error({key: [schema.error_messages["unknown"]] for key in others})
+
+
+def _load_value(field: Any, value: Any, key: str | None, data: Any, partial: Any) -> Any:
+    """What ``field.deserialize`` gives or raises."""
+    cls = type(field)
+    if value is not missing and value is not None and cls in _KNOWN and is_stock_field(field):
+        if cls in SCALAR_FIELDS:
+            loaded = converter_of(field)(value, key, data)
+        else:
+            loaded = _CONTAINERS[cls](field, value, key, data, partial)
+        if field.validators:
+            validator_of(field)(loaded)
+        return loaded
+    if partial is None:
+        return field.deserialize(value, key, data)
+    return field.deserialize(value, key, data, partial=partial)
+
+
+def _converted(field: Any, value: Any, key: str | None, data: Any, partial: Any) -> Any:
+    options = {} if partial is None else {"partial": partial}
+    return converter_of(field)(value, key, data, **options)
+
+
+def _load_list(field: Any, value: Any, key: str | None, data: Any, partial: Any) -> Any:
+    if type(value) is not list:
+        return _converted(field, value, key, data, partial)
+    if items := load_column(field.inner, value, partial):
+        return items
+    items, errors = [], {}
+    for index, item in enumerate(value):
+        try:
+            items.append(_load_value(field.inner, item, None, None, partial))
+        except ValidationError as error:
+            errors[index] = error.messages
+            if error.valid_data is not None:
+                items.append(error.valid_data)
+    if errors:
+        raise ValidationError(errors, valid_data=items)
+    return items
+
+
+def _load_nested(field: Any, value: Any, key: str | None, data: Any, partial: Any) -> Any:
+    schema = field.schema
+    expected = list if schema.many or field.many else dict
+    if type(value) is not expected or not is_stock_schema(schema):
+        return _converted(field, value, key, data, partial)
+    try:
+        return _load_schema(schema, value, partial, field.unknown)
+    except ValidationError as error:
+        raise ValidationError(error.messages, valid_data=error.valid_data) from error
+
+
+_CONTAINERS: dict[type, Callable[..., Any]] = {
+    fields.List: _load_list,
+    fields.Nested: _load_nested,
+    Nested: _load_nested,
+}
+_KNOWN = SCALAR_FIELDS | _CONTAINERS.keys()
