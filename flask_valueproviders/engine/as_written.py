@@ -11,8 +11,8 @@ from inspect import isclass
 from operator import attrgetter
 from typing import Any
 
-import marshmallow
 from marshmallow import Schema, fields
+from marshmallow.schema import SchemaMeta
 
 
 def _stock(cls: type, method: str) -> Any:
@@ -27,14 +27,14 @@ _steps_of = attrgetter(*_SCHEMA_STEPS)
 _STOCK_STEPS = tuple(_stock(Schema, name) for name in _SCHEMA_STEPS)
 _HANDLE_ERROR = _stock(Schema, "handle_error")
 _DESERIALIZE = _stock(fields.Field, "deserialize")
-_FIELDS = [each for each in vars(marshmallow.fields).values() if isclass(each)]
+_FIELDS = [each for each in vars(fields).values() if isclass(each)]
 _CONVERTERS = {_stock(cls, "_deserialize") for cls in _FIELDS} - {None}
 _INNER_STEPS = ("_validate", "_validate_missing", "_validated", "_format_num", "_load")
 
 
 def is_stock_schema(schema: Any) -> bool:
     """Whether it is a schema that marshmallow's own ``load`` and loop over the fields serve."""
-    if not isinstance(schema, Schema) or _steps_of(type(schema)) != _STOCK_STEPS:
+    if not isinstance(cls := type(schema), SchemaMeta) or _steps_of(cls) != _STOCK_STEPS:
         return False
     held = vars(schema)
     return not ("load" in held or "_do_load" in held or "_deserialize" in held)
@@ -46,6 +46,11 @@ def has_hooks(schema: Schema) -> bool:
     if hooks["pre_load"] or hooks["post_load"] or hooks["validates"] or hooks["validates_schema"]:
         return True
     return type(schema).handle_error is not _HANDLE_ERROR or "handle_error" in vars(schema)
+
+
+def has_pre_load(schema: Schema) -> bool:
+    """Whether a hook runs before the schema's fields."""
+    return bool(schema._hooks["pre_load"])
 
 
 def is_stock_field(field: Any) -> bool:

@@ -43,6 +43,12 @@ def load_rows(schema: Schema, rows: Column, partial: Any, unknown: str) -> Colum
     return _attempt(_rows, schema, rows, partial, unknown)
 
 
+def nested_options(field: Any, partial: Any) -> tuple[Any, str]:
+    """The ``partial`` and the ``unknown`` that a nested field's schema loads with."""
+    unknown = field.schema.unknown if field.unknown is None else field.unknown
+    return field.schema.partial if partial is None else partial, unknown
+
+
 def _attempt(load: Callable[..., Column], by: Any, values: Column, *options: Any) -> Column | None:
     if len(values) < _LEAST_ROWS:
         return None
@@ -170,8 +176,7 @@ def _dicts(field: Any, values: Column, types: set[type], partial: Any) -> Column
 def _objects(field: Any, values: Column, types: set[type], partial: Any) -> Column:
     schema = field.schema
     _require(is_stock_schema(schema) and not has_hooks(schema))
-    partial = schema.partial if partial is None else partial
-    unknown = schema.unknown if field.unknown is None else field.unknown
+    partial, unknown = nested_options(field, partial)
     if not (schema.many or field.many):
         return _rows(schema, values, partial, unknown)
     _require(schema.many and types == {list})

@@ -13,7 +13,7 @@ from ..wire.limits import MAX_ERRORS
 from .keys import with_nested_keys
 from .loading import load
 from .messages import cut_short
-from .reading import check_form_size, current_limits, read_json, unproxied
+from .reading import check_form_size, current_limits, read_json, read_query, unproxied
 
 #: What webargs passes for an ``unknown`` that nobody chose.
 _NOT_CHOSEN = "_default"
@@ -32,18 +32,20 @@ class Parser(flaskparser.FlaskParser):
 
     def load_querystring(self, req: Request, schema: Schema) -> Any:
         """Return the query's values, with nested keys gathered under the fields that they name."""
-        return with_nested_keys(super().load_querystring(req, schema), schema, current_limits())
+        req, limits = unproxied(req), current_limits()
+        read_query(req, limits)
+        return with_nested_keys(super().load_querystring(req, schema), schema, limits)
 
     def load_form(self, req: Request, schema: Schema) -> Any:
         """Return the form's values, with nested keys gathered under the fields that they name."""
-        limits = current_limits()
-        check_form_size(unproxied(req), limits)
+        req, limits = unproxied(req), current_limits()
+        check_form_size(req, limits)
         return with_nested_keys(super().load_form(req, schema), schema, limits)
 
     def load_files(self, req: Request, schema: Schema) -> Any:
         """Return the uploads, with nested keys gathered under the fields that they name."""
-        limits = current_limits()
-        check_form_size(unproxied(req), limits)  # Werkzeug parses any form to look for files
+        req, limits = unproxied(req), current_limits()
+        check_form_size(req, limits)  # Werkzeug parses any form to look for files
         return with_nested_keys(super().load_files(req, schema), schema, limits)
 
     def _raw_load_json(self, req: Request) -> Any:

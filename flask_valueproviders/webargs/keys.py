@@ -8,7 +8,7 @@ from marshmallow import Schema, ValidationError
 from webargs.multidictproxy import MultiDictProxy
 from werkzeug.datastructures import ImmutableMultiDict, MultiDict
 
-from ..engine.as_written import has_hooks
+from ..engine.as_written import has_hooks, is_stock_schema
 from ..engine.own_code import named_keys
 from ..providers.nesting import Unread, build_tree
 from ..wire.json_text import check_document
@@ -66,9 +66,7 @@ def _gathered(sent: MultiDict[str, Any], proxy: Any, schema: Schema, limits: Lim
     # The tree holds the keys to the same limits as @bind does, before they are taken apart here.
     tree = build_tree([(key, "") for key in sent], limits)
     declared = fields_by_key(schema)
-    # A schema that names a key, as a field's or in a hook, already reads it in its own way.
-    named = declared.keys() | (named_keys(schema) if has_hooks(schema) else ())
-    free = [key for key in sent if key not in named]
+    free = _free_keys(sent, schema, declared)
     pairs: list[tuple[str, Any]] = []
     taken: set[str] = set()
     for name, field in declared.items():
@@ -92,6 +90,18 @@ def _gathered(sent: MultiDict[str, Any], proxy: Any, schema: Schema, limits: Lim
     gathered = cls([pair for pair in sent.items(multi=True) if pair[0] not in taken] + pairs)
     gathered.sent = sent
     return gathered
+
+
+def _free_keys(sent: MultiDict[str, Any], schema: Schema, declared: dict[str, Any]) -> list[str]:
+    """The keys that go on from a field's name, except those that the schema reads as they stand.
+
+    It does that with a key that is a field's, or that is written in its hooks.
+    """
+    prefixes = tuple(name + mark for name in declared for mark in ".[")
+    keys = [key for key in sent if key.startswith(prefixes) and key not in declared]
+    has_own_code = keys and (not is_stock_schema(schema) or has_hooks(schema))
+    named = named_keys(schema) if has_own_code else ()
+    return [key for key in keys if key not in named]
 
 
 def _entries(

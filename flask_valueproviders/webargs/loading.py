@@ -23,12 +23,13 @@ from ..engine.as_written import (
     converter_of,
     field_loop_of,
     has_hooks,
+    has_pre_load,
     is_stock_field,
     is_stock_schema,
     load_around,
     validator_of,
 )
-from .columns import SCALAR_FIELDS, load_column, load_rows
+from .columns import SCALAR_FIELDS, load_column, load_rows, nested_options
 from .layouts import fields_by_key
 
 _UNKNOWN_CHOICES = (RAISE, EXCLUDE, INCLUDE)
@@ -88,13 +89,12 @@ def _load_each_row(
 
 
 def _load_object(schema: Schema, data: Any, store: Any, partial: Any, unknown: str) -> Any:
-    loaded = schema.dict_class()
+    loaded, keys = schema.dict_class(), set()
     optional = partial if type(partial) in _NAME_LISTS else ()
-    # A multidict finds that a key is absent by raising an HTTP error, which is slow.
-    is_flat = type(data) is MultiDictProxy and type(data.data) is ImmutableMultiDict
+    values = data if type(data) is dict else _as_dict(data)
     for name, field in schema.load_fields.items():
-        key = name if field.data_key is None else field.data_key
-        value = missing if is_flat and key not in data.data else data.get(key, missing)
+        keys.add(key := name if field.data_key is None else field.data_key)
+        value = values.get(key, missing)
         if value is missing and (partial is True or name in optional):
             continue
         try:
@@ -107,9 +107,20 @@ def _load_object(schema: Schema, data: Any, store: Any, partial: Any, unknown: s
                 set_value(loaded, attribute, value)
             else:
                 loaded[attribute] = value
-    if unknown != EXCLUDE:
+    if unknown != EXCLUDE and not keys.issuperset(values):
         _take_unknown_keys(schema, data, loaded, store, unknown)
     return loaded
+
+
+def _as_dict(proxy: MultiDictProxy) -> Any:
+    """What the proxy shows, as a dict if that cannot change. Each look through it is slow."""
+    sent: Any = proxy.data
+    if type(sent) is not ImmutableMultiDict:
+        return proxy
+    values = dict(sent.items())
+    for key in proxy.multiple_keys & values.keys():
+        values[key] = sent.getlist(key)
+    return values
 
 
 def _take_unknown_keys(schema: Schema, data: Any, loaded: Any, store: Any, unknown: str) -> None:
@@ -147,10 +158,14 @@ def _load_list(field: Any, value: Any, key: str | None, data: Any, partial: Any)
         return _converted(field, value, key, data, partial)
     if items := load_column(field.inner, value, partial):
         return items
+    rows = _rows_awaiting_hooks(field.inner, value, partial)
     items, errors = [], {}
     for index, item in enumerate(value):
         try:
-            items.append(_load_value(field.inner, item, None, None, partial))
+            if rows:
+                items.append(_run_hooks(field.inner, item, rows[index], partial))
+            else:
+                items.append(_load_value(field.inner, item, None, None, partial))
         except ValidationError as error:
             errors[index] = error.messages
             if error.valid_data is not None:
@@ -158,6 +173,22 @@ def _load_list(field: Any, value: Any, key: str | None, data: Any, partial: Any)
     if errors:
         raise ValidationError(errors, valid_data=items)
     return items
+
+
+def _rows_awaiting_hooks(field: Any, rows: list[Any], partial: Any) -> list[Any] | None:
+    """The fields of all the rows, if they load in columns and only later hooks are left to run."""
+    if _CONTAINERS.get(type(field)) is not _load_nested or not is_stock_field(field):
+        return None
+    if field.validators or field.many or not rows or type(rows[0]) is not dict:
+        return None
+    schema = field.schema
+    if not is_stock_schema(schema) or schema.many or has_pre_load(schema) or not has_hooks(schema):
+        return None
+    return load_rows(schema, rows, *nested_options(field, partial))
+
+
+def _run_hooks(field: Any, sent: Any, loaded: Any, partial: Any) -> Any:
+    return load_around(field.schema, lambda *_, **__: loaded, sent, partial, field.unknown)
 
 
 def _load_nested(field: Any, value: Any, key: str | None, data: Any, partial: Any) -> Any:

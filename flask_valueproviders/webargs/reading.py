@@ -8,11 +8,13 @@ from functools import cache
 from typing import Any
 
 from flask import current_app
+from werkzeug.datastructures import ImmutableMultiDict
 from werkzeug.local import LocalProxy
 from werkzeug.wrappers import Request
 
 from ..binding.fast import switch
 from ..binding.fast.typed.library import usable_msgspec
+from ..errors import MalformedRequest
 from ..wire.body import URLENCODED
 from ..wire.json_text import check_depth, check_document, may_have_too_many_items
 from ..wire.limits import (
@@ -26,9 +28,11 @@ from ..wire.limits import (
     exceeded,
 )
 from ..wire.stream import TERMINATED, content_length, read_up_to
+from ..wire.urlencoded import parse_pairs
 
 _LIMIT_KEYS = (*DEFAULTS, MAX_TREE_SIZE)
 _STOCK_STREAM: Any = Request.stream
+_STOCK_ARGS: Any = Request.args
 #: In the environ, how much of a body was read before it was refused.
 _READ = "valueproviders.webargs.read"
 
@@ -83,6 +87,19 @@ def _parsed(text: str, limits: Limits) -> Any:
 
 
 _msgspec = cache(usable_msgspec)
+
+
+def read_query(request: Any, limits: Limits) -> None:
+    """Fill ``request.args`` sooner than Werkzeug would, wherever the result is sure to be its."""
+    if getattr(type(request), "args", None) is not _STOCK_ARGS or "args" in vars(request):
+        return
+    if request.query_string.isascii():
+        try:
+            pairs = parse_pairs(request.query_string, "utf-8", limits, "query string")
+        except MalformedRequest:
+            return  # Werkzeug keeps the escapes that are not UTF-8
+        storage = getattr(request, "parameter_storage_class", None) or ImmutableMultiDict
+        request.args = storage(pairs)
 
 
 def check_form_size(request: Any, limits: Limits) -> None:

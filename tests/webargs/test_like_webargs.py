@@ -149,3 +149,15 @@ def test_odd_bodies_are_read_or_refused_alike(content_type, terminated):
             return refusal.code, refusal.data["messages"], type(refusal.exc), str(refusal.exc)
 
     assert [read(Parser(), body) for body in BODIES] == [read(FlaskParser(), b) for b in BODIES]
+
+
+@given(st.lists(st.sampled_from([*"a=&+%;? #é", "%C3", "%A9", "%26", "%2B", "%25", "%5B", "5D"])))
+def test_odd_queries_are_read_alike_and_leave_the_same_args(pieces):
+    def read(parser):
+        request = Request(
+            create_environ() | {"QUERY_STRING": "".join(pieces).encode().decode("l1")}
+        )
+        loaded = parser.parse({}, request, location="query", unknown="include")
+        return loaded, type(request.args), list(request.args.lists())
+
+    assert read(Parser()) == read(FlaskParser())
