@@ -239,7 +239,7 @@ class FieldMaker:
         declared = {}
         for attribute in model.family.attributes(model.cls):
             with blamed_on(f"field {model.cls.__name__}.{attribute.name}"):
-                declared[attribute.name] = self._attribute_field(model, attribute)
+                declared[attribute.name] = self.attribute_field(model, attribute)
         self._schemas.append((key, schema := ClassSchema(model, declared)))
         return schema
 
@@ -255,7 +255,8 @@ class FieldMaker:
     def _annotations_in(self, cls: type, family: Family) -> list[Any]:
         return [self.annotation_of(cls, (), each) for each in family.attributes(cls)]
 
-    def _attribute_field(self, model: ClassField, attribute: Attribute) -> Field:
+    def attribute_field(self, model: ClassField, attribute: Attribute) -> Field:
+        """The field of one attribute of a model class, with its default and its options."""
         annotation = self.annotation_of(model.cls, model.arguments, attribute)
         extras, within = extras_in(attribute.metadata), Within(model.library)
         result = None

@@ -24,6 +24,13 @@ def may_change_fields(schema: Schema) -> bool:
     return not all(_is_harmless(schema, name, seen) for name, _, _ in schema._hooks["pre_load"])
 
 
+def dump_may_change_fields(schema: Schema) -> bool:
+    """Whether the schema's dump hooks could alter its fields."""
+    seen: set[str] = set()
+    hooks = (*schema._hooks["pre_dump"], *schema._hooks["post_dump"])
+    return not all(_is_harmless(schema, name, seen) for name, _, _ in hooks)
+
+
 def _is_harmless(schema: Schema, name: str, seen: set[str]) -> bool:
     """Whether an attribute is its class's constant, or a method that only reads harmless ones."""
     if name in seen:

@@ -36,9 +36,9 @@ from .components import Components, Json, any_of, name_of, nullable, object_of
 from .field_schemas import enum_schema, json_type, python_type_of, scalar_schema, stated_in_metadata
 from .prose import class_description
 
-_SUFFIX = "Output"
+SUFFIX = "Output"
 #: The types that JSON lacks, and that each JSON provider writes in its own way.
-_SAMPLES: dict[Any, Any] = {
+SAMPLES: dict[Any, Any] = {
     date: date(2024, 3, 25),
     datetime: datetime.fromisoformat("2024-03-25T14:30:00+00:00"),
     time: time(14, 30),
@@ -61,7 +61,7 @@ def _written_tag(model: Any, tag: str) -> str | None:
     return next((name for name in (field.name, tag) if name in held), None)
 
 
-def _one_of(tag: str, choices: Sequence[tuple[Json, Sequence[Any]]]) -> Json:
+def one_of(tag: str, choices: Sequence[tuple[Json, Sequence[Any]]]) -> Json:
     mapping = {str(wire_value(value)): schema for schema, values in choices for value in values}
     return {
         "type": "object",
@@ -132,7 +132,7 @@ class Outputs:
         names = {_written_tag(model, variants.tag) for model in models}
         if len(names) > 1 or (name := names.pop()) is None:
             return None
-        return _one_of(name, [(self._field(model), values) for model, values in variants.choices])
+        return one_of(name, [(self._field(model), values) for model, values in variants.choices])
 
     def _one_of_schema(self, variants: Variants) -> Json:
         """A ``OneOfSchema`` adds the tag to what each of its variants dumps."""
@@ -140,15 +140,15 @@ class Outputs:
         for model, values in variants.choices:
             tag = {variants.tag: enum_schema(values)}
             choices.append((self._dumped(model.schema, tag), values))
-        return _one_of(variants.tag, choices)
+        return one_of(variants.tag, choices)
 
     def _scalar(self, field: Any) -> Json:
         python_type, schema = python_type_of(field), scalar_schema(field)
         if getattr(field, "as_string", False):
             return {"type": "string"}
-        if python_type not in _SAMPLES:
+        if python_type not in SAMPLES:
             return schema
-        sample = _SAMPLES[python_type]
+        sample = SAMPLES[python_type]
         try:
             dumped = sample if field.metadata.get(TYPES) else dump(field, sample)
             written = self._app.json.loads(self._app.json.dumps(dumped))
@@ -173,8 +173,8 @@ class Outputs:
                 required = [each.name for each in held if _is_always_written(each)]
             return {**object_of(properties, required), **class_description(model.cls)}
 
-        key: Any = _SUFFIX, model.cls, repr(model.arguments)
-        return self._components.refer(key, name_of(model.cls), _SUFFIX, make)
+        key: Any = SUFFIX, model.cls, repr(model.arguments)
+        return self._components.refer(key, name_of(model.cls), SUFFIX, make)
 
     def _attribute(self, model: ClassField, attribute: Attribute) -> Json:
         try:
@@ -202,5 +202,5 @@ class Outputs:
             (key, *(frozenset(getattr(field, name, None) or ()) for name in ("only", "exclude")))
             for key, field in dumped.items()
         )
-        key: Any = _SUFFIX, type(schema), selections, repr(added)
-        return self._components.refer(key, name_of(type(schema)), _SUFFIX, make)
+        key: Any = type(self), type(schema), selections, repr(added), repr(schema.partial)
+        return self._components.refer(key, name_of(type(schema)), SUFFIX, make)

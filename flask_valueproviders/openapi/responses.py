@@ -12,18 +12,32 @@ from .. import errors
 from ..application.model import facts
 from ..engine.annotations import blamed_on
 from ..integration.operations import Operation
+from ..responses.contract import Contract
+from ..responses.decorator import contract_of
+from ..responses.problems import (
+    answer_with_problem,
+    blueprints_of,
+    handler_for,
+    has_problem_details,
+)
+from ..responses.replies import USUAL, is_response, statuses_of
 from ..shapes.hints import is_union, unwrap
 from .bodies import JSON
 from .components import Components, Json, object_of
 from .merging import merged_responses
 from .outputs import Outputs
 from .responds import StatedResponse, stated_at
+from .sent import Sent
 from .urls import variables_of
 
 _ANYTHING: Json = {"*/*": {}}
 _HTML: Json = {"text/html": {"schema": {"type": "string"}}}
+_LINK: Json = {
+    "description": "The URLs of the first, previous, next and last pages, as RFC 8288 has them.",
+    "schema": {"type": "string"},
+}
 _REDIRECTS = (301, 302, 303, 307, 308)
-_BINDING_ERRORS: dict[int, tuple[type[HTTPException], str]] = {
+_BINDING_ERRORS: dict[int, tuple[Any, str]] = {
     400: (errors.MalformedRequest, "The request cannot be decoded."),
     413: (errors.LimitExceeded, "The request is past a limit."),
     415: (errors.UnsupportedBody, "The body's content type cannot be read here."),
@@ -39,13 +53,16 @@ class Responses:
         self._operation = operation
         self._components = components
         self._outputs = Outputs(app, components, operation.namespace)
+        self._blueprints = blueprints_of(operation.action.endpoint)
 
     def all(self) -> Json:
         """The operation's ``responses``, by status."""
         action = self._operation.action
         stated = stated_at(action)
         with blamed_on(f"{facts(action).label}, its response"):
-            found = list(self._returned(self._operation.returns))
+            contract = contract_of(action)
+            returns = self._operation.returns
+            found = list(self._serialized(contract) if contract else self._returned(returns))
             # An action that states its own outcome has said what an opaque annotation hides.
             own = stated.keys() - action.controller.properties
             if any(stated[each].status < 400 for each in own):
@@ -54,6 +71,8 @@ class Responses:
             responses = merged_responses(found)
             for each in stated.values():
                 responses = self._with_stated(responses, each)
+            if has_problem_details(self._app, self._blueprints):
+                responses = self._with_other_errors(responses)
         if self._operation.method == "HEAD":
             for response in responses.values():
                 response.pop("content", None)
@@ -62,6 +81,24 @@ class Responses:
     def _unknown(self) -> Json:
         """The ``default`` response, for a view whose annotation does not say what it returns."""
         return _response(None, _ANYTHING)
+
+    def _serialized(self, contract: Contract) -> Iterator[Json]:
+        """The responses of a view that ``serialize`` covers."""
+        sent, mimetype = (
+            Sent(self._app, self._components),
+            getattr(self._app.json, "mimetype", JSON),
+        )
+        for status, body in contract.bodies.items():
+            responses = _response(status, {mimetype: {"schema": sent.outline(body.outline)}})
+            for response in responses.values() if body.is_paged else ():
+                response["headers"] = {"Link": dict(_LINK)}
+            yield responses
+        for status in contract.empty:
+            yield _response(status, {})
+        for reply in contract.passed:
+            content = {} if is_response(reply.body) else self._content(reply.body)
+            status = (200 if content else None) if reply.status == USUAL else reply.status
+            yield _response(status, content or _ANYTHING)
 
     def _returned(self, annotation: Any) -> Iterator[Json]:
         """The responses of a return annotation: a body, or a tuple with a status or headers."""
@@ -77,7 +114,7 @@ class Responses:
         elif get_origin(hint.type) is tuple and len(arguments) > 1:
             for each in _alternatives(arguments[0]):
                 content = self._content(each)
-                for status in _statuses(arguments[1], 200 if content else None):
+                for status in statuses_of(arguments[1], 200 if content else None):
                     yield _response(status, content or _ANYTHING)
         else:
             content = self._content(annotation)
@@ -116,13 +153,21 @@ class Responses:
     def _refusals(self) -> Iterator[Json]:
         """The responses that come in place of the view's: from binding, guards and routing."""
         operation, rule = self._operation, self._operation.rule
-        for status in _binding_statuses(operation):
-            error, description = _BINDING_ERRORS[status]
-            problem = self._components.refer("problem", "Problem", "Details", _problem)
-            example = {"title": error().name, "status": status, "detail": description}
-            example["errors"] = {"lines[2].qty": ["Not a valid integer."]} if status == 422 else {}
-            content = {errors.PROBLEM_JSON: {"schema": problem, "example": example}, **_HTML}
-            yield _response(status, self._error_page(error, content), description)
+        for kind in _binding_statuses(operation):
+            error, description = _BINDING_ERRORS[kind]
+            status = errors.invalid_status(self._app.config) if kind == 422 else kind
+            if status != kind:
+                error = errors.as_bad_request(error)
+            if status == 400 and errors.invalid_status(self._app.config) == 400:
+                description = "The request cannot be decoded, or has invalid values."
+            example = {
+                "title": _phrase(status),
+                "status": status,
+                "detail": _BINDING_ERRORS[kind][1],
+            }
+            example["errors"] = {"lines[2].qty": ["Not a valid integer."]} if kind == 422 else {}
+            content = self._error_page(error, self._problem(example=example))
+            yield _response(status, content, description)
         plain = {401: operation.needs_user, 403: operation.has_policy, 404: variables_of(rule)}
         for status in filter(plain.get, plain):
             yield _response(status, self._error_page(default_exceptions[status]))
@@ -130,15 +175,26 @@ class Responses:
         if rule.map.redirect_defaults and any(each.provides_defaults_for(rule) for each in rivals):
             yield _response(308, _HTML, "These values have a shorter URL.")
 
-    def _error_page(self, error: type[HTTPException], content: Json = _HTML) -> Json:
-        """``content``, unless one of the app's error handlers answers in its stead."""
-        parts = str(self._operation.action.endpoint).split(".")
-        for scope in (None, *(".".join(parts[:length]) for length in range(1, len(parts)))):
-            by_code = self._app.error_handler_spec.get(scope, {})
-            handled = (cls for code in (error.code, None) for cls in by_code.get(code, ()))
-            if issubclass(error, tuple(handled)):
-                return _ANYTHING
-        return content
+    def _error_page(self, error: type[HTTPException], problem: Json | None = None) -> Json:
+        """An error's content. ``problem`` is given if the error is itself problem JSON."""
+        handler = handler_for(self._app, error, error.code, self._blueprints)
+        if handler is answer_with_problem:
+            return problem or self._problem()
+        return _ANYTHING if handler else {**(problem or {}), **_HTML}
+
+    def _problem(self, **more: Any) -> Json:
+        schema = self._components.refer("problem", "Problem", "Details", _problem)
+        return {errors.PROBLEM_JSON: {"schema": schema, **more}}
+
+    def _with_other_errors(self, responses: Json) -> Json:
+        """``responses``, with what ``problem_details`` answers for any status that they lack."""
+        handled = [
+            _response(status, _ANYTHING)
+            for status, error in default_exceptions.items()
+            if str(status) not in responses and self._error_page(error) is _ANYTHING
+        ]
+        other = {"default": {"description": "Any other error.", "content": self._problem()}}
+        return merged_responses([responses, *handled, other])
 
 
 def _binding_statuses(operation: Operation) -> list[int]:
@@ -162,20 +218,6 @@ def _alternatives(annotation: Any) -> list[Any]:
     return [Annotated[each, *hint.extras] if hint.extras else each for each in get_args(hint.type)]
 
 
-def _statuses(annotation: Any, otherwise: int | None) -> list[int | None]:
-    """The statuses that the second item of a view's tuple allows; ``None`` is any status.
-
-    If that item is headers, the status is ``otherwise``.
-    """
-    kind = unwrap(annotation).type
-    if is_union(kind):
-        return [status for each in get_args(kind) for status in _statuses(each, otherwise)]
-    if get_origin(kind) is Literal:
-        return [each if isinstance(each, int) else int(each[:3]) for each in get_args(kind)]
-    is_status = kind is Any or (isinstance(kind, type) and issubclass(kind, int | str))
-    return [None if is_status else otherwise]
-
-
 def _phrase(status: int) -> str:
     """The name that Werkzeug gives the status."""
     probe = HTTPException()
@@ -185,7 +227,8 @@ def _phrase(status: int) -> str:
 
 def _response(status: int | None, content: Json, description: str = "") -> Json:
     if status is None:
-        return {"default": {"description": "The view's response.", "content": content}}
+        described = {"description": "The view's response."}
+        return {"default": {**described, "content": content} if content else described}
     response: Json = {"description": description or _phrase(status)}
     if status in _REDIRECTS:
         response["headers"] = {"Location": {"schema": {"type": "string"}}}
@@ -206,5 +249,5 @@ def _problem() -> Json:
             "additionalProperties": messages,
         },
     }
-    description = "Why a request could not be bound, as RFC 9457 has it."
+    description = "Why a request failed, as RFC 9457 has it."
     return {**object_of(properties, list(properties)), "description": description}

@@ -1,0 +1,66 @@
+"""The error for a value that does not fit its declaration, and how it learns its place."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from numbers import Number
+from typing import Any
+
+from werkzeug.exceptions import HTTPException
+
+from ...shapes.families import family_of
+
+Writer = Callable[[Any], Any]
+#: The types that have no fields, though they do have attributes.
+NOT_OBJECTS = (str, bytes, bytearray, Number, list, set, frozenset, type(None))
+
+
+class Misfit(Exception):
+    """A value cannot be written. ``problem`` names types and never values, which may be secret."""
+
+    def __init__(self, problem: str) -> None:
+        super().__init__(problem)
+        self.problem = problem
+        #: The names and positions that lead to the value, outermost first.
+        self.path: list[Any] = []
+
+    @property
+    def place(self) -> str:
+        """The path as a key, such as ``lines[2].qty``."""
+        path = self.path if len(self.path) <= 20 else [*self.path[:10], "…", *self.path[-10:]]
+        steps = (f"[{step}]" if type(step) is int else f".{step}" for step in path)
+        return "".join(steps).removeprefix(".")
+
+
+def expected(what: str, value: Any) -> Misfit:
+    """The error for a value that is not ``what``."""
+    return Misfit(f"Expected {what}, not {'None' if value is None else type(value).__name__}.")
+
+
+def within(error: Exception, *steps: Any) -> Exception:
+    """What to raise for an error that came from the part at ``steps``. An ``abort`` stays one."""
+    if isinstance(error, HTTPException):
+        return error
+    if not isinstance(error, Misfit):
+        cause, error = error, Misfit(f"Writing it raised {type(error).__name__}.")
+        error.__cause__ = cause
+    error.path[:0] = steps
+    return error
+
+
+def is_run(value: Any) -> bool:
+    """Whether the value is a run of items. Text, a mapping and a model can be iterated too."""
+    if isinstance(value, str | bytes | bytearray | Mapping) or not isinstance(value, Iterable):
+        return False
+    return type(value) in (list, tuple) or family_of(type(value)) is None
+
+
+def write_each(write: Writer, items: Iterable[Any]) -> list[Any]:
+    """Write the items. An error is told its position."""
+    written: list[Any] = []
+    try:
+        for item in items:
+            written.append(write(item))
+    except Exception as error:
+        raise within(error, len(written))  # noqa: B904 - it has its cause
+    return written

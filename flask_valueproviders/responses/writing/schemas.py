@@ -1,0 +1,190 @@
+"""Writes what a marshmallow schema or field would dump, without its loop where that is safe."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from datetime import date, datetime, time
+from decimal import Decimal
+from functools import cache, partial
+from traceback import walk_tb
+from typing import Any
+from uuid import UUID
+
+from marshmallow import Schema, fields, missing
+from marshmallow.utils import get_value
+
+from ...engine.dumping import dump_around, dump_field, dumps_in_own_way, has_hooks
+from ...engine.internals import overrides
+from .code import (
+    BY_TYPE,
+    NONE,
+    Inline,
+    Slot,
+    by_attribute,
+    by_call,
+    by_identity,
+    by_key,
+    object_writer,
+    value_writer,
+)
+from .misfits import NOT_OBJECTS, Misfit, Writer, expected, is_run, within, write_each
+
+_STEPS = ("serialize", "_serialize", "get_value", "_format_num", "_to_string", "num_type")
+#: marshmallow's fields that look only at their value, each with a value to try it on.
+#: A field comes before its bases.
+_SAMPLES: dict[Any, Any] = {
+    fields.UUID: UUID(int=1),
+    fields.String: "a",
+    fields.Integer: 1,
+    fields.Float: 1.5,
+    fields.Decimal: Decimal("1.2E-7"),
+    fields.Boolean: True,
+    fields.Date: date(2024, 3, 25),
+    fields.Time: time(14, 30, 5, 7),
+    fields.DateTime: datetime(2024, 3, 25, 14, 30, 5, 7),
+}
+_STOCK = (*_SAMPLES, fields.Enum, fields.Nested, fields.List)
+_MOST_TYPES = 64
+
+
+class SchemaWriters:
+    """Makes the writers of fields and schemas.
+
+    ``finish`` turns what they dump into JSON data. With ``None``, it stays as marshmallow has it,
+    which is what a ``post_dump`` hook must be shown.
+    """
+
+    def __init__(self, finish: Writer | None) -> None:
+        self._is_raw = finish is None
+        self._finish: Writer = finish or (lambda value: value)
+
+    def of_given(self, field: Any) -> Writer:
+        """The writer of a field or a schema that stands in an annotation."""
+        write = value_writer(*self._ways(field))
+        if _stock_class(field) is fields.Nested and _takes_rows(field.schema):
+            is_many = field.many or field.schema.many
+            return partial(_checked_run if is_many else _checked_object, write)
+        return partial(_checked_run, write) if _stock_class(field) is fields.List else write
+
+    def _ways(self, field: Any) -> tuple[Sequence[Inline], Writer]:
+        """How a field's values are written in line, and the writer for all others."""
+        stock = _stock_class(field)
+        if stock is fields.Nested:
+            # Made when first needed: a recursive schema makes a new instance at each level.
+            made = cache(lambda: self._of_schema(field.schema, field.many or field.schema.many))
+            return [NONE], lambda value: made()(value)
+        if stock is fields.List and _looks_only_at_value(field):
+            return [NONE], partial(write_each, value_writer(*self._ways(field.inner)))
+        return self._inline(field, stock), lambda value: self._finish(dump_field(field, value))
+
+    def _inline(self, field: Any, stock: Any) -> list[Inline]:
+        if stock is fields.Enum and _looks_only_at_value(field):
+            dumped = [(each, dump_field(field, each)) for each in field.enum]
+            return [by_identity([pair for pair in dumped if type(pair[1]) in (str, int)]), NONE]
+        if stock not in _SAMPLES:
+            return []
+        sample = _SAMPLES[stock]
+        inline, dumped = BY_TYPE[type(sample)], dump_field(field, sample)
+        if stock is fields.Decimal:
+            is_usual = field.places is None and not field.as_string and not self._is_raw
+        elif stock is fields.Boolean:
+            is_usual = dumped is True and dump_field(field, False) is False
+        else:
+            usual = value_writer([inline], str)(sample)
+            is_usual = dumped == usual and getattr(field, "format", None) in (None, "iso")
+        return [inline, NONE] if is_usual else []
+
+    def _of_schema(self, schema: Schema, many: bool) -> Writer:
+        """The writer that gives what ``schema.dump(value, many=many)`` does."""
+        if dumps_in_own_way(schema):
+            return partial(self._by_dump, schema.dump, many, self._finish)
+        if has_hooks(schema, "post_dump"):
+            row = SchemaWriters(None)._row_writer(schema)
+            return partial(self._by_dump, dump_around(schema, row), many, self._finish)
+        row = self._row_writer(schema)
+        if has_hooks(schema, "pre_dump"):
+            return partial(self._by_dump, dump_around(schema, row), many, None)
+        return partial(write_each, row) if many else row
+
+    @staticmethod
+    def _by_dump(dump: Any, many: bool, finish: Writer | None, value: Any) -> Any:
+        try:
+            data = dump(list(value) if isinstance(value, Iterator) else value, many=many)
+        except Exception as error:
+            raise within(error, *_names_in_traceback(error))  # noqa: B904 - it has its cause
+        return finish(data) if finish else data
+
+    def _row_writer(self, schema: Schema) -> Writer:
+        slots = [self._slot(schema, name, field) for name, field in schema.dump_fields.items()]
+        made = partial(object_writer, type(schema).__name__, slots)
+        if overrides(schema, Schema, "get_attribute"):
+            write = made(by_call(schema.get_attribute))
+        else:
+            from_dict, from_any = made(by_key), made(by_call(get_value))
+            with_attributes: set[type] = set()
+
+            def from_other(source: Any) -> Any:
+                if type(source) is dict:
+                    return from_dict(source)
+                may_have_keys = hasattr(source, "__getitem__") or hasattr(source, "__getattr__")
+                if not may_have_keys and len(with_attributes) < _MOST_TYPES:
+                    with_attributes.add(type(source))
+                return from_any(source)
+
+            write = made(by_attribute, (with_attributes, from_other))
+        if self._is_raw and schema.dict_class is not dict:
+            return lambda source: schema.dict_class(write(source))
+        return write
+
+    def _slot(self, schema: Schema, name: str, field: Any) -> Slot:
+        def serialize(source: Any) -> Any:
+            data = field.serialize(name, source, accessor=schema.get_attribute)
+            return data if data is missing else self._finish(data)
+
+        key = name if field.data_key is None else field.data_key
+        read = name if field.attribute is None else field.attribute
+        if "." in read or not _looks_only_at_value(field):
+            return Slot(key, name, None, (), None, serialize)
+        return Slot(key, name, read, *self._ways(field), serialize)
+
+
+def _stock_class(field: Any) -> Any:
+    """The marshmallow class that the field dumps just like, or ``None``."""
+    stock = next((cls for cls in _STOCK if isinstance(field, cls)), None)
+    is_changed = overrides(field, stock or object, *_STEPS) or vars(field).keys() & _STEPS
+    return None if is_changed else stock
+
+
+def _looks_only_at_value(field: Any) -> bool:
+    """Whether the field has no use for the object that its value is from."""
+    stock = _stock_class(field)
+    inner = {fields.List: "inner", fields.Enum: "field"}.get(stock)
+    if inner is None:
+        return stock is not None
+    return type(held := getattr(field, inner)) is fields.Raw or _looks_only_at_value(held)
+
+
+def _takes_rows(schema: Schema) -> bool:
+    """Whether its fields read the very objects that it is given."""
+    return not (has_hooks(schema, "pre_dump") or overrides(schema, Schema, "dump", "get_attribute"))
+
+
+def _checked_run(write: Writer, value: Any) -> Any:
+    if not is_run(value):
+        raise expected("a list", value)
+    return write(value)
+
+
+def _checked_object(write: Writer, value: Any) -> Any:
+    """marshmallow would dump a list or a text as ``{}``, and hide the mistake."""
+    if isinstance(value, (*NOT_OBJECTS, Iterator)):
+        raise expected("a dict or an object", value)
+    return write(value)
+
+
+def _names_in_traceback(error: Exception) -> list[str]:
+    """The fields that marshmallow's own loop was at, outermost first."""
+    frames = (frame for frame, _ in walk_tb(error.__traceback__))
+    loops = (each.f_locals for each in frames if each.f_code.co_qualname == "Schema._serialize")
+    names = [each["attr_name"] for each in loops if "attr_name" in each]
+    return [] if isinstance(error, Misfit) else names
