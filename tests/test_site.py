@@ -29,7 +29,7 @@ def site(tmp_path_factory):
 
 def test_the_reference_has_every_public_name(site):
     pages = "".join(page.read_text("utf-8") for page in site.glob("reference/*.html"))
-    names = [line.split()[0] for line in pinned() if re.fullmatch(r"([a-z]+\.)?\w+( is .*)?", line)]
+    names = [line for line in pinned() if re.fullmatch(r"([a-z]+\.)?\w+", line)]
     assert len(names) > 50
     assert [name for name in names if f'id="{PACKAGE}.{name}"' not in pages] == []
 

@@ -93,7 +93,9 @@ def comment_on(name, value):
 def entry_for(name, module):
     thing, package = getattr(module, name), import_module(PACKAGE)
     if module is not package and name in package.__all__ and getattr(package, name) is thing:
-        return described(f"py:class:: {name}", [f"The same as :py:class:`{PACKAGE}.{name}`."])
+        # Not indexed, so that a reference to the name has one target.
+        same = f"The same as :py:class:`{PACKAGE}.{name}`."
+        return described(f"py:class:: {name}\n   :no-index:", [same])
     if is_class(thing):
         return class_entry(name, thing)
     if type(thing) is not LocalProxy and inspect.isroutine(thing):
