@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Annotated, Any, Literal, Never, NoReturn, get_args, get_origin
 
 from flask import Flask
@@ -16,9 +17,10 @@ from ..responses.contract import Contract
 from ..responses.decorator import contract_of
 from ..responses.problems import (
     answer_with_problem,
-    blueprints_of,
     handler_for,
     has_problem_details,
+    is_used_by,
+    scopes_of,
 )
 from ..responses.replies import USUAL, is_response, statuses_of
 from ..shapes.hints import is_union, unwrap
@@ -53,7 +55,8 @@ class Responses:
         self._operation = operation
         self._components = components
         self._outputs = Outputs(app, components, operation.namespace)
-        self._blueprints = blueprints_of(operation.action.endpoint)
+        rule = operation.rule
+        self._blueprints = scopes_of(app, operation.action.endpoint, rule.rule, rule.subdomain)
 
     def all(self) -> Json:
         """The operation's ``responses``, by status."""
@@ -183,7 +186,8 @@ class Responses:
         return _ANYTHING if handler else {**(problem or {}), **_HTML}
 
     def _problem(self, **more: Any) -> Json:
-        schema = self._components.refer("problem", "Problem", "Details", _problem)
+        make = partial(_problem, always_has_errors=not is_used_by(self._app))
+        schema = self._components.refer("problem", "Problem", "Details", make)
         return {errors.PROBLEM_JSON: {"schema": schema, **more}}
 
     def _with_other_errors(self, responses: Json) -> Json:
@@ -237,7 +241,7 @@ def _response(status: int | None, content: Json, description: str = "") -> Json:
     return {str(int(status)): response}
 
 
-def _problem() -> Json:
+def _problem(*, always_has_errors: bool) -> Json:
     messages = {"type": "array", "items": {"type": "string"}}
     properties = {
         "title": {"type": "string"},
@@ -250,4 +254,5 @@ def _problem() -> Json:
         },
     }
     description = "Why a request failed, as RFC 9457 has it."
-    return {**object_of(properties, list(properties)), "description": description}
+    required = [name for name in properties if always_has_errors or name != "errors"]
+    return {**object_of(properties, required), "description": description}

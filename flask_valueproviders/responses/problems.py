@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import re
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
@@ -9,13 +10,13 @@ from typing import Any, TypeVar
 
 from flask import Blueprint, Flask, current_app, request
 from flask.blueprints import BlueprintSetupState
-from werkzeug.exceptions import HTTPException, MethodNotAllowed
+from werkzeug.exceptions import HTTPException, MethodNotAllowed, default_exceptions
 
 from ..errors import PROBLEM_JSON, BindingError, DeclarationError
 
 Scope = TypeVar("Scope", bound=Flask | Blueprint)
 
-#: The key in ``app.extensions`` of its ``_Dispatch``.
+#: The key in ``app.extensions`` of its ``_Lookup``.
 _KEY = "valueproviders.problems"
 _VARIABLE = re.compile(r"(<[^>]*>)")
 _OF_THE_OLD_BODY = ("content-type", "content-length")
@@ -24,13 +25,16 @@ _OF_THE_OLD_BODY = ("content-type", "content-length")
 def problem_details(scope: Scope, /) -> Scope:
     """Answer every HTTP error of an app or a blueprint as ``application/problem+json``.
 
-    That covers ``abort``, binding's errors, guards, the 500 of an unhandled exception, and a 404
-    or 405 beneath a blueprint's ``url_prefix``. The OpenAPI document says so. Returns ``scope``::
+    That covers ``abort``, binding's errors, guards and the 500 of an unhandled exception. For a
+    blueprint it covers every URL beneath its ``url_prefix``, also one that has no view. The OpenAPI
+    document says so. Returns ``scope``::
 
         api = problem_details(Blueprint("api", __name__, url_prefix="/api"))
 
-    Your own handlers for a status or a narrower exception still win. Call it before a blueprint is
-    registered. Raises ``DeclarationError`` if ``scope`` has a handler for ``HTTPException``.
+    A handler for an exception class of your own still wins, and so does one that ``scope`` has for
+    a status. Call it before a blueprint is registered.
+
+    Raises ``DeclarationError`` if ``scope`` has a handler for ``HTTPException``.
     """
     if not isinstance(scope, Flask | Blueprint):
         raise DeclarationError(f"problem_details takes an app or a blueprint, not {scope!r}.")
@@ -44,10 +48,28 @@ def problem_details(scope: Scope, /) -> Scope:
         )
     scope.register_error_handler(HTTPException, answer_with_problem)
     if isinstance(scope, Blueprint):
-        scope.record(lambda state: _dispatch_of(state.app).add(state))
+        scope.record(lambda state: _lookup_of(state.app).add(state))
     else:
-        _dispatch_of(scope)
+        _lookup_of(scope)
     return scope
+
+
+def is_used_by(app: Flask) -> bool:
+    """Whether ``problem_details`` covers any part of the app."""
+    return _KEY in app.extensions
+
+
+def scopes_of(app: Flask, endpoint: Any, path: str, subdomain: str | None) -> list[str]:
+    """The blueprints whose handlers answer for a view, innermost first.
+
+    After its own come those of a covered prefix that it is beneath, as a controller may be.
+    """
+    parts = str(endpoint).split(".")
+    own = [".".join(parts[:length]) for length in range(len(parts) - 1, 0, -1)]
+    if not is_used_by(app) or any(_is_covered(app, name) for name in own):
+        return own
+    name = app.extensions[_KEY].blueprint_at(path, subdomain)
+    return own if name is None else [*own, name]
 
 
 def handler_for(
@@ -55,16 +77,19 @@ def handler_for(
 ) -> Callable[..., Any] | None:
     """The handler that answers an error within ``blueprints``, which are innermost first.
 
-    It is the one that Flask finds, except that ours gives way to any for a narrower class.
+    It is the one that Flask finds, with two changes. Ours gives way to any for a class of the
+    app's own, and it outranks what the scopes around it have for a bare status.
     """
-    ours = None
+    scopes, ours = [*blueprints, None], None
+    covered = next((at for at, name in enumerate(scopes) if _is_covered(app, name)), len(scopes))
     for key in dict.fromkeys((code, None)):
-        for name in (*blueprints, None):
+        for at, name in enumerate(scopes):
             handlers = app.error_handler_spec.get(name, {}).get(key, {})
             for cls in filter(handlers.__contains__, error.__mro__):
+                is_general = issubclass(HTTPException, cls) or cls in default_exceptions.values()
                 if handlers[cls] is answer_with_problem:
                     ours = answer_with_problem
-                elif ours is None or not issubclass(HTTPException, cls):
+                elif not (is_general and (ours or at > covered)):
                     return handlers[cls]
     return ours
 
@@ -74,6 +99,11 @@ def has_problem_details(app: Flask, blueprints: Iterable[str]) -> bool:
     return handler_for(app, HTTPException, None, blueprints) is answer_with_problem
 
 
+def _is_covered(app: Flask, blueprint: str | None) -> bool:
+    handlers = app.error_handler_spec.get(blueprint, {}).get(None, {})
+    return handlers.get(HTTPException) is answer_with_problem
+
+
 def answer_with_problem(error: HTTPException) -> Any:
     """The response for an error. A redirect, or an error with a response of its own, stays."""
     if error.response is not None or (error.code or 0) < 400:
@@ -81,41 +111,33 @@ def answer_with_problem(error: HTTPException) -> Any:
     # webargs and flask-smorest put what they know of an error in its data.
     data = getattr(error, "data", None)
     data = data if isinstance(data, Mapping) else {}
-    problem = error if isinstance(error, BindingError) else _restated(error, data)
+    if isinstance(error, BindingError):
+        body = error.get_body({**request.environ, "HTTP_ACCEPT": PROBLEM_JSON})
+    else:
+        body = json.dumps(_problem(error, data))
     headers = [each for each in error.get_headers() if each[0].lower() not in _OF_THE_OLD_BODY]
-    response = current_app.response_class(
-        problem.get_body({**request.environ, "HTTP_ACCEPT": PROBLEM_JSON}),
-        error.code,
-        headers,
-        content_type=PROBLEM_JSON,
-    )
+    response = current_app.response_class(body, error.code, headers, content_type=PROBLEM_JSON)
     response.headers.update(data.get("headers") or {})
     return response
 
 
-class _Restated(BindingError):
-    """Any HTTP error, in the words of a binding's."""
-
-    code = 500
-    name = ""
-
-
-def _restated(error: HTTPException, data: Mapping[str, Any]) -> BindingError:
+def _problem(error: HTTPException, data: Mapping[str, Any]) -> dict[str, Any]:
     detail: Any = data.get("message") or error.description or error.name
-    errors = data.get("errors") or data.get("messages") or {}
+    errors = data.get("errors") or data.get("messages")
     if isinstance(detail, Mapping | list):  # as in abort(400, form.errors)
         detail, errors = type(error).description or error.name, detail
-    problem = _Restated(str(detail), errors if isinstance(errors, Mapping) else {"": errors})
-    vars(problem).update(code=error.code, name=error.name)
-    return problem
+    problem = {"title": error.name, "status": error.code, "detail": str(detail)}
+    by_key = BindingError(errors=errors if isinstance(errors, Mapping) else {"": errors}).errors
+    return {**problem, "errors": by_key} if errors else problem
 
 
-class _Dispatch:
-    """Wraps an app's ``handle_http_exception``, which knows no blueprint for a routing error."""
+class _Lookup:
+    """Finds an app's error handlers. Flask's own knows no blueprint for a routing error."""
 
-    def __init__(self, app: Flask) -> None:
-        self._app, self._otherwise = app, app.handle_http_exception
-        #: Each blueprint's name, subdomain and prefix, the longest prefix first.
+    def __init__(self, app: Any) -> None:
+        self._app, self._otherwise = app, app._find_error_handler
+        app._find_error_handler = self._find_error_handler
+        #: Each covered blueprint's name, subdomain and prefix, the longest prefix first.
         self._prefixes: list[tuple[str, re.Pattern[str] | None, re.Pattern[str]]] = []
 
     def add(self, state: BlueprintSetupState) -> None:
@@ -126,43 +148,43 @@ class _Dispatch:
             self._prefixes.append((name, subdomain, _pattern(prefix, "[^/]+", "(/|$)")))
             self._prefixes.sort(key=lambda each: -each[2].pattern.count("/"))
 
-    def __call__(self, *arguments: Any) -> Any:  # Flask 3.2 passes its context first
-        error, app = arguments[-1], self._app
-        if (error.code or 0) < 400:
-            return self._otherwise(*arguments)
-        blueprints = request.blueprints if request.url_rule else self._blueprints_at(error)
-        if not has_problem_details(app, blueprints):
-            return self._otherwise(*arguments)
-        handler: Any = handler_for(app, type(error), type(error).code, blueprints)
-        answer = app.ensure_sync(handler)(error)
-        return answer_with_problem(answer) if isinstance(answer, HTTPException) else answer
+    def blueprint_at(self, path: str, subdomain: str | None) -> str | None:
+        """The covered blueprint whose prefix a URL is beneath."""
+        for name, host, prefix in self._prefixes:
+            if prefix.match(path) and (not host or host.match(subdomain or "")):
+                return name
+        return None
 
-    def _blueprints_at(self, error: HTTPException) -> list[str]:
-        """The blueprints that a URL belongs to, though it reached none of their views."""
-        adapter: Any = self._app.create_url_adapter(request) if error.code in (404, 405) else None
-        if adapter is None:
+    def _find_error_handler(self, error: Exception, blueprints: list[str]) -> Any:
+        scopes = self._current_scopes(error) if isinstance(error, HTTPException) else None
+        if scopes is None or not has_problem_details(self._app, scopes):
+            return self._otherwise(error, blueprints)
+        handler = handler_for(self._app, type(error), getattr(type(error), "code", None), scopes)
+
+        def answer(error: HTTPException) -> Any:
+            given = self._app.ensure_sync(handler)(error)
+            return answer_with_problem(given) if isinstance(given, HTTPException) else given
+
+        return answer
+
+    def _current_scopes(self, error: HTTPException) -> list[str]:
+        try:
+            adapter = self._app.create_url_adapter(request)
+        except HTTPException:  # the host is not trusted
             return []
-        if isinstance(error, MethodNotAllowed):
+        endpoint = request.endpoint
+        if endpoint is None and isinstance(error, MethodNotAllowed):
             for method in sorted(set(error.valid_methods or ()) - {"OPTIONS"}):
                 with suppress(HTTPException):
-                    return blueprints_of(adapter.match(method=method)[0])
-        for name, subdomain, prefix in self._prefixes:
-            if prefix.match(request.path) and (not subdomain or subdomain.match(adapter.subdomain)):
-                return blueprints_of(f"{name}.")
-        return []
+                    endpoint = endpoint or adapter.match(method=method)[0]
+        return scopes_of(self._app, endpoint, request.path, adapter.subdomain)
 
 
-def blueprints_of(endpoint: Any) -> list[str]:
-    """The names of the blueprints that an endpoint is in, innermost first."""
-    parts = str(endpoint).split(".")
-    return [".".join(parts[:length]) for length in range(len(parts) - 1, 0, -1)]
-
-
-def _dispatch_of(app: Any) -> _Dispatch:
+def _lookup_of(app: Any) -> _Lookup:
     if _KEY not in app.extensions:
-        app.handle_http_exception = app.extensions[_KEY] = _Dispatch(app)
-    dispatch: _Dispatch = app.extensions[_KEY]
-    return dispatch
+        app.extensions[_KEY] = _Lookup(app)
+    lookup: _Lookup = app.extensions[_KEY]
+    return lookup
 
 
 def _pattern(template: str, variable: str, end: str) -> re.Pattern[str]:

@@ -10,7 +10,7 @@ from werkzeug.datastructures import WWWAuthenticate
 from werkzeug.exceptions import HTTPException, ServiceUnavailable, Unauthorized
 
 from flask_valueproviders import bind
-from flask_valueproviders.application import authorize
+from flask_valueproviders.application import ApiController, authorize
 from flask_valueproviders.errors import BindingError, DeclarationError
 from flask_valueproviders.openapi import Responds, build_spec
 from flask_valueproviders.responses import problem_details
@@ -86,7 +86,7 @@ def test_every_error_is_a_documented_problem_even_for_a_browser(app, client, url
 
 
 def test_a_problem_has_the_errors_own_words(client):
-    gone = {"title": "Not Found", "status": 404, "detail": "No <such> order.", "errors": {}}
+    gone = {"title": "Not Found", "status": 404, "detail": "No <such> order."}
     assert client.get("/api/raise/gone").json == gone
     assert client.get("/api/raise/form").json["errors"] == {"name": ["Too long."]}
     assert list(client.get("/api/count/?n=x").json["errors"]) == ["n"]
@@ -149,19 +149,51 @@ def test_a_subdomain_is_part_of_the_prefix(app, api):
     assert app.test_client().get("http://shop.test/api/nope").mimetype == "text/html"
 
 
-def test_more_specific_handlers_win(app, client):
-    for key in (404, BindingError, KeyError):
-        app.register_error_handler(key, lambda error: ("mine", 400))
+@pytest.mark.parametrize("on_app", [False, True])
+def test_more_specific_handlers_win(app, api, on_app):
+    scope = problem_details(app if on_app else api)
+    for holder, key in ((scope, 404), (app, BindingError), (app, KeyError)):
+        holder.register_error_handler(key, lambda error: ("mine", 400))
+    app.register_blueprint(api)
     for url in ("/api/nope", "/api/raise/gone", "/api/count/?n=x", "/api/raise/bug"):
-        assert client.get(url).text == "mine"
+        assert app.test_client().get(url).text == "mine"
     responses = build_spec(app)["paths"]["/api/count/"]["get"]["responses"]
     assert [list(responses[status]["content"]) for status in ("404", "422")] == [["*/*"]] * 2
 
 
-def test_a_handler_may_hand_an_error_back(app, client):
+def test_a_handler_may_hand_an_error_back(app):
+    problem_details(app)
     app.register_error_handler(404, lambda error: error if "/api" in request.path else "page")
-    assert client.get("/api/nope").mimetype == PROBLEM
-    assert client.get("/nope").text == "page"
+    assert app.test_client().get("/api/nope").mimetype == PROBLEM
+    assert app.test_client().get("/nope").text == "page"
+
+
+def test_the_sites_error_pages_do_not_reach_into_the_blueprint(app, api):
+    for status in (401, 404, 500):
+        app.register_error_handler(status, lambda error: "page")
+    app.register_blueprint(problem_details(api))
+    for url in ("/api/nope", "/api/guarded", "/api/raise/bug"):
+        assert app.test_client().get(url).mimetype == PROBLEM
+    assert app.test_client().get("/nope").text == "page"
+    assert "*/*" not in str(build_spec(app)["paths"]["/api/guarded"])
+
+
+def test_a_controller_beneath_the_prefix_is_covered(app, ext, api):
+    class ThingsController(ApiController):
+        def get(self, id: int) -> dict:
+            return {1: {}}[id]
+
+    app.register_blueprint(problem_details(api))
+    ext.map_controllers(app, ThingsController)
+    response = app.test_client().get("/api/things/2")
+    assert (response.status_code, response.mimetype) == (500, PROBLEM)
+    check_documented(app, response, "/api/things/{id}")
+
+
+def test_an_untrusted_host_is_a_problem_too(app):
+    problem_details(app).config["TRUSTED_HOSTS"] = ["shop.test"]
+    response = app.test_client().get("/")
+    assert (response.status_code, response.mimetype) == (400, PROBLEM)
 
 
 def test_the_apps_general_handler_does_not_reach_into_the_blueprint(app, api):

@@ -182,6 +182,7 @@ def test_a_typed_dict_leaves_out_what_is_absent_or_undeclared():
 
     value = defaultdict(str, id=1, password="x")
     assert sent(Row, value) == {"id": 1}
+    assert sent(Row, Secretive(id=1, note=None)) == {"id": 1}
     assert described(Row)[1]["Row"]["required"] == ["id"]
 
 

@@ -45,7 +45,7 @@ def record_writer(record: Record, ways_of: WaysOf) -> Writer:
 def _slot(part: Part, ways_of: WaysOf, may_read_wire_name: bool) -> Slot:
     inline, write = ways_of(part.outline)
     if part.is_optional:
-        write = partial(_unless_unset, write)
+        write = partial(_unless_absent, write, part.outline.field.allow_none)
     default = part.default
 
     def write_absent(source: Any) -> Any:
@@ -60,5 +60,6 @@ def _slot(part: Part, ways_of: WaysOf, may_read_wire_name: bool) -> Slot:
     return Slot(part.wire_name, part.name, part.name, inline, write, write_absent)
 
 
-def _unless_unset(write: Writer, value: Any) -> Any:
-    return missing if is_sentinel(value) else write(value)
+def _unless_absent(write: Writer, allows_none: bool, value: Any) -> Any:
+    # A database's row has no other way than None to say that it lacks something.
+    return missing if is_sentinel(value) or (value is None and not allows_none) else write(value)
