@@ -12,7 +12,7 @@ from flask import Request, Response, current_app
 from marshmallow import ValidationError, missing
 from werkzeug.exceptions import HTTPException
 
-from ..errors import LimitExceeded
+from ..errors import LimitExceeded, description_of
 from ..shapes.kinds import Shape
 from ..wire.keys import Path, join_path, named_segments
 from ..wire.limits import Limits
@@ -162,7 +162,7 @@ class Mount:
         except LimitExceeded as error:
             if self.provider.from_request:
                 raise
-            raise ValidationError({key: [error.description]}) from None
+            raise ValidationError({key: [description_of(error)]}) from None
         except ValidationError as error:
             if slot.after_hook and not shape.is_container:
                 return Offer(slot, self, shape, raw, key)
@@ -249,7 +249,9 @@ class Mount:
             with suppress(ValidationError):  # a pre_load hook may be what makes it valid
                 Raw.of_stored(slot.shape, text, self._limits).load(slot.shape, self._limits)
         except LimitExceeded as error:
-            raise ValueError(f"{slot.name!r} could not be read back. {error.description}") from None
+            raise ValueError(
+                f"{slot.name!r} could not be read back. {description_of(error)}"
+            ) from None
 
     def _is_settled(self, slot: Slot, text: Any) -> bool:
         if slot.identity in self._written:

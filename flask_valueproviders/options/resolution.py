@@ -10,12 +10,12 @@ from marshmallow import ValidationError, missing
 from werkzeug.exceptions import HTTPException
 
 from ..binding.messages import ErrorList
-from ..engine.schemas import NOT_AN_OBJECT
 from ..errors import InvalidValues, LimitExceeded
 from ..providers.form import LocalePending
 from ..providers.result import ValueProviderResult
 from ..wire.keys import Path
 from ..wire.limits import MAX_ERRORS, Limits
+from ..wording.values import NOT_AN_OBJECT
 from .assembly import assemble, concerns, remainder
 from .layout import Layout, Slot
 from .mount import Mount, Offer

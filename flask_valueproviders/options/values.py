@@ -18,6 +18,7 @@ from ..shapes.kinds import ListShape, ScalarShape, Shape, UntypedShape
 from ..wire.json_text import InvalidJson, parse_json
 from ..wire.keys import Path
 from ..wire.limits import UNLIMITED, Limits
+from ..wording.values import NOT_DECLARED_TYPE, NOT_STORABLE
 
 #: The key that values are loaded under, and that their errors therefore start with.
 ROOT = "value"
@@ -100,11 +101,11 @@ def canonical_text(shape: Shape, value: Any) -> str | None:
     try:
         text = _text(shape, value)
     except (AttributeError, LookupError, TypeError, ValueError):
-        raise ValidationError({ROOT: ["Not a value of the declared type."]}) from None
+        raise ValidationError({ROOT: [NOT_DECLARED_TYPE]}) from None
     again = Raw.of_stored(shape, text).load(shape)
     # Not every type can be compared, but its text can.
     if again != value and (again is missing or _text(shape, again) != text):
-        raise ValidationError({ROOT: ["It has no text that would be read back the same."]})
+        raise ValidationError({ROOT: [NOT_STORABLE]})
     return text
 
 

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from ...wire.json_text import parse_json
 from ...wire.keys import Path, named_segments
 from ...wire.limits import Limits
+from ...wording.values import INCOMPLETE_ENTRY, NOT_AN_ARRAY
 from ..paths import folded
 
 
@@ -25,12 +26,12 @@ def parse_entries(text: str, limits: Limits) -> list[Listed]:
     """Parse the array. Raises a ``ValueError`` that names the fault, or ``LimitExceeded``."""
     data = parse_json(text, limits, exact=True)
     if not isinstance(data, list):
-        raise ValueError("it is not an array")
+        raise ValueError(NOT_AN_ARRAY)
     entries = []
     for position, item in enumerate(data):
         parts = {name.lower(): part for name, part in item.items()} if type(item) is dict else {}
         if not isinstance(parts.get("key"), str) or "value" not in parts:
-            raise ValueError(f"item {position} lacks a Key or a Value")
+            raise ValueError(INCOMPLETE_ENTRY.filled(position=position))
         user = parts.get("user")
         entries.append(Listed(parts["key"], parts["value"], None if user is None else str(user)))
     return entries

@@ -16,6 +16,7 @@ from ...providers.sources import FORM, QUERY
 from ...providers.state import state_of
 from ...wire.keys import named_segments
 from ...wire.names import fold_spelling
+from ...wording.values import NOT_ENTRIES
 from ..paths import relative_key
 from .base import OptionsProvider, Settings
 from .entry_list import parse_entries
@@ -77,7 +78,9 @@ class RequestJsonProvider(_SentOptions):
         try:
             entries = parse_entries(text, state_of(request).limits)
         except ValueError as error:
-            message = f'Expected JSON such as [{{"Key": "a.b", "Value": "x"}}]: {error}.'
+            message = NOT_ENTRIES.filled(
+                example='[{"Key": "a.b", "Value": "x"}]', reason=error.args[0]
+            )
             raise InvalidValues(errors={self.field: [message]}) from None
         sent: dict[str, list[Any]] = {}
         for entry in entries:
