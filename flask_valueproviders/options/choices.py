@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from typing import Any
 
 from marshmallow import ValidationError, missing
@@ -31,7 +30,7 @@ def save(state: RequestOptions, layout: Layout, instance: Any, *, now: bool) -> 
     winners = {offer.slot: offer for offer in resolution.winners()}
     # Loaded anew, since the instance that was handed out may be the one that was changed.
     before = missing if resolution.instance is missing else assemble(layout, winners.values())
-    left_over = set(_left_over(state, resolution, instance))
+    left_over, brought = _from_before(state, resolution, instance)
     chosen: dict[Slot, Offer | None] = {}
     edited: list[Slot] = []
     textless: list[Slot] = []
@@ -45,7 +44,7 @@ def save(state: RequestOptions, layout: Layout, instance: Any, *, now: bool) -> 
                 chosen[slot] = None if is_sentinel(value) else _offer(slot, value)
             except ValidationError as error:
                 errors.update(rekeyed(error, slot.name))
-        elif slot in winners and winners[slot].is_submitted:
+        elif slot in winners and (winners[slot].is_submitted or slot in brought):
             if winners[slot].text is missing:
                 textless.append(slot)
             else:
@@ -92,11 +91,16 @@ def _report_textless(resolution: Resolution, slots: list[Slot], *, now: bool) ->
     report_failed_saves(failures)
 
 
-def _left_over(state: RequestOptions, current: Resolution, instance: Any) -> Iterator[Slot]:
-    """The entries that ``instance`` still has from before someone signed in or out.
+def _from_before(
+    state: RequestOptions, current: Resolution, instance: Any
+) -> tuple[set[Slot], set[Slot]]:
+    """The entries that ``instance`` still has from before someone signed in or out, in two sets.
 
-    They are another user's values, or defaults. Only an anonymous visitor's choices come along.
+    The first are another user's values, or defaults. The second are an anonymous visitor's choices,
+    which alone come along.
     """
+    left_over: set[Slot] = set()
+    brought: set[Slot] = set()
     layout = current.layout
     handed_out = [each for each in state.handed_out if each.layout is layout]
     # A copy may have been made of any instance, but most likely of the latest.
@@ -112,9 +116,10 @@ def _left_over(state: RequestOptions, current: Resolution, instance: Any) -> Ite
                 for offer in (() if _has_user(origin) else winners)
                 if offer.mount is None or offer.mount.holds_choices
             }
-            for slot in set(layout.entries) - choices:
+            for slot in layout.entries:
                 if _is_same(slot, slot.value_in(instance), slot.value_in(given)):
-                    yield slot
+                    (brought if slot in choices else left_over).add(slot)
+    return left_over, brought - left_over
 
 
 def _has_user(resolution: Resolution) -> bool:

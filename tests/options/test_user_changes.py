@@ -6,7 +6,7 @@ import pytest
 from flask_login import login_user, logout_user
 
 from flask_valueproviders import bind
-from flask_valueproviders.options import CookieProvider, RequestProvider
+from flask_valueproviders.options import CookieProvider, RequestProvider, SQLAlchemyProvider
 from tests.options.parts import DEFAULTS, Prefs, User, add_login
 
 
@@ -53,3 +53,14 @@ def test_a_visitors_choices_come_along_to_the_account_but_defaults_do_not(client
     client.post("/save", json={"theme": "dark"})
     client.post("/switch?to=bob")
     assert client.get("/").json == {**DEFAULTS, "page_size": 7, "tags": ["new"], "theme": "dark"}
+
+
+@pytest.mark.parametrize("switch", ["changed in place", "copied"], indirect=True)
+def test_a_visitors_choice_reaches_an_account_that_has_none(client, options, open_database):
+    engine = open_database("sqlite")
+    options.providers.append(rows := SQLAlchemyProvider("UI", engine))
+    rows.table.create(engine)
+    client.post("/save", json={"theme": "dark"})
+    client.post("/switch?to=bob")
+    client.delete_cookie("options.UI")
+    assert client.get("/").json == {**DEFAULTS, "tags": ["new"], "theme": "dark"}
