@@ -1,8 +1,5 @@
 """Areas and packages, which let two controllers share a name."""
 
-import importlib
-import sys
-
 import pytest
 from flask import Blueprint, abort, request, url_for
 
@@ -150,7 +147,7 @@ def test_names_must_differ_within_an_area(app, ext):
 
 
 @pytest.fixture
-def package(tmp_path, monkeypatch):
+def package(write_package):
     head = "from flask import request, url_for\nfrom flask_valueproviders.application import *\n"
     body = "(Controller):\n    def index(self): return [request.endpoint, url_for('.index')]\n"
     files = {
@@ -159,14 +156,7 @@ def package(tmp_path, monkeypatch):
         "admin/old/__init__.py": f"{head}@route('/legacy')\nclass UsersController{body}",
         "staff/__init__.py": f"{head}@area('crew')\nclass UsersController{body}",
     }
-    for name, text in files.items():
-        path = tmp_path / "twin_shop" / name
-        path.parent.mkdir(exist_ok=True)
-        path.write_text(text)
-    monkeypatch.syspath_prepend(tmp_path)
-    yield importlib.import_module("twin_shop")
-    for name in [name for name in sys.modules if name.startswith("twin_shop")]:
-        del sys.modules[name]
+    return write_package("twin_shop", files)
 
 
 def test_under_namespace_routing_only_a_shared_name_is_led_by_its_package(app, ext, package):

@@ -1,8 +1,6 @@
 from __future__ import annotations
 
 import functools
-import importlib
-import sys
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -297,7 +295,7 @@ def test_flask_wtf_can_exempt_an_action(app, ext):
 
 
 @pytest.fixture
-def package(tmp_path, monkeypatch):
+def package(write_package):
     head = "from abc import ABC\nfrom flask import request\n"
     head += "from flask_valueproviders.application import *\n"
     action = "\n    def index(self): return request.endpoint\n"
@@ -311,14 +309,7 @@ def package(tmp_path, monkeypatch):
         f"class UsersController(Controller):{action}"
         "class KeysController(ApiController):\n    def get(self): return 'keys'",
     }
-    for name, text in files.items():
-        path = tmp_path / "corner_shop" / name
-        path.parent.mkdir(exist_ok=True)
-        path.write_text(text)
-    monkeypatch.syspath_prepend(tmp_path)
-    yield importlib.import_module("corner_shop")
-    for name in [name for name in sys.modules if name.startswith("corner_shop")]:
-        del sys.modules[name]
+    return write_package("corner_shop", files)
 
 
 def test_a_package_gives_the_controllers_that_it_defines(app, ext, package):
