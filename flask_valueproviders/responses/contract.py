@@ -24,6 +24,7 @@ from .outlines import Outline
 from .paging import Page
 from .replies import USUAL, Reply, alternatives, is_page_text, is_response, replies_of, union_of
 from .writing.misfits import Misfit, Writer, expected, is_run, within
+from .writing.notations import Notation, notation_for
 from .writing.writers import Writers
 
 _BODILESS = (204, 205, 304)
@@ -35,7 +36,6 @@ class Body:
     """What is sent with one status."""
 
     outline: Outline
-    write: Writer
     #: It may be a ``Page``, and so have a ``Link`` header.
     is_paged: bool
 
@@ -81,6 +81,8 @@ class Contract:
         #: The statuses that go with no body. ``None`` stands for any.
         self.empty = [self._empty_status if each == USUAL else each for each in empty]
         self._allows_none = bool(empty) or returns is UNANNOTATED
+        self._outline_of = lambda cls: Outliner(namespace, binders).outline(cls)
+        self._writers: dict[tuple[Body, Notation], Writer] = {}
         #: By status, or under ``None`` for any.
         self.bodies = self._bodies(written, namespace, binders)
 
@@ -97,11 +99,10 @@ class Contract:
         for status, declared in by_status.items():
             declared += by_status.get(None, []) if status else []
         outliner = Outliner(namespace, binders)
-        writers = Writers(lambda cls: Outliner(namespace, binders).outline(cls))
         bodies = {}
         for status, declared in by_status.items():
             outline = outliner.outline(union_of(declared))
-            bodies[status] = Body(outline, writers.writer(outline), any(map(_is_page, declared)))
+            bodies[status] = Body(outline, any(map(_is_page, declared)))
         return bodies
 
     def respond(self, returned: Any) -> Any:
@@ -145,11 +146,17 @@ class Contract:
             raise expected("no body", value)
         body = self.bodies.get(code or self._status) or self.bodies.get(None)
         body = body or self.bodies.get(self._status) or next(iter(self.bodies.values()))
-        response: Any = current_app.json.response(body.write(value))
+        notation = notation_for(current_app)
+        response = notation.response(current_app, self._writer(body, notation)(value))
         response.status_code = self._status
         if isinstance(value, Page) and value.paging is not None:
             response.headers["Link"] = link_header(value.paging, value.total)
         return response
+
+    def _writer(self, body: Body, notation: Notation) -> Writer:
+        if (body, notation) not in self._writers:
+            self._writers[body, notation] = Writers(self._outline_of, notation).writer(body.outline)
+        return self._writers[body, notation]
 
     def _split(self, returned: Any) -> tuple[Any, Any, Any]:
         """The body, the status and the headers. A tuple may also be the body itself."""

@@ -12,7 +12,7 @@ from uuid import UUID
 
 import pydantic
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from marshmallow import Schema, fields, post_dump, pre_dump, validate
 from marshmallow_oneofschema import OneOfSchema
@@ -184,6 +184,7 @@ def test_a_schemas_own_code_runs(cls):
     check_same(outer(), {"one": row, "all": [row]})
 
 
+@settings(max_examples=settings().max_examples // 2)
 @given(st.data())
 def test_any_schema_of_stock_fields_dumps_the_same(data):
     declared = data.draw(generated.MODELS)

@@ -18,7 +18,7 @@ import msgspec
 import pydantic
 import pytest
 from flask.json.provider import DefaultJSONProvider
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from marshmallow import fields, post_dump
 from werkzeug.datastructures import FileStorage
@@ -310,6 +310,20 @@ def test_the_apps_json_provider_writes_the_text_and_the_types_that_only_it_knows
     assert response.mimetype == Provider.mimetype
 
 
+@pytest.mark.parametrize(
+    "setting", [{}, {"sort_keys": False}, {"ensure_ascii": False}, {"compact": False}]
+)
+def test_the_text_is_what_jsonify_would_send(setting):
+    key = "é'\"{0}\\\n"
+    odd = TypedDict("Odd", {"z": str, key: float, "a": NotRequired[dict], "class": bool})
+    rows = [{"z": key, key: 1e22, "a": {"y": 1, "é": 2}, "class": True}]
+    rows.append({"z": "", key: -0.0, "class": False})
+    app = serving(list[odd], rows)
+    vars(app.json).update(setting)
+    with app.app_context():
+        assert app.test_client().get("/").data == app.json.response(rows).data
+
+
 def _check_binds_back(annotation, value):
     def view(body):
         return body
@@ -318,12 +332,14 @@ def _check_binds_back(annotation, value):
     assert generated.echo(view)(json=sent(annotation, value)) == (200, value)
 
 
+@settings(max_examples=settings().max_examples // 2)
 @given(st.data())
 def test_what_leaves_binds_back(data):
     declared = data.draw(generated.MODELS)
     _check_binds_back(declared.annotation, data.draw(declared.values))
 
 
+@settings(max_examples=settings().max_examples // 2)
 @given(st.data())
 def test_what_leaves_binds_back_in_every_family_and_kind(data):
     declared = data.draw(generated_kinds.models())

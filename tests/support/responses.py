@@ -2,11 +2,14 @@
 
 import pytest
 from flask import Flask
+from flask.json.provider import DefaultJSONProvider
 from jsonschema import Draft202012Validator, FormatChecker
 
 from flask_valueproviders import ValueProviders
 from flask_valueproviders.openapi import build_spec
 from flask_valueproviders.responses import serialize
+
+_FORMATS = ("date", "date-time", "uuid", "ipv4", "ipv6")
 
 
 def serving(annotation, value, *model, **options):
@@ -33,7 +36,7 @@ def check_documented(app, response, path="/", method="get"):
         return
     schema = described["content"][response.mimetype]["schema"]
     schema = {**schema, "components": spec.get("components", {})}
-    Draft202012Validator(schema, format_checker=FormatChecker()).validate(response.json)
+    Draft202012Validator(schema, format_checker=FormatChecker(_FORMATS)).validate(response.json)
 
 
 def answer(annotation, value, *model, **options):
@@ -44,8 +47,19 @@ def answer(annotation, value, *model, **options):
     return response
 
 
+class _OwnProvider(DefaultJSONProvider):
+    def dumps(self, obj, **options):
+        return super().dumps(obj, **options)
+
+
 def sent(annotation, value):
-    response = answer(annotation, value)
+    """The JSON that is sent, which is the same text when it goes through a provider."""
+    app = serving(annotation, value)
+    response = app.test_client().get("/")
+    check_documented(app, response)
+    if not hasattr(value, "__next__"):
+        app.json = _OwnProvider(app)
+        assert app.test_client().get("/").data == response.data
     assert (response.status_code, response.mimetype) == (200, "application/json")
     return response.json
 

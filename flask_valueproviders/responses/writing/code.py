@@ -14,30 +14,51 @@ from marshmallow import missing
 
 from ...binding.fast.code import Branch, FunctionCode
 from .misfits import Writer, within
+from .notations import Notation, Text
+
+#: How many types of source a writer remembers. Some libraries make a class for each query.
+MOST_TYPES = 64
 
 
 class Inline(NamedTuple):
     """Source that writes the value ``{0}`` if a condition holds. ``{1}`` is ``constant``."""
 
     condition: str
-    expression: str = "{0}"
+    as_data: str
+    as_text: str
     constant: Any = None
 
 
-NONE = Inline("{0} is None")
+def _of_type(cls: type, as_data: str, as_text: str = "", also: str = "") -> tuple[type, Inline]:
+    # What a type writes as a string of its own needs no escaping.
+    as_text = as_text or "f'\"{{" + as_data + "}}\"'"
+    return cls, Inline("type({0}) is {1}" + also, as_data, as_text, cls)
+
+
+NONE = Inline("{0} is None", "{0}", "'null'")
 #: For a value of exactly this type.
-BY_TYPE: dict[type, Inline] = {
-    **{cls: Inline("type({0}) is {1}", constant=cls) for cls in (str, int, bool)},
-    **{cls: Inline("type({0}) is {1}", "{0}.isoformat()", cls) for cls in (date, time, datetime)},
-    float: Inline("type({0}) is float and {0} - {0} == 0.0"),  # neither infinity nor NaN
-    Decimal: Inline("type({0}) is {1} and {0}.is_finite()", "str({0})", Decimal),
-    UUID: Inline("type({0}) is {1}", "str({0})", UUID),
-}
+BY_TYPE: dict[type, Inline] = dict(
+    [
+        _of_type(str, "{0}", "quote({0})"),
+        _of_type(int, "{0}", "f'{{{0}}}'"),
+        _of_type(bool, "{0}", "'true' if {0} else 'false'"),
+        _of_type(float, "{0}", "repr({0})", also=" and {0} - {0} == 0.0"),  # it is finite
+        _of_type(Decimal, "str({0})", also=" and {0}.is_finite()"),
+        _of_type(UUID, "str({0})"),
+        *(_of_type(cls, "{0}.isoformat()") for cls in (date, time, datetime)),
+    ]
+)
 
 
-def by_identity(written: Sequence[tuple[Any, Any]]) -> Inline:
+def by_identity(written: Sequence[tuple[Any, Any]], notation: Notation) -> Inline:
     """Looks up what is written for an enum's member. Hashing one would run Python code."""
-    return Inline("id({0}) in {1}", "{1}[id({0})]", {id(each): data for each, data in written})
+    table = {id(member): notation.of(data) for member, data in written}
+    return Inline("id({0}) in {1}", "{1}[id({0})]", "{1}[id({0})]", table)
+
+
+def among(texts: frozenset[str]) -> Inline:
+    """Writes any of these texts."""
+    return Inline("type({0}) is str and {0} in {1}", "{0}", "quote({0})", texts)
 
 
 @dataclass
@@ -78,58 +99,94 @@ def by_call(read: Callable[[Any, str, Any], Any]) -> Reader:
 
 
 def object_writer(
-    title: str, slots: Sequence[Slot], read: Reader, detour: tuple[Any, Writer] | None = None
+    notation: Notation,
+    title: str,
+    slots: Sequence[Slot],
+    read: Reader,
+    detour: tuple[Any, Writer] | None = None,
 ) -> Writer:
-    """The function that writes a dict of ``slots``, less those that come out as ``missing``.
+    """The function that writes an object of ``slots``, less those that come out as ``missing``.
 
     ``detour`` is a set of types, and the writer for a source of any other.
     """
-    labels = [slot.label for slot in slots]
-    code = FunctionCode(f"write_{title}", missing=missing, within=within, labels=labels)
+    code = _new_code(notation, f"write_{title}", labels=[slot.label for slot in slots])
     if detour:
         with code.block(f"if type(data) not in {code.constant(detour[0], 'known')}:"):
             code.add(f"return {code.constant(detour[1])}(data)")
     code.add("has_gaps = False")
+    values = {slot.key: f"value_{position}" for position, slot in enumerate(slots)}
     for position, slot in enumerate(slots):
         with code.block("try:"):
-            _add_slot(code, slot, read, f"value_{position}")
+            _add_slot(code, notation, slot, read, values[slot.key])
         with code.block("except Exception as error:"):
             code.add(f"raise within(error, labels[{position}])")
-    # As literals, the keys make one constant, from which a dict is built fastest.
-    pairs = (f"{str.__repr__(slot.key)}: value_{at}" for at, slot in enumerate(slots))
-    code.add(f"written = {{{', '.join(pairs)}}}")
-    with code.block("if has_gaps:"):
-        code.add("return {key: each for key, each in written.items() if each is not missing}")
-    code.add("return written")
+    if isinstance(notation, Text):
+        _return_text(code, notation, values)
+    else:
+        _return_dict(code, values)
     return code.function()
 
 
-def _add_slot(code: FunctionCode, slot: Slot, read: Reader, value: str) -> None:
+def value_writer(notation: Notation, inline: Sequence[Inline], otherwise: Writer) -> Writer:
+    """The function that writes one value, in line if it can."""
+    if not inline:
+        return otherwise
+    code = _new_code(notation, "write_value")
+    rest = [f"data = {code.constant(otherwise)}(data)"]
+    code.choose(_branches(code, notation, inline, "data"), rest)
+    code.add("return data")
+    return code.function()
+
+
+def _new_code(notation: Notation, name: str, **names: Any) -> FunctionCode:
+    quote = notation.quote if isinstance(notation, Text) else None
+    return FunctionCode(name, missing=missing, within=within, quote=quote, **names)
+
+
+def _add_slot(code: FunctionCode, notation: Notation, slot: Slot, read: Reader, value: str) -> None:
     note_gap = f"if {value} is missing: has_gaps = True"
     rest = [f"{value} = {code.constant(slot.write_rest)}(data)", note_gap]
     if slot.name is None or slot.write is None:
         code.add(*rest)
         return
     code.add(*read(code, slot.name, value))
-    branches = [*_branches(code, slot.inline, value), (f"{value} is missing", rest)]
+    branches = [*_branches(code, notation, slot.inline, value), (f"{value} is missing", rest)]
     code.choose(branches, [f"{value} = {code.constant(slot.write)}({value})", note_gap])
 
 
-def value_writer(inline: Sequence[Inline], otherwise: Writer) -> Writer:
-    """The function that writes one value, in line if it can."""
-    if not inline:
-        return otherwise
-    code = FunctionCode("write_value")
-    code.choose(_branches(code, inline, "data"), [f"data = {code.constant(otherwise)}(data)"])
-    code.add("return data")
-    return code.function()
-
-
-def _branches(code: FunctionCode, inline: Sequence[Inline], value: str) -> list[Branch]:
+def _branches(
+    code: FunctionCode, notation: Notation, inline: Sequence[Inline], value: str
+) -> list[Branch]:
     branches = []
     for each in inline:
         names = value, code.constant(each.constant)
-        written = each.expression.format(*names)
+        written = (each.as_text if isinstance(notation, Text) else each.as_data).format(*names)
         lines = [] if written == value else [f"{value} = {written}"]
         branches.append((each.condition.format(*names), lines))
     return branches
+
+
+def _return_dict(code: FunctionCode, values: dict[str, str]) -> None:
+    pairs = (f"{code.constant(key)}: {value}" for key, value in values.items())
+    code.add(f"written = {{{', '.join(pairs)}}}")
+    with code.block("if has_gaps:"):
+        code.add("return {key: each for key, each in written.items() if each is not missing}")
+    code.add("return written")
+
+
+def _return_text(code: FunctionCode, notation: Text, values: dict[str, str]) -> None:
+    keys = sorted(values) if notation.sort_keys else list(values)
+    heads = [f"{notation.quote(key)}:" for key in keys]
+    with code.block("if has_gaps:"):
+        listed = ", ".join(values[key] for key in keys)
+        code.add(f"return {code.constant(_with_gaps)}({code.constant(heads)}, [{listed}])")
+    # One f-string joins it all in one step. The keys go in by name, and so stay text.
+    leads = [f",{head}" if position else head for position, head in enumerate(heads)]
+    pairs = zip(leads, keys, strict=True)
+    inner = "".join(f"{{{code.constant(lead)}}}{{{values[key]}}}" for lead, key in pairs)
+    code.add("return f'{{" + inner + "}}'")
+
+
+def _with_gaps(heads: list[str], texts: list[Any]) -> str:
+    pairs = [head + text for head, text in zip(heads, texts, strict=True) if text is not missing]
+    return f"{{{','.join(pairs)}}}"

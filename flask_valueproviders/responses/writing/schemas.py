@@ -17,6 +17,7 @@ from ...engine.dumping import dump_around, dump_field, dumps_in_own_way, has_hoo
 from ...engine.internals import overrides
 from .code import (
     BY_TYPE,
+    MOST_TYPES,
     NONE,
     Inline,
     Slot,
@@ -27,7 +28,8 @@ from .code import (
     object_writer,
     value_writer,
 )
-from .misfits import NOT_OBJECTS, Misfit, Writer, expected, is_run, within, write_each
+from .misfits import NOT_OBJECTS, Misfit, Writer, expected, is_run, within
+from .notations import DATA, Notation
 
 _STEPS = ("serialize", "_serialize", "get_value", "_format_num", "_to_string", "num_type")
 #: marshmallow's fields that look only at their value, each with a value to try it on.
@@ -44,23 +46,25 @@ _SAMPLES: dict[Any, Any] = {
     fields.DateTime: datetime(2024, 3, 25, 14, 30, 5, 7),
 }
 _STOCK = (*_SAMPLES, fields.Enum, fields.Nested, fields.List)
-_MOST_TYPES = 64
+#: How many levels of nested schemas get their writers before any value needs one.
+_EAGER_LEVELS = 2
 
 
 class SchemaWriters:
     """Makes the writers of fields and schemas.
 
-    ``finish`` turns what they dump into JSON data. With ``None``, it stays as marshmallow has it,
+    ``plain`` turns what they dump into JSON data. With ``None``, it stays as marshmallow has it,
     which is what a ``post_dump`` hook must be shown.
     """
 
-    def __init__(self, finish: Writer | None) -> None:
-        self._is_raw = finish is None
-        self._finish: Writer = finish or (lambda value: value)
+    def __init__(self, plain: Writer | None, notation: Notation, depth: int = 0) -> None:
+        self._plain, self._notation, self._depth = plain, notation, depth
+        self._is_raw = plain is None
+        self._finish: Writer = notation.after(plain or (lambda value: value))
 
     def of_given(self, field: Any) -> Writer:
         """The writer of a field or a schema that stands in an annotation."""
-        write = value_writer(*self._ways(field))
+        write = value_writer(self._notation, *self._ways(field))
         if _stock_class(field) is fields.Nested and _takes_rows(field.schema):
             is_many = field.many or field.schema.many
             return partial(_checked_run if is_many else _checked_object, write)
@@ -68,19 +72,33 @@ class SchemaWriters:
 
     def _ways(self, field: Any) -> tuple[Sequence[Inline], Writer]:
         """How a field's values are written in line, and the writer for all others."""
-        stock = _stock_class(field)
+        stock, notation = _stock_class(field), self._notation
         if stock is fields.Nested:
-            # Made when first needed: a recursive schema makes a new instance at each level.
-            made = cache(lambda: self._of_schema(field.schema, field.many or field.schema.many))
-            return [NONE], lambda value: made()(value)
+            return [NONE], self._of_nested(field)
         if stock is fields.List and _looks_only_at_value(field):
-            return [NONE], partial(write_each, value_writer(*self._ways(field.inner)))
+            return [NONE], partial(notation.each, value_writer(notation, *self._ways(field.inner)))
         return self._inline(field, stock), lambda value: self._finish(dump_field(field, value))
+
+    def _of_nested(self, field: Any) -> Writer:
+        def make() -> Writer:
+            inner = SchemaWriters(self._plain, self._notation, self._depth + 1)
+            return inner._of_schema(field.schema, field.many or field.schema.many)
+
+        if self._depth < _EAGER_LEVELS:
+            return make()
+        # A recursive schema makes a new instance at each level, so the data must say how deep.
+        made = cache(make)
+        return lambda value: made()(value)
 
     def _inline(self, field: Any, stock: Any) -> list[Inline]:
         if stock is fields.Enum and _looks_only_at_value(field):
             dumped = [(each, dump_field(field, each)) for each in field.enum]
-            return [by_identity([pair for pair in dumped if type(pair[1]) in (str, int)]), NONE]
+            return [
+                by_identity(
+                    [pair for pair in dumped if type(pair[1]) in (str, int)], self._notation
+                ),
+                NONE,
+            ]
         if stock not in _SAMPLES:
             return []
         sample = _SAMPLES[stock]
@@ -90,7 +108,7 @@ class SchemaWriters:
         elif stock is fields.Boolean:
             is_usual = dumped is True and dump_field(field, False) is False
         else:
-            usual = value_writer([inline], str)(sample)
+            usual = value_writer(DATA, [inline], str)(sample)
             is_usual = dumped == usual and getattr(field, "format", None) in (None, "iso")
         return [inline, NONE] if is_usual else []
 
@@ -99,12 +117,13 @@ class SchemaWriters:
         if dumps_in_own_way(schema):
             return partial(self._by_dump, schema.dump, many, self._finish)
         if has_hooks(schema, "post_dump"):
-            row = SchemaWriters(None)._row_writer(schema)
+            row = SchemaWriters(None, DATA, self._depth)._row_writer(schema)
             return partial(self._by_dump, dump_around(schema, row), many, self._finish)
         row = self._row_writer(schema)
         if has_hooks(schema, "pre_dump"):
-            return partial(self._by_dump, dump_around(schema, row), many, None)
-        return partial(write_each, row) if many else row
+            finish = self._notation.array if many else None
+            return partial(self._by_dump, dump_around(schema, row), many, finish)
+        return partial(self._notation.each, row) if many else row
 
     @staticmethod
     def _by_dump(dump: Any, many: bool, finish: Writer | None, value: Any) -> Any:
@@ -116,7 +135,7 @@ class SchemaWriters:
 
     def _row_writer(self, schema: Schema) -> Writer:
         slots = [self._slot(schema, name, field) for name, field in schema.dump_fields.items()]
-        made = partial(object_writer, type(schema).__name__, slots)
+        made = partial(object_writer, self._notation, type(schema).__name__, slots)
         if overrides(schema, Schema, "get_attribute"):
             write = made(by_call(schema.get_attribute))
         else:
@@ -127,7 +146,7 @@ class SchemaWriters:
                 if type(source) is dict:
                     return from_dict(source)
                 may_have_keys = hasattr(source, "__getitem__") or hasattr(source, "__getattr__")
-                if not may_have_keys and len(with_attributes) < _MOST_TYPES:
+                if not may_have_keys and len(with_attributes) < MOST_TYPES:
                     with_attributes.add(type(source))
                 return from_any(source)
 

@@ -10,8 +10,9 @@ from typing import Any
 from ...errors import DeclarationError
 from .. import outlines
 from ..outlines import Outline
-from .code import BY_TYPE, NONE, Inline, by_identity, value_writer
-from .misfits import Misfit, Writer, expected, is_run, write_each
+from .code import BY_TYPE, NONE, Inline, among, by_identity, value_writer
+from .misfits import Misfit, Writer, expected, is_run
+from .notations import DATA, Notation
 from .plain import PlainWriter, in_order, write_entries
 from .pydantic_values import pydantic_writer
 from .records import record_writer
@@ -23,21 +24,19 @@ from .unions import UnionWriter
 class Writers:
     """Makes the writers of one view. ``outline_of`` outlines a class that is met undeclared."""
 
-    def __init__(self, outline_of: Callable[[type], Outline]) -> None:
-        self._outline_of = outline_of
+    def __init__(self, outline_of: Callable[[type], Outline], notation: Notation = DATA) -> None:
+        self._outline_of, self._notation = outline_of, notation
+        #: For the parts that only ever give data.
+        self._as_data = self if notation is DATA else Writers(outline_of)
         self._plain = PlainWriter(self._of_class).write
         self._made: dict[int, tuple[object, list[Writer]]] = {}
 
     def writer(self, outline: Outline) -> Writer:
         """The function that gives a value's JSON data, or raises ``Misfit``."""
-        write = self._kind(outline)
-        return value_writer(_inline(outline), write)
+        return value_writer(self._notation, _inline(outline, self._notation), self._kind(outline))
 
     def _ways(self, outline: Outline) -> tuple[Sequence[Inline], Writer]:
-        write = self._kind(outline)
-        if outline.field.allow_none:
-            return _inline(outline), value_writer([NONE], write)
-        return _inline(outline), write
+        return _inline(outline, self._notation), self._kind(outline)
 
     def _of_class(self, cls: type) -> Writer:
         try:
@@ -61,28 +60,28 @@ class Writers:
 
     @_kind.register
     def _value(self, outline: outlines.Value) -> Writer:
-        return partial(write_scalar, outline.scalar)
+        return self._notation.after(partial(write_scalar, outline.scalar))
 
     @_kind.register
     def _one_of(self, outline: outlines.OneOf) -> Writer:
-        return partial(write_choice, outline.choices)
+        return self._notation.after(partial(write_choice, outline.choices))
 
     @_kind.register
     def _untyped(self, outline: outlines.Untyped) -> Writer:
-        return self._plain
+        return self._notation.after(self._plain)
 
     @_kind.register
     def _converted(self, outline: outlines.Converted) -> Writer:
         def write(value: Any) -> Any:
             if not isinstance(value, outline.cls):
                 raise expected(outline.cls.__name__, value)
-            return outline.convert(value)
+            return self._notation.of(outline.convert(value))
 
         return write
 
     @_kind.register
     def _items(self, outline: outlines.Items) -> Writer:
-        write_item = self.writer(outline.item)
+        write_item, write_each = self.writer(outline.item), self._notation.each
 
         def write(items: Any) -> Any:
             if type(items) is list:
@@ -101,24 +100,31 @@ class Writers:
             is_sequence = isinstance(items, Sequence) and not isinstance(items, str | bytes)
             if not is_sequence or len(items) != len(writers):
                 raise expected(f"a tuple of {len(writers)}", items)
-            return write_each(lambda pair: pair[0](pair[1]), zip(writers, items, strict=True))
+            return self._notation.each(
+                lambda pair: pair[0](pair[1]), zip(writers, items, strict=True)
+            )
 
         return write
 
     @_kind.register
     def _entries(self, outline: outlines.Entries) -> Writer:
-        write_key, write_value = self.writer(outline.key), self.writer(outline.value)
+        write_key, write_value = map(self._as_data.writer, (outline.key, outline.value))
 
         def write(entries: Any) -> Any:
             if not isinstance(entries, Mapping):
                 raise expected("a dict", entries)
-            return write_entries(write_key, write_value, entries)
+            return self._notation.of(write_entries(write_key, write_value, entries))
 
         return write
 
     @_kind.register
     def _record(self, outline: outlines.Record) -> Writer:
-        return self._once(outline.parts, partial(record_writer, outline, self._ways))
+        maker = self._as_data if outline.is_array else self
+        make = partial(record_writer, outline, maker._ways, maker._notation)
+        write = maker._once(outline.parts, make)
+        if outline.is_array:
+            return self._notation.after(lambda source: list(write(source).values()))
+        return write
 
     @_kind.register
     def _either(self, outline: outlines.Either) -> Writer:
@@ -130,14 +136,14 @@ class Writers:
 
     @_kind.register
     def _dumped(self, outline: outlines.Dumped) -> Writer:
-        return SchemaWriters(self._plain).of_given(outline.field)
+        return SchemaWriters(self._plain, self._notation).of_given(outline.field)
 
     @_kind.register
     def _pydantic(self, outline: outlines.Pydantic) -> Writer:
-        return pydantic_writer(outline, self._plain)
+        return self._notation.after(pydantic_writer(outline, self._plain))
 
 
-def _inline(outline: Outline) -> list[Inline]:
+def _inline(outline: Outline, notation: Notation) -> list[Inline]:
     """The ways to write the outline's usual values without a call."""
     found = []
     if isinstance(outline, outlines.Value) and outline.scalar.python_type in BY_TYPE:
@@ -145,7 +151,8 @@ def _inline(outline: Outline) -> list[Inline]:
     elif isinstance(outline, outlines.OneOf):
         options = outline.choices.options
         if members := [each for each in options if isinstance(each, Enum)]:
-            found.append(by_identity([(each, spelled(outline.choices, each)) for each in members]))
+            written = [(each, spelled(outline.choices, each)) for each in members]
+            found.append(by_identity(written, notation))
         if texts := frozenset(each for each in options if type(each) is str):
-            found.append(Inline("type({0}) is str and {0} in {1}", constant=texts))
+            found.append(among(texts))
     return [*found, NONE] if outline.field.allow_none else found
