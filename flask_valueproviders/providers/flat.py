@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from werkzeug.datastructures import MultiDict
@@ -40,6 +40,17 @@ class FlatNode(Node):
         if type(data) is not dict:
             return ()
         return [segment for segment in data if segment is not OWN] if OWN in data else data
+
+    def has_only_named_keys(self) -> bool:
+        """Whether keys were sent beneath it, and neither a value of its own nor ``[]``."""
+        data = self._opened()
+        return type(data) is dict and bool(data) and OWN not in data and "" not in data
+
+    def children(self) -> Iterator[Node]:
+        data, origin = self._opened(), self.origin
+        if type(data) is not dict:
+            return iter(())
+        return (FlatNode(item, origin, self, key) for key, item in data.items() if key is not OWN)
 
     def child(self, segment: str) -> Node:
         return FlatNode(self._opened()[segment], self.origin, self, segment)

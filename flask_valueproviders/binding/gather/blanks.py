@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ...scalars.text import Text
+from ...shapes.jobs import GATHER
 from ...shapes.kinds import ScalarShape, Shape
 from .gatherer import Gatherer, Nodes, through_brackets
 from .scope import Scope
@@ -21,7 +22,7 @@ def gather_part(
     run: Gatherer, shape: Shape, nodes: Nodes, key: str, scope: Scope, **as_model: Any
 ) -> Any:
     """Gather a member, a row or an entry, and mark it if it is a flat source's blank."""
-    value = run.gather(shape, nodes, key, scope, **as_model)
+    value = GATHER[type(shape)](run, shape, nodes, key, scope, **as_model)
     if isinstance(value, str) and shape.is_blank(value):
         first = next(
             (node for node in through_brackets(scope.select(nodes)) if node.values()), None

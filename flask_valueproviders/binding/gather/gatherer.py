@@ -28,6 +28,18 @@ class Section:
 
     is_filled = False
 
+    def __init__(self, open_sections: list[Section], counts: bool) -> None:
+        self._open, self._counts = open_sections, counts
+
+    def __enter__(self) -> Section:
+        self._open.append(self)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._open.pop()
+        if self._counts and self.is_filled and self._open:
+            self._open[-1].is_filled = True
+
 
 class Gatherer:
     """Gathers data for shapes, and holds what the steps of one pass over a request share."""
@@ -40,7 +52,7 @@ class Gatherer:
     def __init__(
         self, loading: Loading, limits: Limits, *, strict: bool = False, trace: Trace | None = None
     ) -> None:
-        self._section = Section()
+        self._sections: list[Section] = []
         self.loading = loading
         self.limits = limits
         self.strict = strict
@@ -54,15 +66,9 @@ class Gatherer:
         """The data for ``shape`` at ``nodes``: ``missing``, a ``Refused``, or what was sent."""
         return GATHER[type(shape)](self, shape, nodes, key, scope, **as_model)
 
-    @contextmanager
-    def section(self, *, counts: bool = True) -> Iterator[Section]:
+    def section(self, *, counts: bool = True) -> Section:
         """Watch for values that are not blank. If it ``counts``, they fill the outer one too."""
-        outer, self._section = self._section, Section()
-        try:
-            yield self._section
-        finally:
-            outer.is_filled |= counts and self._section.is_filled
-            self._section = outer
+        return Section(self._sections, counts)
 
     @contextmanager
     def looking_ahead(self) -> Iterator[None]:
@@ -77,8 +83,8 @@ class Gatherer:
 
     def fill(self, is_filled: object = True) -> None:
         """Note that the current section holds something that is not blank, if ``is_filled``."""
-        if is_filled:
-            self._section.is_filled = True
+        if is_filled and self._sections:
+            self._sections[-1].is_filled = True
 
     def refuse(self, messages: Any, nodes: Nodes = ()) -> Refused:
         """Make a stand-in for a value that cannot be gathered. Loading reports its messages."""

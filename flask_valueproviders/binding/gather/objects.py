@@ -9,6 +9,7 @@ from typing import Any
 from marshmallow import missing
 
 from ...engine.loading import Entries, Refused
+from ...providers.flat import FlatNode
 from ...providers.nodes import Matches, Node
 from ...shapes.jobs import GATHER
 from ...shapes.kinds import Member, Model, ModelShape, ScalarShape, Shape
@@ -76,7 +77,7 @@ def gather_model(
         node.is_document and (node.parent or (owns_document and node.origin.feed.in_body))
         for node in sent
     )
-    if objects or exists or model not in run.open_models:
+    if scope.has_unprefixed and (objects or exists or model not in run.open_models):
         objects += _unprefixed_roots(shape, scope, objects)
     if not objects and not exists:
         return missing
@@ -101,6 +102,9 @@ def _objects(
     """The positions whose keys are the model's fields, or else what was sent in its place."""
     objects: list[Node] = []
     is_first = True
+    if len(nodes) == 1 and type(nodes[0]) is FlatNode and nodes[0].has_only_named_keys():
+        if not nodes[0].origin.feed.is_unprefixed:
+            return [nodes[0]], missing
     for node in nodes:
         is_read = node.origin in scope.origins
         if node.origin.feed.is_unprefixed and node.parent and not is_read:
@@ -183,6 +187,8 @@ def _fields(
     run.open_models.append(model)
     for member in model.members:
         nodes: Nodes = found.get(member.wire_name, ())
+        if not (nodes or parameter or misspelt) and type(member.shape) is ScalarShape:
+            continue  # nothing was sent for it
         if member.other_names and nodes:
             nodes = by_preference(member, nodes)
             labels[member.key] = name_sent(member, nodes[0])
@@ -206,8 +212,8 @@ def _fields(
             run.took(member_key, nodes)
         else:
             value = gather_part(run, member.shape, nodes, member_key, inner)
-            may_untick = scope.has_form and _is_checkbox(member)
-            if model.shows_unknown and not (value is missing or run.strict or may_untick):
+            is_shown = model.shows_unknown and not (value is missing or run.strict)
+            if is_shown and not (scope.has_form and _is_checkbox(member)):
                 sent = inner.select(found.get(member.wire_name, ()))
                 data.update(as_spelled(model, member, sent, value))
                 continue
