@@ -52,6 +52,12 @@ def _is_always_written(attribute: Attribute) -> bool:
     return not (may_be_unset or attribute.is_omitted)
 
 
+def _is_sure(schema: Schema, field: Any) -> bool:
+    """Whether what the schema dumps is meant to have the field."""
+    is_waived = schema.partial is True or field.name in (schema.partial or ())
+    return bool(field.required) and not is_waived
+
+
 def _written_tag(model: Any, tag: str) -> str | None:
     """The name under which a variant writes the tag that it reads as ``tag``, if it does."""
     field = by_wire_name(model)[tag]
@@ -194,7 +200,9 @@ class Outputs:
         def make() -> Json:
             properties = {key: self._field(field) for key, field in dumped.items()}
             properties |= added or {}
-            required = [key for key in properties if key in (added or ()) or dumped[key].required]
+            required = [
+                key for key in properties if key in (added or ()) or _is_sure(schema, dumped[key])
+            ]
             return {**object_of(properties, required), **class_description(type(schema))}
 
         # Not the instance: a recursive schema makes a new one at each level.

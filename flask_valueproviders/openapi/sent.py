@@ -44,6 +44,8 @@ class Sent(Outputs):
         schema, field = self._kind(outline), outline.field
         # A pydantic type's field holds the schema of what it reads.
         stated = {} if isinstance(outline, outlines.Pydantic) else stated_in_metadata(field)
+        if "type" in schema and not isinstance(outline, outlines.Dumped):
+            stated.pop("type", None)  # it may be what is read, as a number is for a Decimal
         return {**(nullable(schema) if field.allow_none else schema), **stated}
 
     @singledispatchmethod

@@ -9,7 +9,7 @@ from types import NoneType
 from typing import Any, get_origin
 
 from flask import current_app, request
-from marshmallow import missing
+from marshmallow import fields, missing
 from werkzeug.datastructures import Headers
 from werkzeug.exceptions import HTTPException
 from werkzeug.wrappers import Response
@@ -147,7 +147,10 @@ class Contract:
         body = self.bodies.get(code or self._status) or self.bodies.get(None)
         body = body or self.bodies.get(self._status) or next(iter(self.bodies.values()))
         notation = notation_for(current_app)
-        response = notation.response(current_app, self._writer(body, notation)(value))
+        written = self._writer(body, notation)(value)
+        if isinstance(value, Page) and written == notation.of({}):  # as a row's schema dumps it
+            raise Misfit("It is a Page. Declare it as Page[...], around the model of its items.")
+        response = notation.response(current_app, written)
         response.status_code = self._status
         if isinstance(value, Page) and value.paging is not None:
             response.headers["Link"] = link_header(value.paging, value.total)
@@ -160,7 +163,7 @@ class Contract:
 
     def _split(self, returned: Any) -> tuple[Any, Any, Any]:
         """The body, the status and the headers. A tuple may also be the body itself."""
-        if type(returned) is tuple and len(returned) in (2, 3) and self._may_be_body(returned[0]):
+        if type(returned) is tuple and len(returned) in (2, 3) and not self._is_rows(returned):
             value, second, *rest = returned
             if rest and (second is None or _is_status(second)) and _is_headers(rest[0] or {}):
                 return value, second, rest[0]
@@ -170,14 +173,15 @@ class Contract:
                 return value, None, second
         return returned, None, None
 
-    def _may_be_body(self, first: Any) -> bool:
-        """Whether the first item of a tuple could be a whole body, rather than a row of one."""
-        runs = (outlines.Items, outlines.Positions)
+    def _is_rows(self, returned: tuple[Any, ...]) -> bool:
+        """Whether a tuple is the declared list itself, as ``(row, row)`` is."""
+        first, second = returned[:2]
         kinds = [body.outline for body in self.bodies.values()]
-        if not kinds or not all(isinstance(each, runs) or _is_many(each) for each in kinds):
-            return True
-        is_blank = first is None or (type(first) is str and not first)
-        return is_blank or isinstance(first, Response) or is_run(first)
+        if not kinds or not all(map(_is_array, kinds)) or first is None or is_run(first):
+            return False
+        is_mixed = any(isinstance(each, outlines.Positions) for each in kinds)
+        is_alike = not _is_status(second) or type(first) is type(second)
+        return (is_mixed or is_alike) and not isinstance(first, Response)
 
 
 def _with_model(replies: list[Reply], model: Any) -> list[Reply]:
@@ -195,8 +199,10 @@ def _is_page(annotation: Any) -> bool:
     return isinstance(cls, type) and issubclass(cls, Page)
 
 
-def _is_many(outline: Outline) -> bool:
-    return bool(getattr(outline.field, "many", False) or hasattr(outline.field, "inner"))
+def _is_array(outline: Outline) -> bool:
+    if isinstance(outline, outlines.Dumped):
+        return isinstance(outline.field, fields.List) or getattr(outline.field, "many", False)
+    return isinstance(outline, outlines.Items | outlines.Positions)
 
 
 def _is_status(item: Any) -> bool:

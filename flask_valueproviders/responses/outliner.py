@@ -18,6 +18,7 @@ from ..scalars.choices import Choices
 from ..scalars.entries import scalar_of_type
 from ..scalars.fields import Choice
 from ..shapes.binders import Binders
+from ..shapes.constraints import is_pydantic_field
 from ..shapes.families.base import Attribute
 from ..shapes.fields import Recursive, Union
 from ..shapes.handover import handover_of
@@ -61,8 +62,7 @@ class Outliner:
             raise DeclarationError(
                 "A schema factory chooses how a request is loaded. Name the schema that dumps."
             )
-        if isinstance(field, fields.Nested):
-            schema_of(field)
+        _find_schemas(field, set())
         return outlines.Dumped(field)
 
     def _alias(self, field: Recursive) -> Outline:
@@ -80,11 +80,14 @@ class Outliner:
             return outlines.Untyped(field)
         if cls in _STREAMS:
             return outlines.Items(field, self.outline(next(iter(get_args(declared)), Any)))
+        if handover and handover.unwrap:  # only its library knows its form
+            schema = {
+                key: field.metadata[key] for key in ("type", "anyOf") if key in field.metadata
+            }
+            return outlines.Converted(field, object, handover.unwrap, schema)
         if isinstance(cls, type):
             if scalar := scalar_of_type(cls):
                 return outlines.Value(field, scalar)
-            if handover and handover.unwrap:  # a type that only a Struct's library knows
-                return outlines.Converted(field, cls, handover.unwrap, {})
             binder = marks_of(field).binder or self._binders.find(field.metadata[TYPES])
             if binder and cls.__str__ is not object.__str__:  # type: ignore[comparison-overlap]
                 return outlines.Converted(field, cls, str, _TEXT)
@@ -151,9 +154,10 @@ class Outliner:
 
     def _part(self, model: ClassField, attribute: Attribute) -> Part | None:
         field = self._maker.attribute_field(model, attribute)
-        if _is_load_only(field):
-            return None
         hint = unwrap(self._maker.annotation_of(model.cls, model.arguments, attribute))
+        options = filter(is_pydantic_field, (*hint.extras, attribute.default))
+        if _is_load_only(field) or any(each.exclude is True for each in options):
+            return None
         default = field.load_default
         field.allow_none = field.allow_none or default is None
         lacks_value = not field.required if default is missing else is_sentinel(default)
@@ -168,9 +172,7 @@ class Outliner:
                 "It is load_only, but pydantic writes the model around it and would send it."
                 " Mark it Field(exclude=True), or answer with a model that lacks it."
             )
-        inner = [getattr(field, name, None) for name in ("inner", "value_field")]
-        inner += [*getattr(field, "alternatives", ()), *getattr(field, "tuple_fields", ())]
-        for each in filter(None, inner):
+        for each in _fields_within(field):
             self._refuse_load_only(each, seen)
         if isinstance(field, ClassField) and field.cls not in seen:
             seen.append(field.cls)
@@ -199,4 +201,21 @@ def _is_withheld(model: ClassField, attribute: Attribute) -> bool:
 
 
 def _is_load_only(field: Any) -> bool:
-    return bool(field.load_only or field.metadata.get("load_only"))
+    is_marked = field.load_only or field.metadata.get("load_only")
+    return bool(is_marked) or any(map(_is_load_only, _fields_within(field)))
+
+
+def _fields_within(field: Any) -> list[Any]:
+    """The fields of a collection's items, or of a union's members."""
+    items = filter(None, (getattr(field, name, None) for name in ("inner", "value_field")))
+    return [*items, *getattr(field, "alternatives", ()), *getattr(field, "tuple_fields", ())]
+
+
+def _find_schemas(field: Any, seen: set[type]) -> None:
+    """Raise ``DeclarationError`` if a nested schema is given by a name that none has."""
+    inner = _fields_within(field)
+    if isinstance(field, fields.Nested) and type(schema := schema_of(field)) not in seen:
+        seen.add(type(schema))
+        inner += schema.dump_fields.values()
+    for each in inner:
+        _find_schemas(each, seen)

@@ -229,11 +229,22 @@ def test_the_variants_of_schemas_are_told_apart():
         (Enveloped, {"id": "x"}, "at 'id'"),
         (OwnDump, {"id": "x"}, "at 'id'"),
         (TagSchema, [{"id": 1}], "not list"),
+        (TagSchema, Page([{"id": 1}], 1), "Declare it as Page[...]"),
         (TagSchema(many=True), {"id": 1}, "Expected a list"),
     ],
 )
 def test_what_a_schema_cannot_dump_is_named(schema, value, message):
     assert message in misfit(schema, value)
+
+
+def test_a_nested_schema_that_has_no_class_is_refused_at_set_up():
+    lost = Schema.from_dict({"rows": fields.List(fields.Nested("NowhereSchema"))})
+    with pytest.raises(DeclarationError, match="NowhereSchema"):
+        serving(lost, {}).test_client().get("/other")
+
+
+def test_a_partial_schema_promises_no_field():
+    assert sent(Schema.from_dict({"id": fields.Integer(required=True)})(partial=True), {}) == {}
 
 
 def test_the_document_shows_what_a_schema_dumps():

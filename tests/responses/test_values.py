@@ -18,7 +18,7 @@ import msgspec
 import pydantic
 import pytest
 from flask.json.provider import DefaultJSONProvider
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from marshmallow import fields, post_dump
 from werkzeug.datastructures import FileStorage
@@ -72,6 +72,9 @@ class Mode(enum.Flag):
         (dt.timedelta, dt.timedelta(minutes=90), "P0DT5400S"),
         (UUID, UUID(int=1).hex, str(UUID(int=1))),
         (bytes, b"\xff\x00", "/wA="),
+        (bytes, b"", ""),
+        (pydantic.JsonValue, {"a": [1]}, {"a": [1]}),
+        (list[pydantic.Base64Str], ["hi"], ["aGk="]),
         (bytes, memoryview(b"hi"), "aGk="),
         (Colour, Colour.RED, "r"),
         (Colour, "g", "g"),
@@ -193,11 +196,13 @@ def test_load_only_never_leaves_and_what_never_binds_does():
         name: Annotated[str, FromQuery("userName")]
         password: str = field(metadata={"load_only": True})
         pin: Annotated[str, fields.String(load_only=True)]
+        codes: list[Annotated[str, fields.String(load_only=True)]]
+        key: Annotated[str, pydantic.Field(exclude=True)]
         born: Annotated[dt.date, fields.Date("%d.%m.%Y")] = DAY
         slug: str = field(init=False, default="ada")
         salt: dataclasses.InitVar[str] = ""
 
-    user = User(1, "Ada", "hunter2", "1234")
+    user = User(1, "Ada", "hunter2", "1234", ["5"], "6")
     data = {"id": 1, "userName": "Ada", "born": "25.03.2024", "slug": "ada"}
     assert sent(User, user) == data
     assert sent(User, {"id": 1, "userName": "Ada", "password": "hunter2"}) == data
@@ -336,7 +341,9 @@ def _check_binds_back(annotation, value):
 @given(st.data())
 def test_what_leaves_binds_back(data):
     declared = data.draw(generated.MODELS)
-    _check_binds_back(declared.annotation, data.draw(declared.values))
+    value = data.draw(declared.values)
+    assume("b''" not in repr(value))  # sent as "", which is a blank
+    _check_binds_back(declared.annotation, value)
 
 
 @settings(max_examples=settings().max_examples // 2)

@@ -57,6 +57,13 @@ def test_a_list_takes_a_status_too():
     assert (response.status_code, response.json, response.headers["X-A"]) == (201, [DATA], "1")
 
 
+@pytest.mark.parametrize("returns", [tuple, dict, tuple[dict, int]])
+def test_a_status_is_not_taken_for_an_item(returns):
+    response = serving(returns, ({"error": "No."}, 404)).test_client().get("/")
+    assert (response.status_code, response.json) == (404, {"error": "No."})
+    assert "Expected a list" in misfit(list[dict], ({"error": "No."}, 404))
+
+
 def test_the_status_chooses_the_body():
     returns = User | tuple[Refusal, Literal[409]]
     both = {**ROW, "reason": "Taken."}
