@@ -11,9 +11,9 @@ from flask import Flask
 from flask_valueproviders import ValueProviders
 from flask_valueproviders.openapi import register_docs
 
-from . import accounts, api, catalog, database, errors, orders, preferences
+from . import accounts, api, api_accounts, catalog, database, errors, orders, preferences
 from .cards import CardFactory
-from .conventions import PagesAndApi, csrf
+from .conventions import PagesAndApi, csrf, select_user
 
 
 def create_app(instance_path: str | None = None) -> Flask:
@@ -25,6 +25,7 @@ def create_app(instance_path: str | None = None) -> Flask:
         SESSION_COOKIE_SAMESITE="Lax",
         MAX_CONTENT_LENGTH=16_000_000,
         VALUEPROVIDERS_MAX_ITEMS=200,  # each row of an order costs a query
+        VALUEPROVIDERS_TRANSLATE=True,  # the API has no locale, so it stays in English
         WTF_CSRF_CHECK_DEFAULT=False,  # PagesAndApi says where to check
         WTF_CSRF_TIME_LIMIT=None,  # a form left open over lunch can still be sent
         PREFERENCES={"page_size": 6, "locale": "en_US"},
@@ -35,15 +36,16 @@ def create_app(instance_path: str | None = None) -> Flask:
     ext.factories.insert(0, CardFactory())
     ext.conventions.append(PagesAndApi())
     ext.locale_selector = preferences.form_locale
+    ext.user_selector = select_user
 
     database.init_app(app)
     preferences.options.init_app(app)
     accounts.login_manager.init_app(app)
     csrf.init_app(app)
 
-    for module in (catalog, orders, preferences, accounts, api, errors):
+    for module in (catalog, orders, preferences, accounts, api, api_accounts, errors):
         app.register_blueprint(module.blueprint)
-    register_docs(app, title="Tea Shop", version="1.0")
+    register_docs(app, title="Tea Shop", version="1.0", security=api_accounts.SCHEMES)
     ext.map_controllers(app, api.ProductsController, accounts.AccountController)
     return app
 

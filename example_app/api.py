@@ -1,19 +1,31 @@
-"""The API. It reads no cookie and no locale: see conventions.py."""
+"""The API. Views return rows, and only the fields of their annotations leave."""
 
+from datetime import date
 from typing import Annotated, Literal, NotRequired, TypedDict
 from uuid import UUID
 
 from flask import Blueprint, abort, url_for
 from marshmallow.validate import Range
 
-from flask_valueproviders import UNSET, FromQuery, bind
+from flask_valueproviders import UNSET, BindAs, FromQuery, bind
 from flask_valueproviders.application import ApiController, route
+from flask_valueproviders.responses import problem_details, serialize
 
 from . import catalog, orders
-from .database import Order, Payment, Product, db
-from .schemas import Attachment, Card, Id, NewOrder, OrderChanges, Search
+from .database import Order, Product, db
+from .schemas import (
+    Attachment,
+    ByInvoice,
+    Card,
+    Customer,
+    Id,
+    NewLine,
+    NewOrder,
+    OrderChanges,
+    Search,
+)
 
-blueprint = Blueprint("orders_api", __name__, url_prefix="/api")
+blueprint = problem_details(Blueprint("orders_api", __name__, url_prefix="/api"))
 
 
 class ProductJson(TypedDict):
@@ -22,16 +34,6 @@ class ProductJson(TypedDict):
     name: str
     kind: str
     cents: int
-
-
-class LineJson(TypedDict):
-    sku: str
-    qty: int
-
-
-class CustomerJson(TypedDict):
-    name: str
-    email: str
 
 
 class CardJson(TypedDict):
@@ -44,74 +46,73 @@ class ByCardJson(TypedDict):
     last_digits: str
 
 
-class ByInvoiceJson(TypedDict):
-    method: Literal["invoice"]
-    company: str
-
-
 class OrderJson(TypedDict):
     id: UUID
-    customer: CustomerJson
-    lines: list[LineJson]
-    deliver_on: str | None
+    customer: Customer
+    lines: list[NewLine]
+    deliver_on: date | None
     tip_cents: int
     total_cents: int
     gift_wrap: bool
     note: str
     card: CardJson | None
-    attachment: str | None
-    payment: NotRequired[ByCardJson | ByInvoiceJson]
+    attachment_name: Annotated[str | None, BindAs("attachment")]
+    payment: NotRequired[ByCardJson | ByInvoice]
 
 
 # The verbs and the URLs come from the names of the class and its methods.
 class ProductsController(ApiController):
+    @serialize(list[ProductJson])
     def get_all(
         self, search: Annotated[Search, FromQuery()], page_size: Annotated[int, Range(1, 50)] = 20
-    ) -> list[ProductJson]:
+    ) -> list[Product]:
         """Search the products."""
-        return [_product_json(product) for product in catalog.find(search, page_size)]
+        return catalog.find(search, page_size).items
 
     @route("<id>")
-    def get(self, id: Id) -> ProductJson:
+    @serialize(ProductJson)
+    def get(self, id: Id) -> Product:
         """Get one product."""
-        return _product_json(db.session.get(Product, id) or abort(404, "There is no such product."))
+        return db.session.get(Product, id) or abort(404, "There is no such product.")
 
 
 @blueprint.post("/orders")
+@serialize(OrderJson, status=201)
 @bind
-def place_order(
-    order: NewOrder, attachment: Attachment = None
-) -> tuple[OrderJson, Literal[201], dict[str, str]]:
+def place_order(order: NewOrder, attachment: Attachment = None) -> tuple[Order, dict[str, str]]:
     """Place an order.
 
     Send JSON or a form. A multipart form may bring an attachment.
     """
     stored = orders.store(order, attachment)
-    return _order_json(stored), 201, {"Location": url_for(".get_order", id=stored.id)}
+    return stored, {"Location": url_for(".get_order", id=stored.id)}
 
 
 @blueprint.get("/orders/<uuid:id>")
+@serialize(OrderJson)
 @bind
-def get_order(id: UUID) -> OrderJson:
+def get_order(id: UUID) -> Order:
     """Get an order."""
-    return _order_json(orders.load(id))
+    return orders.load(id)
 
 
 @blueprint.patch("/orders/<uuid:id>")
+@serialize(OrderJson)
 @bind
-def change_order(id: UUID, changes: OrderChanges) -> OrderJson:
+def change_order(id: UUID, changes: OrderChanges) -> Order:
     """Change an order."""
     order = orders.load(id)
     for name, value in vars(changes).items():
         if value is not UNSET:
             setattr(order, name, value)
     db.session.commit()
-    return _order_json(order)
+    return order
 
 
 @blueprint.put("/orders/<uuid:id>/card")
+@serialize(OrderJson)
 @bind
-def put_card(id: UUID, card: Card) -> OrderJson:
+def put_card(id: UUID, card: Card) -> Order:
     """Put a greeting card in with an order.
 
     The body may also be `header;length;text`, of type `application/custom-content-type`.
@@ -119,36 +120,4 @@ def put_card(id: UUID, card: Card) -> OrderJson:
     order = orders.load(id)
     order.card_header, order.card_text = card.header, card.text
     db.session.commit()
-    return _order_json(order)
-
-
-def _product_json(product: Product) -> ProductJson:
-    return ProductJson(
-        id=product.id, sku=product.sku, name=product.name, kind=product.kind, cents=product.cents
-    )
-
-
-def _payment_json(payment: Payment) -> ByCardJson | ByInvoiceJson:
-    if payment.method == "card":
-        return ByCardJson(method="card", last_digits=payment.last_digits)
-    return ByInvoiceJson(method="invoice", company=payment.company)
-
-
-def _order_json(order: Order) -> OrderJson:
-    shown = OrderJson(
-        id=order.id,
-        customer=CustomerJson(name=order.name, email=order.email),
-        lines=[LineJson(sku=line.sku, qty=line.qty) for line in order.lines],
-        deliver_on=order.deliver_on.isoformat() if order.deliver_on else None,
-        tip_cents=order.tip_cents,
-        total_cents=order.total_cents,
-        gift_wrap=order.gift_wrap,
-        note=order.note,
-        card=CardJson(header=order.card_header, text=order.card_text)
-        if order.card_header
-        else None,
-        attachment=order.attachment_name,
-    )
-    if order.payment:
-        shown["payment"] = _payment_json(order.payment)
-    return shown
+    return order

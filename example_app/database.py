@@ -69,6 +69,14 @@ class Order(Base):
     payment: Mapped["Payment | None"] = relationship()
 
     @property
+    def customer(self) -> dict[str, str]:
+        return {"name": self.name, "email": self.email}
+
+    @property
+    def card(self) -> dict[str, str] | None:
+        return {"header": self.card_header, "text": self.card_text} if self.card_header else None
+
+    @property
     def total_cents(self) -> int:
         return self.tip_cents + sum(line.qty * line.product.cents for line in self.lines)
 

@@ -1,6 +1,6 @@
-"""The refusals that are the shop's own. A ``BindingError`` needs no handler."""
+"""How the pages refuse. The API answers with problem details instead."""
 
-from flask import Blueprint, redirect, render_template, request, url_for
+from flask import Blueprint, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
 from flask_wtf.csrf import CSRFError
 from werkzeug.exceptions import HTTPException
@@ -16,8 +16,4 @@ def ask_to_sign_in(error: HTTPException) -> ResponseReturnValue:
 @blueprint.app_errorhandler(404)
 @blueprint.app_errorhandler(CSRFError)
 def show_error(error: HTTPException) -> ResponseReturnValue:
-    status = error.code or 500
-    if request.path.startswith("/api/"):
-        problem = {"title": error.name, "status": status, "detail": error.description}
-        return problem, status, {"Content-Type": "application/problem+json"}
-    return render_template("error.html", error=error), status
+    return render_template("error.html", error=error), error.code or 500
