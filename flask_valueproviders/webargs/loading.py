@@ -90,15 +90,15 @@ def _load_each_row(
 
 def _load_object(schema: Schema, data: Any, store: Any, partial: Any, unknown: str) -> Any:
     loaded, keys = schema.dict_class(), set()
-    optional = partial if type(partial) in _NAME_LISTS else ()
+    lists_names = type(partial) in _NAME_LISTS
     values = data if type(data) is dict else _as_dict(data)
     for name, field in schema.load_fields.items():
         keys.add(key := name if field.data_key is None else field.data_key)
         value = values.get(key, missing)
-        if value is missing and (partial is True or name in optional):
+        if value is missing and (partial is True or (lists_names and name in partial)):
             continue
         try:
-            value = _load_value(field, value, key, data, [] if optional is partial else partial)
+            value = _load_value(field, value, key, data, [] if lists_names else partial)
         except ValidationError as error:
             store.store_error(error.messages, key)
             value = error.valid_data or missing

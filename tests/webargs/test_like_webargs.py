@@ -10,12 +10,13 @@ import pytest
 from flask import Flask, Request
 from hypothesis import given
 from hypothesis import strategies as st
+from marshmallow import Schema, fields, pre_load
 from webargs.flaskparser import FlaskParser
 from werkzeug.exceptions import HTTPException
 from werkzeug.test import create_environ
 
 from flask_valueproviders.webargs import Parser, columns
-from tests.support.webargs_cases import UNKNOWN, Cases, shown
+from tests.support.webargs_cases import ODD, UNKNOWN, Cases, shown
 
 FLAT = ["query", "querystring", "form", "json_or_form", "headers", "cookies", "files"]
 SEEDS = st.integers(0, 2**32)
@@ -123,6 +124,36 @@ def test_the_random_cases_reach_both_endings_and_both_ways_to_load_rows(monkeypa
     assert min(endings.count("loaded"), endings.count(422)) > len(endings) / 5
     assert endings.count("crashed") < len(endings) / 20
     assert min(by_columns.count(True), by_columns.count(False)) > 30
+
+
+def assert_alike(cases, schema, data):
+    ours, theirs = (
+        outcome(cls().parse, cases, schema, request_with("json", data, as_json=True))
+        for cls in (Parser, FlaskParser)
+    )
+    assert ours == theirs, data
+
+
+def test_one_odd_value_in_a_long_valid_list_is_treated_alike():
+    cases = Cases(Random(0), plain=True)
+    for cls, arguments, values, checks in cases.scalars():
+        for check in (None, *checks):
+            schema = Schema.from_dict({"a": fields.List(cls(**arguments, validate=check))})()
+            for odd in (*ODD, *values[-3:]):
+                assert_alike(cases, schema, {"a": [*values[:1] * 6, odd]})
+
+
+@pytest.mark.parametrize("is_validated", [True, False])
+def test_each_kind_of_hook_runs_alike_on_a_long_list_of_rows(is_validated):
+    cases = Cases(Random(0), plain=False)
+    check = cases.noting("validator", refuses=2) if is_validated else None
+    renaming = pre_load(lambda schema, data, **_: {"a": data["a"] + 1})
+    for name, method in [*cases.methods(), ("renaming", renaming)]:
+        row = type("Row", (Schema,), {"a": fields.Integer(), name: method})
+        rows = fields.List(fields.Nested(row, validate=check))
+        schema = Schema.from_dict({"rows": rows, "lists": fields.List(rows)})()
+        data = [{"a": 10**digits} for digits in range(12)]
+        assert_alike(cases, schema, {"rows": data, "lists": [data[:2]] * 6})
 
 
 BODIES = [

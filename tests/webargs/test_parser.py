@@ -73,6 +73,8 @@ def test_it_works_beside_bind_on_one_view(app):
 
     for body in ({"data": {"ids[]": "2"}}, {"json": {"ids": [2]}}):
         assert app.test_client().post("/?page=1", **body).json == [1, {"ids": [2]}]
+    undecodable = {"data": "ids=%FF", "content_type": "application/x-www-form-urlencoded"}
+    assert app.test_client().post("/?page=1", **undecodable).status_code == 400
 
 
 def test_flask_smorest_gains_nested_keys_and_keeps_its_errors(app):
