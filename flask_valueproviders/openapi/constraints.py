@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable, Iterator
 from datetime import datetime
 from decimal import Decimal
 from typing import Any
@@ -13,10 +12,10 @@ from marshmallow import ValidationError, missing, validate
 
 from ..binding.standalone import shape_of
 from ..encoding.documents import Documenter
-from ..shapes.handover import handover_of
+from ..shapes.checks import checks_of
 from ..shapes.kinds import CustomShape, FileShape, ListShape, ModelShape, Shape
 from ..shapes.sentinels import is_sentinel
-from ..shapes.validators import Constraint, Digits, Holds, MultipleOf, OfAnyType, Offset, Pattern
+from ..shapes.validators import Constraint, Digits, Holds, MultipleOf, Offset, Pattern
 from .components import Json
 from .field_schemas import as_json, json_type, python_type_of
 from .prose import with_note
@@ -33,22 +32,10 @@ def constrained(schema: Json, shape: Shape) -> Json:
     """
     if isinstance(shape, CustomShape | ModelShape):  # their validators see the loaded object
         return schema
-    for validator in _checks_of(shape):
+    for validator in checks_of(shape):
         for keyword, value in _keywords(validator, schema, shape).items():
             schema = _tightened(schema, keyword, value)
     return schema
-
-
-def _checks_of(shape: Shape) -> Iterator[Any]:
-    """The shape's validators, and those that stand for the constraints which a library applies."""
-    handover = handover_of(shape.field)
-    return _flattened([*shape.field.validators, *(handover.constraints if handover else ())])
-
-
-def _flattened(validators: Iterable[Any]) -> Iterator[Any]:
-    for each in validators:
-        each = each.validator if isinstance(each, OfAnyType) else each
-        yield from _flattened(each.validators) if isinstance(each, validate.And) else [each]
 
 
 def _tightened(schema: Json, keyword: str, value: Any) -> Json:
@@ -171,7 +158,7 @@ def default_of(schema: Json, shape: Shape) -> Json:
     if is_secret or is_sentinel(default) or default is None or is_opaque or shape.skippable:
         return {}
     try:
-        for validator in _checks_of(shape):
+        for validator in checks_of(shape):
             is_own = isinstance(validator, Constraint) and not isinstance(validator, Holds)
             if is_own or type(validator).__module__ == validate.__name__:
                 validator(default)

@@ -52,6 +52,10 @@ class LocaleFormats:
             rf"(?:{re.escape(symbols['decimal'])}([0-9]+))?"
         )
         day, example_date = _date_pattern(locale.date_formats["short"].pattern)
+        #: The short date with a four-digit year, for ``str.format`` with ``y``, ``M`` and ``d``.
+        self.date_layout = example_date
+        for name, (_, sample) in _DATE_PARTS.items():
+            self.date_layout = self.date_layout.replace(sample, f"{{{name}}}")
         self._date = re.compile(day)
         self._datetime = re.compile(rf"{day}(?:,?\s{{1,3}}{_CLOCK})?")
         self.examples = {

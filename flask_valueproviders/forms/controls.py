@@ -1,0 +1,219 @@
+"""Chooses the control for a draft: its widget, its text, its choices and its attributes."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date, datetime, time
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from marshmallow import validate
+
+from ..engine.conversions import own_format
+from ..errors import DeclarationError
+from ..shapes.checks import checks_of
+from ..wording import forms as words
+from . import constraints
+from .drafts import Draft, Note
+from .looks import CHOOSERS, Look, plain, said
+from .notation import as_people_write
+from .parts import Part, Showing
+from .rows import EntriesPart, RowsPart
+from .values import FilePart, JsonPart, ValuePart, narrowed, option_label
+
+_NUMBER = r"-?(?:\d+(?:\.\d+)?|\.\d+)(?:[eE][+-]?\d{1,2})?"
+_DAY, _CLOCK = r"\d{4}-\d\d-\d\d", r"\d\d:\d\d(?::\d\d(?:\.\d{1,3})?)?"
+#: The inputs that send their value in no locale, each with the text that it can hold.
+_NATIVE = {
+    **dict.fromkeys(("number", "range"), _NUMBER),
+    "date": _DAY,
+    "time": _CLOCK,
+    "datetime-local": f"{_DAY}T{_CLOCK}",
+}
+_BY_TYPE: dict[Any, str] = {
+    **dict.fromkeys((int, float, Decimal), "number"),
+    date: "date",
+    time: "time",
+    datetime: "datetime-local",
+}
+
+
+class Choice(NamedTuple):
+    """One option of a control: the text that it sends, its label, and whether it is chosen."""
+
+    value: str
+    label: str
+    selected: bool
+
+
+@dataclass
+class Control:
+    widget: str
+    text: str = ""
+    choices: list[Choice] = field(default_factory=list)
+    attributes: dict[str, Any] = field(default_factory=dict)
+    #: Its text must not be read in the user's locale.
+    is_invariant: bool = False
+
+
+def check_widget(part: Part, look: Look) -> None:
+    """Raise ``DeclarationError`` if the part cannot be shown as ``look`` asks."""
+    item = part.item if type(part) is RowsPart else part
+    allowed: tuple[str, ...] | None = ()
+    if isinstance(item, FilePart):
+        allowed = ("file",)
+    elif isinstance(item, ValuePart):
+        allowed = None if item is part else ("select", "checkboxes")
+    if allowed is None:
+        is_box = look.widget == "checkbox" and not getattr(part, "is_checkbox", False)
+        fits = not is_box and look.widget not in ("file", "checkboxes")
+    else:
+        fits = look.widget in (None, *allowed) and (look.choices is None or "select" in allowed)
+    if not fits:
+        asked = f"the widget {look.widget!r}" if look.widget else "choices"
+        raise DeclarationError(
+            f"The type of {part.name!r} cannot be shown with {asked}. Remove that."
+        )
+
+
+def control_of(draft: Draft, look: Look, showing: Showing, locale: str | None) -> Control | None:
+    """The one control that shows ``draft``, or ``None`` if it takes several."""
+    part = draft.part
+    item = part.item if isinstance(part, RowsPart) and not isinstance(part, EntriesPart) else part
+    if not isinstance(item, ValuePart):
+        return None
+    if isinstance(item, FilePart):
+        accepted = ",".join((*item.shape.field.extensions, *item.shape.field.content_types))
+        return Control(
+            "file", attributes={"accept": accepted or None, "multiple": item is not part}
+        )
+    options = _options(part, item, look)
+    if item is not part:
+        if options is None or (item.allows_none and look.choices is None) or item.is_secret:
+            return None
+        control = _chooser(item, list(draft.within.values()), options, look.widget, showing)
+        control.attributes["multiple"] = control.widget == "select"
+        return control
+    if look.widget == "password" or (item.is_secret and look.widget is None):
+        return Control("password", attributes=constraints.text_attributes(item.shape))
+    if item.is_checkbox and look.widget in (None, "checkbox") and look.choices is None:
+        is_ticked = item.meaning_of(draft.text, None) is True
+        choices = [Choice(item.text_of(True, showing), said(words.YES), is_ticked)]
+        return Control("checkbox", item.text_of(is_ticked, showing), choices)
+    if look.widget in CHOOSERS or (options is not None and look.widget is None):
+        return _chooser(item, [draft], options or [], look.widget, showing)
+    return _input(item, draft, look.widget, locale)
+
+
+def _unless_secret(draft: Draft) -> str:
+    return "" if draft.part.is_secret else draft.text
+
+
+def _options(part: Part, item: ValuePart, look: Look) -> list[tuple[Any, Any]] | None:
+    given = (
+        look.choices()
+        if callable(look.choices) and not isinstance(look.choices, type)
+        else look.choices
+    )
+    if isinstance(given, Mapping):
+        return list(given.items())
+    if given is not None:
+        return [
+            (each[0], each[1])
+            if isinstance(each, tuple | list) or hasattr(each, "_fields")
+            else (each, None)
+            for each in given
+        ]
+    options = item.options
+    for check in checks_of(part.shape):
+        if isinstance(check, validate.ContainsOnly) and item is not part:
+            options = list(narrowed(options and dict(options), check).items())  # type: ignore[arg-type]
+    return options
+
+
+def _chooser(
+    part: ValuePart,
+    drafts: list[Draft],
+    options: list[tuple[Any, Any]],
+    widget: str | None,
+    showing: Showing,
+) -> Control:
+    """A list of choices. A text that is none of them is added, so that it is shown and not lost."""
+    labels = {part.text_of(value, showing): _label(value, label) for value, label in options}
+    by_meaning = {part.meaning_of(text, None): text for text in labels}
+    texts = [] if part.is_secret else [each for each in drafts if each.text or "" in labels]
+    chosen = [
+        each.text
+        if each.text in labels
+        else by_meaning.get(part.meaning_of(each.text, each.locale), each.text)
+        for each in texts
+    ]
+    listed = [*labels, *dict.fromkeys(text for text in chosen if text not in labels)]
+    if chosen != [text for text in listed if text in chosen]:  # a browser sends them in this order
+        listed = [*chosen, *(text for text in listed if text not in chosen)]
+    choices = [Choice(text, labels.get(text, text), text in chosen) for text in listed]
+    return Control(widget or "select", ",".join(chosen), choices, is_invariant=True)
+
+
+def _label(value: Any, label: Any) -> str:
+    if label is None and isinstance(value, bool):
+        return said(words.YES if value else words.NO)
+    return plain(option_label(value) if label is None else label)
+
+
+def _for_text(text: str) -> str:
+    """An input drops line breaks."""
+    return "textarea" if "\n" in text or "\r" in text else "text"
+
+
+def _input(part: ValuePart, draft: Draft, widget: str | None, locale: str | None) -> Control:
+    """A control to type in. One that could not hold the text gives way to one that can."""
+    text = _unless_secret(draft)
+    cls: Any = part.conversion and not own_format(part.shape.field) and part.conversion.python_type
+    widget = widget or _usual_widget(part, draft, cls, locale)
+    if widget in _NATIVE:
+        native = re.sub(r"(?<=:\d\d\.\d{3})000$", "", text)
+        value = part.meaning_of(text, draft.locale)
+        is_read = not isinstance(value, str) and value == part.meaning_of(native, None)
+        if not text or (re.fullmatch(_NATIVE[widget], native, re.ASCII) and (is_read or not cls)):
+            attributes = constraints.range_attributes(part.shape, cls)
+            if getattr(value, "second", 0) or getattr(value, "microsecond", 0):
+                attributes["step"] = "any"
+            if cls is float and not draft.is_sent:
+                native = native.removesuffix(".0")
+            return Control(widget, native, attributes=attributes, is_invariant=True)
+        widget = "text"
+    if widget != "hidden" and _for_text(text) == "textarea":
+        widget = "textarea"
+    control = Control(widget, text, is_invariant=draft.is_sent and draft.locale is None)
+    if text and not draft.is_sent:
+        written = as_people_write(part, text, locale) if widget != "hidden" else None
+        control.text = written or text
+        control.is_invariant = written is None or part.conversion is None
+    elif not text or part.conversion is None:
+        control.is_invariant = False
+    if widget != "hidden":
+        control.attributes = _typing_attributes(part, cls, widget)
+    return control
+
+
+def _usual_widget(part: ValuePart, draft: Draft, cls: Any, locale: str | None) -> str:
+    if isinstance(part, JsonPart):
+        return "textarea" if Note.JSON in draft.notes or not part.keeps_blank else "text"
+    # A number input is written in the browser's language, which need not be the user's locale.
+    if (cls in (float, Decimal) and locale) or constraints.needs_offset(part.shape):
+        return "text"
+    return _BY_TYPE.get(cls) or constraints.text_type_of(part.shape)
+
+
+def _typing_attributes(part: ValuePart, cls: Any, widget: str) -> dict[str, Any]:
+    if _BY_TYPE.get(cls) == "number":
+        low = constraints.range_attributes(part.shape, cls)["min"]
+        has_no_sign = low is not None and not low.startswith("-")  # a keypad has no minus
+        return {"inputmode": "numeric" if cls is int else "decimal"} if has_no_sign else {}
+    attributes = (
+        constraints.text_attributes(part.shape) if getattr(part.shape, "is_string", False) else {}
+    )
+    return {**attributes, "pattern": None} if widget == "textarea" else attributes

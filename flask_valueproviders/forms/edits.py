@@ -1,0 +1,164 @@
+"""Changes to what a browser sent, which binding sees for one form and for nothing else.
+
+A browser sends a spare row like any other, and has no way to say ``None``. A form puts that right
+here, so that the rules of binding stay as they are.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+from ..providers.document import DocumentNode
+from ..providers.flat import FlatNode
+from ..providers.form import invariant_test
+from ..providers.nodes import Node, Origin
+from ..wire.keys import Path, named_segments
+from ..wire.names import NameTable
+from .drafts import INVARIANT, NOTES, Note
+
+
+class Edits:
+    """The notes that a page sent back, and the changes to make to its keys, by path."""
+
+    def __init__(self, root: Node | None) -> None:
+        self.dropped: set[Path] = {(NOTES,)}
+        self.texts: dict[Path, str] = {}
+        self.documents: dict[Path, Any] = {}
+        #: By the path of a control, the last segment that binding knows it by.
+        self.renamed: dict[Path, str] = {}
+        #: The sections that exist even if all their fields are blank.
+        self.existing: set[Path] = set()
+        #: The names to add beneath a path, which lead to documents.
+        self.added: dict[Path, dict[str, None]] = {}
+        #: The locale that the page says it was written in.
+        self.locale: str | None = None
+        self._root = root
+        self._notes: dict[Path, set[Note]] = {}
+        for text in self._hidden(NOTES):
+            note, _, key = text.partition(":")
+            if note == Note.LOCALE:
+                self.locale = key
+            elif note in tuple(Note):
+                self._notes.setdefault(named_segments(key), set()).add(Note(note))
+
+    def _hidden(self, name: str) -> list[str]:
+        if self._root is None or name not in self._root.segments():
+            return []
+        return [each for each in self._root.child(name).values() if type(each) is str]
+
+    @cached_property
+    def _is_invariant(self) -> Any:
+        return invariant_test((INVARIANT, key) for key in self._hidden(INVARIANT))
+
+    def locale_of(self, node: Node, tree: Any = None) -> str | None:
+        """The locale of the text at ``node``: the page's, or else the one that binding uses."""
+        if self.locale is None or not node.origin.feed.is_form:
+            return node.locale if tree is None else tree.locale_at(node)
+        return None if self._is_invariant(node.path) else self.locale
+
+    def notes_at(self, nodes: Sequence[Node]) -> set[Note]:
+        return set(self._notes.get(nodes[0].path, ()))
+
+    def drop(self, nodes: Iterable[Node]) -> None:
+        """Hide these positions, and all beneath them."""
+        self.dropped.update(_paths_of(nodes))
+
+    def give(self, nodes: Iterable[Node], data: Any, name: str = "") -> None:
+        """Put JSON data in place of these positions, or beneath them under ``name``."""
+        for path in _paths_of(nodes):
+            for segment in named_segments(name):
+                self.added.setdefault(path, {})[segment] = None
+                path = (*path, segment)
+            self.documents[path] = data
+
+    def rewrite(self, nodes: Iterable[Node], text: str) -> None:
+        self.texts.update(dict.fromkeys(_paths_of(nodes), text))
+
+    def rename(self, nodes: Iterable[Node], segment: str) -> None:
+        self.renamed.update(dict.fromkeys(_paths_of(nodes), segment))
+
+    def make_exist(self, nodes: Iterable[Node]) -> None:
+        self.existing.update(filter(None, _paths_of(nodes)))
+
+    def applied_to(self, origin: Origin) -> Origin:
+        """The origin of a form, its uploads or a query, as these changes leave it."""
+
+        def root(edited: Origin, exact: bool) -> Node:
+            return _EditedNode(origin.root(exact=exact).data, edited)
+
+        tree: Any = _EditedTree(origin.tree, self)
+        return replace(origin, tree=tree, make_root=root)
+
+
+def _paths_of(nodes: Iterable[Node]) -> list[Path]:
+    # JSON says what it means, and items without an index share one path.
+    return [node.path for node in nodes if not node.is_document and "" not in node.path]
+
+
+class _EditedTree:
+    """A provider's tree, with the edits that its nodes apply and the page's own locale."""
+
+    def __init__(self, tree: Any, edits: Edits) -> None:
+        self._tree = tree
+        self.edits = edits
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._tree, name)
+
+    def locale_at(self, node: Node) -> str | None:
+        return self.edits.locale_of(node, self._tree)
+
+
+class _EditedNode(FlatNode):
+    """A position as the edits leave it. Its ``path`` is the page's, by which edits are kept."""
+
+    __slots__ = ("_known",)
+
+    @property
+    def _edits(self) -> Edits:
+        tree: Any = self.origin.tree
+        edits: Edits = tree.edits
+        return edits
+
+    def values(self) -> Sequence[Any]:
+        exists = self.path in self._edits.existing and not self.origin.feed.is_upload
+        return [*super().values(), "{}"] if exists else super().values()
+
+    def _page_segments(self) -> dict[str, str]:
+        """By the segment that binding sees, the one that the page has."""
+        if not hasattr(self, "_known"):
+            edits, is_upload = self._edits, self.origin.feed.is_upload
+            added = () if is_upload else edits.added.get(self.path, ())
+            paths = ((*self.path, each) for each in (*super().segments(), *added))
+            self._known = {
+                edits.renamed.get(path, path[-1]): path[-1]
+                for path in paths
+                if not (path in edits.dropped or (is_upload and path in edits.documents))
+            }
+        return self._known
+
+    def segments(self) -> Collection[str]:
+        return self._page_segments()
+
+    def child(self, segment: str) -> Node:
+        edits, on_page = self._edits, self._page_segments()[segment]
+        path, opened = (*self.path, on_page), self._opened()
+        child: Node
+        if path in edits.documents:
+            child = DocumentNode(edits.documents[path], self.origin, self, segment)
+        else:
+            data = opened.get(on_page, {}) if type(opened) is dict else {}
+            data = data if self.origin.feed.is_upload else edits.texts.get(path, data)
+            child = _EditedNode(data, self.origin, self, segment)
+        child.path = path
+        return child
+
+    def without(self, names: NameTable) -> Node | None:
+        rest = super().without(names)
+        if rest is not None:
+            rest = _EditedNode(rest.data, self.origin, self.parent, self.segment)
+            rest.path = self.path
+        return rest

@@ -1,0 +1,336 @@
+"""``Field``: one control of a form, or one group of them, as a template sees it."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import count, islice
+from typing import Any
+
+from markupsafe import Markup
+
+from ..wire.keys import is_number, join_name, named_segments
+from ..wording import forms as words
+from .constraints import lengths_of
+from .controls import Choice, Control, check_widget, control_of
+from .drafts import INVARIANT, NOTES, Draft, Note
+from .groups import EntryPart, GroupPart, ModelPart, leading_name
+from .looks import CHOOSERS, Look, label_of, plain, said
+from .page import Page
+from .parts import Part
+from .rows import RowsPart
+from .templates import Attributes, hidden_inputs
+from .values import FilePart, ValuePart
+
+
+class Field:
+    """One field of a ``Form``: a control, a section of fields, or a list of rows.
+
+    A template gets one as ``form["lines[0].qty"]``, and writes it whole or from its attributes::
+
+        {{ field.render(label="Quantity") }}
+        <input {{ field.attributes }}> {{ field.hidden }} {{ field.errors|join(" ") }}
+
+    A section iterates over its fields and a list over its rows. Both can be indexed, as in
+    ``row["qty"]``. All texts are plain, and are escaped when a template writes them.
+    """
+
+    def __init__(self, page: Page, draft: Draft, name: str, parent: Field | None, step: str):
+        self._page, self._draft, self._parent, self._step = page, draft, parent, step
+        self._part: Part = draft.part
+        self._options: dict[str, Any] = {}
+        #: The key that it is sent under, with the form's prefix.
+        self.name = name
+        self._is_row = parent is not None and isinstance(parent._part, RowsPart)
+        #: The names on the way to it, with "" for each row.
+        self._route: tuple[str, ...] = ()
+        #: The parts of the spare rows that it is in.
+        self._spare_parts: tuple[Part, ...] = ()
+        self._may_be_unused = bool(draft.variants)
+        #: The key that binding files its errors under.
+        self._key = name
+        if parent is not None:
+            self._key = parent._key_of(parent._key, draft.wire_name or step)
+            self._route = (*parent._route, "" if self._is_row else step)
+            self._spare_parts = parent._spare_parts
+            self._may_be_unused |= self._is_row or parent._is_in_optional
+
+    @property
+    def _is_in_optional(self) -> bool:
+        """Whether the fields within it may all be left blank."""
+        is_optional = self._part.when_blank is not Note.KEPT or self._draft.is_unused
+        return self._may_be_unused or (is_optional and self._parent is not None)
+
+    @cached_property
+    def _look(self) -> Look:
+        configured = self._page.options.get(self._route, {})
+        look = self._part.look.changed(configured).changed(self._options)
+        check_widget(self._part, look)
+        return look
+
+    @cached_property
+    def _control(self) -> Control | None:
+        return control_of(self._draft, self._look, self._page.showing, self._page.locale)
+
+    @property
+    def id(self) -> str:
+        """The id of its control, which no other field on the page has."""
+        return str(self._look.attributes.get("id") or self._page.id_of(self.name))
+
+    @property
+    def label(self) -> str:
+        """Its ``label`` or ``title``, or else its name in words. A row's is numbered."""
+        parent = self._parent
+        if self._look.label is not None or parent is None:
+            return plain(self._look.label or "")
+        if isinstance(parent._part, ModelPart):
+            return plain(label_of(self._part.name))
+        if isinstance(parent._part, EntryPart):
+            return said(words.KEY if self._step == "Key" else words.VALUE)
+        is_numbered = is_number(self._step) and len(self._step) < 10
+        return f"{parent.label} {int(self._step) + 1}" if is_numbered else parent.label
+
+    @property
+    def description(self) -> str:
+        """The help that is shown beside it, or ``""``."""
+        return plain(self._look.description or "")
+
+    @property
+    def widget(self) -> str:
+        """An input's type, or ``textarea``, ``select``, ``checkboxes``, ``section`` or ``rows``."""
+        if self._control is not None:
+            return self._control.widget
+        return "rows" if isinstance(self._part, RowsPart) else "section"
+
+    @property
+    def text(self) -> str:
+        """What its control holds: as typed, or else in the user's locale. Never a password."""
+        return self._control.text if self._control else ""
+
+    @property
+    def choices(self) -> list[Choice]:
+        """Its options, each with a ``value``, a ``label`` and whether it is ``selected``."""
+        return self._control.choices if self._control else []
+
+    @property
+    def checked(self) -> bool:
+        """Whether it is a checkbox that is ticked."""
+        return self.widget == "checkbox" and self.choices[0].selected
+
+    @property
+    def required(self) -> bool:
+        """Whether leaving it blank is always an error."""
+        part = self._part
+        if self._may_be_unused or self._control is None or not part.declared.is_required:
+            return False
+        if isinstance(part, ValuePart):
+            return part.needs_input() and part.refuses_blank
+        return lengths_of(part.shape)[0] > 0
+
+    @property
+    def may_be_blank(self) -> bool:
+        """Whether a choice of one needs an option for no choice, which ``choices`` lacks."""
+        part = self._part
+        if not isinstance(part, ValuePart) or any(not each.value for each in self.choices):
+            return False
+        has_default = bool(self.text) and not (part.declared.is_required or part.allows_none)
+        return (
+            self._may_be_unused
+            or not has_default
+            or (part.when_blank is Note.ABSENT and not part.default)
+        )
+
+    @property
+    def variants(self) -> tuple[str, ...]:
+        """In a tagged union, the tags of the variants that have this field."""
+        return self._draft.variants
+
+    @property
+    def errors(self) -> list[str]:
+        """Its messages. A section's or a list's are those of the whole, not those of its parts."""
+        errors = self._page.errors
+        return [plain(message) for key in self._error_keys() for message in errors[key]]
+
+    def _error_keys(self) -> list[str]:
+        errors = self._page.errors
+        if self._control is None:
+            return [self._key] if self._key in errors else []
+        beneath = (f"{self._key}.", f"{self._key}[")
+        return [key for key in errors if key == self._key or key.startswith(beneath)]
+
+    @property
+    def notice(self) -> str:
+        """Asks for a password or a file again, if one was sent that a page cannot hold."""
+        drafts = [self._draft, *self._draft.within.values()] if self._control else []
+        sent = [each for each in drafts if each.is_sent and each.text]
+        if not sent or not self._page.errors or self.errors:
+            return ""
+        if isinstance(sent[0].part, FilePart):
+            return said(words.CHOOSE_AGAIN.filled(name=", ".join(each.text for each in sent)))
+        return "" if self.text else said(words.TYPE_AGAIN)
+
+    @property
+    def attributes(self) -> dict[str, Any]:
+        """The attributes of its control, for ``<input {{ field.attributes }}>``."""
+        control, widget = self._control, self.widget
+        helps = {"errors": self.errors or self.notice, "description": self.description}
+        described = " ".join(f"{self.id}--{name}" for name, text in helps.items() if text)
+        own: dict[str, Any] = {"id": self.id, "aria-describedby": described or None}
+        if control is None:
+            return Attributes({"class": f"form-{widget}", **own, **self._look.attributes})
+        own["aria-invalid"] = "true" if self.errors else None
+        own["required"] = self.required and widget not in ("hidden", "checkboxes")
+        own |= control.attributes
+        is_input = widget not in ("textarea", *CHOOSERS)
+        if widget == "checkbox":
+            own |= {"value": self.choices[0].value, "name": self.name, "checked": self.checked}
+        else:
+            own |= {"name": self.name, "value": self.text if is_input and self.text else None}
+        kind = {"radio": "radio", "checkboxes": "checkbox"}.get(widget, is_input and widget)
+        own = {"type": kind, **own, **self._look.attributes}
+        return Attributes(own | {"id": None} if widget in ("radio", "checkboxes") else own)
+
+    @property
+    def hidden(self) -> Markup:
+        """The hidden inputs that go with it, such as the one that makes an unticked box false."""
+        part, control = self._part, self._control
+        pairs = [(NOTES, f"{note}:{self.name}") for note in sorted(self._draft.notes)]
+        if self._look.attributes.get("disabled"):  # a browser sends nothing for it
+            return Markup("")
+        if isinstance(part, RowsPart):
+            # A link stays short, since no rows at all is what an empty default means.
+            if not self._page.is_get or pairs or part.default not in ([], (), set(), {}):
+                pairs.insert(0, part.marker(self.name))
+        elif isinstance(part, ValuePart) and self.widget == "checkbox":
+            pairs.insert(0, (self.name, part.text_of(False, self._page.showing)))
+        elif self.widget in ("radio", "file"):
+            pairs.insert(0, (self.name, ""))
+        if control and control.is_invariant and self._page.locale and self._is_read_in_locale:
+            pairs.append((INVARIANT, self.name))
+        return hidden_inputs(pairs)
+
+    @property
+    def _is_read_in_locale(self) -> bool:
+        conversions = (getattr(each, "conversion", None) for each in self._part.shape.reachable())
+        return any(each and each.notation for each in conversions)
+
+    @property
+    def blank(self) -> Field:
+        """A list's blank row, for a script to copy. Its index is ``__index__``.
+
+        In a list within that row it is ``__index2__``, and so on.
+        """
+        depth = sum(step.startswith("__index") for step in named_segments(self.name))
+        return self._spare(f"__index{depth + 1 if depth else ''}__")
+
+    @property
+    def spares(self) -> list[Field]:
+        """The blank rows to show after a list's own: one, or as many as its least length needs."""
+        part = self._part
+        if not isinstance(part, RowsPart) or part.item in self._spare_parts:
+            return []
+        low, high = lengths_of(part.shape)
+        wanted = max(1, low - len(self)) if high is None or len(self) < high else 0
+        numbers = (int(each) for each in self._draft.within if is_number(each) and len(each) < 10)
+        free = map(str, count(max(numbers, default=-1) + 1))
+        labels = (label for label in free if label not in self._draft.within)
+        return [self._spare(label) for label in islice(labels, wanted)]
+
+    def _spare(self, label: str) -> Field:
+        if not isinstance(self._part, RowsPart):
+            raise TypeError(f"The field {self.name!r} is not a list, so it has no blank row.")
+        row = self._child(label, self._part.spare(self._page.showing))
+        row._spare_parts += (self._part.item,)
+        return row
+
+    def _key_of(self, key: str, step: str) -> str:
+        part = self._part
+        return part.key_of(key, step) if isinstance(part, GroupPart) else f"{key}[{step}]"
+
+    def _child(self, step: str, draft: Draft) -> Field:
+        return Field(self._page, draft, self._key_of(self.name, step), self, step)
+
+    def __iter__(self) -> Iterator[Field]:
+        """A section's fields, or a list's rows."""
+        return (self._child(step, draft) for step, draft in self._draft.within.items())
+
+    def __len__(self) -> int:
+        return len(self._draft.within)
+
+    def __bool__(self) -> bool:
+        return True
+
+    def __getitem__(self, key: str | int) -> Field:
+        """The field at ``key`` within this one. A row that the list lacks is a blank one.
+
+        Raises ``KeyError`` if there is no such field.
+        """
+        field, steps = self, named_segments(str(key))
+        while steps:
+            within, is_list = field._draft.within, isinstance(field._part, RowsPart)
+            chosen = (each for each in within.items() if each[1].wire_name == steps[0])
+            steps = (next(chosen, steps)[0], *steps[1:])
+            name = steps[0] if is_list else leading_name(within, steps)
+            if name is not None and name in within:
+                field = field._child(name, within[name])
+            elif name is not None and is_number(name):
+                field = field._spare(name)
+            else:
+                raise KeyError(f"The form has no field {key!r}. There it has: {', '.join(within)}.")
+            steps = steps[1 if is_list else len(named_segments(name)) :]
+        return field
+
+    def configured(self, **options: Any) -> Field:
+        """A copy of the field with these options, which are those of ``Form.configure``."""
+        field = copy.copy(self)
+        field._options = {**self._options, **options}
+        for name in ("_look", "_control"):
+            vars(field).pop(name, None)
+        return field
+
+    def render(self, **options: Any) -> Markup:
+        """Write the field whole: its label, its controls and its messages.
+
+        ``options`` are those of ``Form.configure``.
+        """
+        field = self.configured(**options) if options else self
+        return self._page.templates.render("field" if field._control else "group", field=field)
+
+    def render_control(self, **options: Any) -> Markup:
+        """Write only its control, with the hidden inputs that go with it."""
+        field = self.configured(**options) if options else self
+        return self._page.templates.render("control" if field._control else "group", field=field)
+
+    def render_messages(self) -> Markup:
+        """Write its errors and its description, with the ids that ``aria-describedby`` names."""
+        return self._page.templates.render("messages", field=self)
+
+    def __html__(self) -> Markup:
+        return self.render()
+
+    def __str__(self) -> str:
+        return self.render()
+
+    def __repr__(self) -> str:
+        return f"<Field {self.name!r}>"
+
+
+def places_of_errors(field: Field) -> dict[str, Field]:
+    """By key, the field that shows those errors, among all that rendering ``field`` writes."""
+    places: dict[str, Field] = {}
+    for each in () if field._control else (*field, *field.spares):
+        places |= dict.fromkeys(each._error_keys(), each) | places_of_errors(each)
+    return places
+
+
+def error_key_of(root: Field, key: str) -> str:
+    """The key for an error at ``key``, whose indexes count the rows that were bound."""
+    field = root
+    try:
+        for step in named_segments(key):
+            rows = list(field) if is_number(step) and field.widget != "section" else []
+            field = rows[int(step)] if rows and int(step) < len(rows) else field[step]
+    except KeyError:
+        return join_name(root.name, key)
+    return field._key

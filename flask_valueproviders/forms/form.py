@@ -1,0 +1,174 @@
+"""``Form``: a model as a view's parameter and as the controls of a page."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, Generic, Self, TypeVar
+
+from markupsafe import Markup
+
+from ..binding.plan import Declaration, Parameter, Plan
+from . import csrf
+from .binder import form_parameter
+from .drafts import NOTES, Note
+from .fields import Field, error_key_of, places_of_errors
+from .layout import route_in
+from .looks import plain
+from .submission import Outcome
+from .templates import Attributes, hidden_inputs
+
+T = TypeVar("T")
+
+
+class Form(Generic[T]):
+    """A view's parameter that binds the model ``T`` from an HTML form, and writes that form.
+
+    The view runs whether or not the form was sent, and whether or not it has errors::
+
+        @app.route("/orders/<int:order_id>/edit", methods=["GET", "POST"])
+        @bind
+        def edit(order_id: int, form: Form[Order]):
+            if form.is_valid:
+                save(order_id, form.value)
+                return redirect("/orders")
+            return render_template("edit.html", form=form.fill(load(order_id)))
+
+    ``Annotated[Form[T], BindAs("billing")]`` gives its names a prefix, and ``FromQuery()`` makes it
+    a GET form. A model that a form cannot show is a ``DeclarationError``.
+
+    Only ``@bind`` makes one. It iterates over its fields, and ``form["lines[0].qty"]`` is one.
+    """
+
+    def __init__(self, outcome: Outcome) -> None:
+        self._outcome = outcome
+        self._page, self._draft = outcome.page, outcome.draft
+
+    @classmethod
+    def __hold__(
+        cls,
+        plan: Plan,
+        declaration: Declaration,
+        declarations: Sequence[Declaration],
+        make_plan: Callable[[Sequence[Declaration]], Plan],
+    ) -> Parameter:
+        return form_parameter(cls, plan, declaration, declarations, make_plan)
+
+    @property
+    def is_submitted(self) -> bool:
+        """Whether this request sent the form."""
+        return self._outcome.is_submitted
+
+    @property
+    def is_valid(self) -> bool:
+        """Whether it was submitted, and has no errors from binding or from ``add_error``."""
+        return self.is_submitted and self._page.state.is_valid
+
+    @property
+    def value(self) -> T:
+        """The model that was bound. It is ``None`` if the form was not sent or did not bind."""
+        value: T = self._outcome.value
+        return value
+
+    @property
+    def errors(self) -> dict[str, list[str]]:
+        """All messages, by the key at fault. Those of the whole form are under ``""``."""
+        return self._page.errors
+
+    @property
+    def codes(self) -> dict[str, list[str]]:
+        """The stable code of each message, under the same keys as ``errors``."""
+        return self._page.state.codes
+
+    def add_error(self, key: str, message: str) -> None:
+        """Add an error of your own, as in ``form.add_error("lines[0].qty", "Only 5 are left.")``.
+
+        :param key: A field's key without the form's prefix, or ``""`` for the form as a whole. A
+            row's index is its position in ``value``, whatever index it was sent under.
+        :param message: The text to show.
+        """
+        name = key and error_key_of(self._root, key)
+        self._page.state.add_error(name, plain(message))
+
+    def fill(self, values: Any) -> Self:
+        """Show ``values`` in the controls, unless the form was submitted, and return the form.
+
+        :param values: A model, a dict, or any object with attributes of the fields' names, such as
+            an ORM row. What it lacks shows its default. ``None`` changes nothing.
+        :raises ValueError: If a value has no text that would bind back to it.
+        """
+        if values is not None and not self.is_submitted:
+            self._draft = self._draft.part.show(values, self._page.showing)
+        return self
+
+    def configure(self, key: str, /, **options: Any) -> Self:
+        """Change how a field is shown, and return the form. Binding is not affected.
+
+        ::
+
+            form.configure("lines[].sku", label="Product", choices={"A": "Assam"})
+
+        :param key: A field's key without the form's prefix. ``[]`` stands for every row.
+        :param options: ``label``, ``description``, ``widget`` and ``choices``. Any other is an
+            HTML attribute of the control: ``class_`` is ``class``, and ``None`` removes one.
+        :raises KeyError: If the model has no such field.
+        """
+        route = route_in(self._draft.part, key)
+        self._page.options[route] = {**self._page.options.get(route, {}), **options}
+        return self
+
+    @property
+    def _root(self) -> Field:
+        return Field(self._page, self._draft, self._page.prefix, None, "")
+
+    def __getitem__(self, key: str) -> Field:
+        """The field at ``key``, which lacks the form's prefix. Raises ``KeyError`` for no field."""
+        return self._root[key]
+
+    def __iter__(self) -> Iterator[Field]:
+        """The model's own fields, in the order that they are declared."""
+        return iter(self._root)
+
+    def __contains__(self, key: str) -> bool:
+        try:
+            return bool(self[key])
+        except KeyError:
+            return False
+
+    @property
+    def attributes(self) -> dict[str, Any]:
+        """The ``method`` and ``enctype`` that it needs, for ``<form {{ form.attributes }}>``."""
+        enctype = "multipart/form-data" if self._outcome.has_files else None
+        return Attributes({"method": "get" if self._page.is_get else "post", "enctype": enctype})
+
+    @property
+    def hidden(self) -> Markup:
+        """The hidden inputs of the form as a whole: the CSRF token, and the page's locale."""
+        if self._page.is_get:
+            return Markup("")
+        locale = [(NOTES, f"{Note.LOCALE}:{self._page.locale}")] if self._page.locale else []
+        return hidden_inputs([*csrf.token_input(), *locale])
+
+    def render(self) -> Markup:
+        """Write every control and every error. The ``<form>`` tag and the button are yours."""
+        return self._page.templates.render("form", form=self)
+
+    def render_errors(self, *, all: bool = True) -> Markup:
+        """Write a list of the errors, with links to their fields, or nothing if there are none.
+
+        :param all: If false, list only those that no field shows.
+        """
+        if not self.errors:
+            return Markup("")
+        places = places_of_errors(self._root)
+        errors = [
+            (key, places.get(key), plain(message))
+            for key, messages in self.errors.items()
+            for message in messages
+            if all or key not in places
+        ]
+        return self._page.templates.render(
+            "errors", form=self, errors=errors, all_listed=not places
+        )
+
+    def __html__(self) -> Markup:
+        return self.render()

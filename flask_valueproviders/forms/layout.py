@@ -1,0 +1,111 @@
+"""Chooses the part for each shape of a model, and refuses what a form cannot show."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection
+from typing import Any
+
+from ..errors import DeclarationError
+from ..kinds.aliases import AliasShape
+from ..kinds.either import EitherShape
+from ..kinds.tagged import TaggedShape
+from ..providers.sources import BindingSource
+from ..shapes import kinds
+from ..shapes.kinds import Member, Shape
+from ..wire.keys import Path, named_segments, parse_key
+from .controls import check_widget
+from .groups import GroupPart, ModelPart, TuplePart, leading_name
+from .parts import Part, Role
+from .rows import EntriesPart, RowsPart
+from .unions import UnionPart
+from .values import FilePart, JsonPart, ValuePart, is_secret
+
+
+def _for_list(shape: kinds.ListShape) -> type[Part]:
+    return TuplePart if shape.positions else RowsPart
+
+
+def _for_dict(shape: kinds.DictShape) -> type[Part]:
+    """Binding reads no Key and Value pairs where those could be the value's own names."""
+    value = shape.value
+    is_model = isinstance(value, kinds.ModelShape)
+    is_named_so = is_model and any(map(value.model.names.knows, ("Key", "Value")))  # type: ignore[attr-defined]
+    return _as_json(shape) if is_named_so or type(value) is kinds.UntypedShape else EntriesPart
+
+
+def _as_json(shape: Shape) -> type[Part]:
+    secrets = (member for member in shape.members() if is_secret(member.shape, member.name))
+    is_marked = any(is_secret(each, "") for each in shape.reachable())
+    if shape.reaches(kinds.FileShape) or is_marked or any(secrets):
+        raise DeclarationError(
+            "A form can show its type only as JSON text, which has no place for a file or a"
+            " password. Give that a field of its own, or use a tagged union."
+        )
+    return JsonPart
+
+
+_PARTS: dict[type[Shape], Callable[[Any], type[Part]]] = {
+    kinds.ScalarShape: lambda shape: ValuePart,
+    kinds.CustomShape: lambda shape: ValuePart,
+    kinds.FileShape: lambda shape: FilePart,
+    kinds.UntypedShape: lambda shape: JsonPart,
+    kinds.ModelShape: lambda shape: ModelPart,
+    kinds.ListShape: _for_list,
+    kinds.DictShape: _for_dict,
+    TaggedShape: lambda shape: UnionPart,
+    EitherShape: _as_json,
+}
+
+
+class Layout:
+    """The parts of one model, in a form whose controls are sent in ``sources``."""
+
+    def __init__(self, shape: Shape, sources: Collection[BindingSource]) -> None:
+        self._sources = sources
+        self._parts: dict[tuple[Shape, Role], Part] = {}
+        self.root = self(shape, "", Role.FIXED)
+        self.has_files = any(isinstance(part, FilePart) for part in self._parts.values())
+
+    def reads(self, member: Member) -> bool:
+        return member.source is None or member.source in self._sources
+
+    def __call__(self, declared: Shape, name: str, role: Role) -> Part:
+        if (declared, role) not in self._parts:
+            shape = _content_of(declared)
+            if type(shape) not in _PARTS:
+                raise DeclarationError("A form has no control for its type. Mark it BindNever().")
+            part = _PARTS[type(shape)](shape)(shape, declared, name, role)
+            self._parts[declared, role] = part
+            part.open(self)
+            check_widget(part, part.look)
+        return self._parts[declared, role]
+
+
+def _content_of(shape: Shape) -> Shape:
+    """The shape that says which controls ``shape`` needs."""
+    if shape.stand_in and not shape.field.names_schema:
+        raise DeclarationError(
+            "Its schema factory does not say which schema it returns, so a form cannot know its"
+            " fields. Annotate its result with the schema's class."
+        )
+    return _content_of(shape.target.shape) if isinstance(shape, AliasShape) else shape.described
+
+
+def route_in(part: Part, key: str) -> Path:
+    """The names on the way to the field at ``key``, with ``""`` for the rows of each list.
+
+    Raises ``KeyError`` if there is no such field.
+    """
+    route, steps = [], parse_key(key)
+    while steps:
+        members = part.members if isinstance(part, GroupPart) else {}
+        name = leading_name(members, steps)
+        if name is not None:
+            part, steps = members[name], steps[len(named_segments(name)) :]
+        elif isinstance(part, RowsPart) and not steps[0]:
+            part, steps, name = part.item, steps[1:], ""
+        else:
+            known = "[] for its rows" if isinstance(part, RowsPart) else ", ".join(members)
+            raise KeyError(f"The form has no field {key!r}. There it has: {known}.")
+        route.append(name)
+    return tuple(route)

@@ -1,0 +1,46 @@
+"""What the fields of one form share within a request."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from ..binding.model_state import ModelState
+from ..wire.keys import Path, named_segments
+from .parts import Showing
+from .templates import Templates
+
+
+@dataclass(eq=False)
+class Page:
+    """One form in one request."""
+
+    #: Leads the id of each of its controls.
+    id: str
+    #: Leads the name of each of its controls.
+    prefix: str
+    is_get: bool
+    showing: Showing
+    find_locale: Callable[[], str | None]
+    state: ModelState = field(default_factory=ModelState)
+    #: What ``configure`` was given, by the names on the way to a field.
+    options: dict[Path, Mapping[str, Any]] = field(default_factory=dict)
+    templates: Templates = field(default_factory=Templates)
+
+    @property
+    def errors(self) -> dict[str, list[str]]:
+        return self.state.errors
+
+    @cached_property
+    def locale(self) -> str | None:
+        """The locale to write in. It is found late, since the selector may read the options."""
+        return self.find_locale()
+
+    def id_of(self, name: str) -> str:
+        """An id that no other key has, and that a CSS selector can name if the key is plain."""
+        segments = named_segments(name.removeprefix(self.prefix).removeprefix("."))
+        escaped = (re.sub(r"\W", lambda found: f":{ord(found[0]):x}:", each) for each in segments)
+        return "-".join((self.id, *escaped))

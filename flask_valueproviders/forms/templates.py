@@ -1,0 +1,87 @@
+"""Renders the form templates: the app's own where it has them, and always with escaping."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
+
+from flask import current_app
+from jinja2 import Environment, PackageLoader, Template, TemplateNotFound
+from markupsafe import Markup
+
+from ..wording import forms as words
+from .looks import plain, said
+
+_FOLDER = "valueproviders"
+_ENVIRONMENT = "valueproviders.forms.templates"
+
+
+@cache
+def _built_in() -> Environment:
+    """An environment apart from the app's, whose delimiters may be other ones."""
+    loader = PackageLoader(__package__, "html")
+    return Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
+
+
+def _of_app() -> Environment:
+    extensions = current_app.extensions
+    if _ENVIRONMENT not in extensions:
+        # Compiled code depends on autoescape, so the app's cache of it cannot be shared.
+        extensions[_ENVIRONMENT] = current_app.jinja_env.overlay(
+            autoescape=True, bytecode_cache=None
+        )
+    environment: Environment = extensions[_ENVIRONMENT]
+    return environment
+
+
+class Templates:
+    """The templates of one form. Each is looked for once, however many fields use it."""
+
+    def __init__(self) -> None:
+        self._found: dict[str, Template] = {}
+
+    def render(self, name: str, **context: Any) -> Markup:
+        if name not in self._found:
+            try:
+                self._found[name] = _of_app().get_template(f"{_FOLDER}/{name}.html")
+            except TemplateNotFound:
+                self._found[name] = _built_in().get_template(f"{name}.html")
+        return Markup(self._found[name].render(words=_Words(), **context))
+
+
+class _Words:
+    """The texts that the templates show, in the user's language."""
+
+    @property
+    def choose(self) -> str:
+        return said(words.CHOOSE)
+
+    @property
+    def correct_errors(self) -> str:
+        return said(words.CORRECT_ERRORS)
+
+
+class Attributes(dict[str, Any]):
+    """HTML attributes, which a template writes as ``<input {{ attributes }}>``.
+
+    ``True`` is a bare name, and ``None`` and ``False`` are left out.
+    """
+
+    def __init__(self, attributes: Mapping[str, Any]) -> None:
+        kept = (each for each in attributes.items() if each[1] is not None and each[1] is not False)
+        super().__init__(kept)
+
+    def __html__(self) -> Markup:
+        return Markup(" ").join(
+            name if value is True else Markup('{}="{}"').format(name, plain(value))
+            for name, value in self.items()
+        )
+
+    def __str__(self) -> str:
+        return self.__html__()
+
+
+def hidden_inputs(pairs: list[tuple[str, str]]) -> Markup:
+    tag = Markup('<input type="hidden" name="{}" value="{}">')
+    return Markup("").join(tag.format(*map(plain, pair)) for pair in pairs)
