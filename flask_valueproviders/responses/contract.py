@@ -147,10 +147,7 @@ class Contract:
         body = self.bodies.get(code or self._status) or self.bodies.get(None)
         body = body or self.bodies.get(self._status) or next(iter(self.bodies.values()))
         notation = notation_for(current_app)
-        written = self._writer(body, notation)(value)
-        if isinstance(value, Page) and written == notation.of({}):  # as a row's schema dumps it
-            raise Misfit("It is a Page. Declare it as Page[...], around the model of its items.")
-        response = notation.response(current_app, written)
+        response = notation.response(current_app, self._writer(body, notation)(value))
         response.status_code = self._status
         if isinstance(value, Page) and value.paging is not None:
             response.headers["Link"] = link_header(value.paging, value.total)

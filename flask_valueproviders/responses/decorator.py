@@ -16,6 +16,7 @@ from flask.sansio.scaffold import Scaffold
 from flask.views import View
 from marshmallow import missing
 
+from ..application.assembly.build import only_answering
 from ..application.controllers.classes import Controller, namespace_of
 from ..application.conventions import ActionConvention
 from ..application.marks import closure_of, marked, wrapped_chain
@@ -30,14 +31,14 @@ from ..shapes.hints import UNANNOTATED, Namespace, annotations_of, local_names, 
 from .contract import Contract
 from .replies import is_page_text, is_response, replies_of, resolve_returned
 
-Holder = TypeVar("Holder", bound=Scaffold)
+Holder = TypeVar("Holder", bound=Scaffold | type[Controller] | type[View])
 
 #: The attribute of a ``@serialize`` wrapper that holds its ``_SerializedView``.
 _SERIALIZED = "_valueproviders_serialized"
 
 
 @overload
-def serialize(target: Holder, /) -> Holder: ...
+def serialize(target: Holder, /) -> Holder: ...  # type: ignore[overload-overlap]
 @overload
 def serialize(model: type[Any], /, *, status: int | None = None) -> Serialize: ...
 @overload
@@ -133,7 +134,8 @@ class _Everywhere(ActionConvention):
                 binders = _binders_of(facts(root).app)
                 contract = Contract(label, returns, namespace, binders, keeps_text=True)
                 model.properties[Contract] = contract
-                model.filters.append(functools.partial(_wrapped, lambda: contract))
+                model.filters.append(writing := functools.partial(_wrapped, lambda: contract))
+                only_answering.add(writing)
 
     def __repr__(self) -> str:
         return "serialize()"
@@ -151,6 +153,7 @@ class _SerializedView(ActionConvention):
         self._contracts: WeakKeyDictionary[Flask, Contract] = WeakKeyDictionary()
         self.wrapper = _wrapped(self._current_contract, function)
         setattr(self.wrapper, _SERIALIZED, self)
+        only_answering.add(self.wrapper)
         marked(self.wrapper, self)
 
     def apply(self, model: ActionModel) -> None:

@@ -180,6 +180,18 @@ def test_a_view_needs_no_extension_but_a_convention_says_that_it_does():
         other.test_client().get("/")
 
 
+@pytest.mark.parametrize("as_convention", [False, True])
+def test_a_parameter_that_cannot_bind_still_shows_at_the_first_request(app, as_convention):
+    @bind
+    def view(what: Flask) -> User:
+        return ROW
+
+    app.get("/")(view if as_convention else serialize(view))
+    serialize(app)
+    with pytest.raises(DeclarationError, match="parameter 'what'"):
+        app.test_client().get("/other")
+
+
 def test_above_the_route_it_is_refused(app):
     @serialize
     @app.get("/")

@@ -34,7 +34,7 @@ def check_documented(app, response, path="/", method="get"):
     if not response.data:
         assert "content" not in described
         return
-    schema = described["content"][response.mimetype]["schema"]
+    schema = described["content"][response.mimetype].get("schema", {})
     schema = {**schema, "components": spec.get("components", {})}
     Draft202012Validator(schema, format_checker=FormatChecker(_FORMATS)).validate(response.json)
 

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
+from types import FunctionType
+from typing import Any
+from weakref import WeakSet
 
 from flask import Flask
 
@@ -40,6 +43,9 @@ from ..table import ActionTable
 from .discovery import DiscoveryProvider
 from .field_conventions import conventions_within
 from .unapplied import unapplied
+
+#: The wrappers and filters that only write a view's answer, and so supply none of its arguments.
+only_answering: WeakSet[Any] = WeakSet()
 
 
 def default_model_providers() -> list[ModelProvider]:
@@ -154,8 +160,20 @@ def plan_problems(action: ActionModel, make_plan: Callable[[], Plan]) -> Iterabl
     if misplaced := list(conventions_within(action, plan)):
         return misplaced
     wrapper = facts(action).views[-1].wrapper
-    is_outermost = wrapper is action.function or wrapper is facts(action).view_function
+    outermost = action.function, facts(action).view_function
+    is_outermost = any(wrapper is _beneath_answering(each) for each in outermost)
+    has_filters = any(not _only_answers(each) for each in filters_of(action))
     has_decorators = getattr(view_class_of(facts(action).view_function), "decorators", None)
-    if is_outermost and not has_decorators and not filters_of(action):
+    if is_outermost and not has_decorators and not has_filters:
         return plan.unbindable.values()
     return ()
+
+
+def _only_answers(function: Any) -> bool:
+    return type(function) in (FunctionType, partial) and function in only_answering
+
+
+def _beneath_answering(view: Any) -> Any:
+    while _only_answers(view):
+        view = view.__wrapped__
+    return view

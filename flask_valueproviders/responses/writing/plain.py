@@ -14,6 +14,7 @@ from ...scalars.entries import scalar_of_value
 from ...shapes.families import family_of
 from ...shapes.sentinels import is_sentinel
 from ..pydantic_types import is_pydantics
+from .code import MOST_TYPES
 from .misfits import Misfit, Writer, within, write_each
 from .scalars import spelled, write_scalar
 
@@ -32,7 +33,9 @@ class PlainWriter:
         if cls in _AS_THEY_ARE or (cls is float and value - value == 0.0):
             return value
         if (write := self._by_type.get(cls)) is None:
-            write = self._by_type[cls] = self._writer_for(value)
+            write = self._writer_for(value)
+            if len(self._by_type) < MOST_TYPES:
+                self._by_type[cls] = write
         return write(value)
 
     def _writer_for(self, value: Any) -> Writer:

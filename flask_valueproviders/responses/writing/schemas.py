@@ -15,6 +15,7 @@ from marshmallow.utils import get_value
 
 from ...engine.dumping import dump_around, dump_field, dumps_in_own_way, has_hooks
 from ...engine.internals import overrides
+from ..paging import Page
 from .code import (
     BY_TYPE,
     MOST_TYPES,
@@ -66,8 +67,10 @@ class SchemaWriters:
         """The writer of a field or a schema that stands in an annotation."""
         write = value_writer(self._notation, *self._ways(field))
         if _stock_class(field) is fields.Nested and _takes_rows(field.schema):
-            is_many = field.many or field.schema.many
-            return partial(_checked_run if is_many else _checked_object, write)
+            if field.many or field.schema.many:
+                return partial(_checked_run, write)
+            read = {each.attribute or name for name, each in field.schema.dump_fields.items()}
+            return partial(_checked_object, write, "items" in read)
         return partial(_checked_run, write) if _stock_class(field) is fields.List else write
 
     def _ways(self, field: Any) -> tuple[Sequence[Inline], Writer]:
@@ -194,10 +197,12 @@ def _checked_run(write: Writer, value: Any) -> Any:
     return write(value)
 
 
-def _checked_object(write: Writer, value: Any) -> Any:
-    """marshmallow would dump a list or a text as ``{}``, and hide the mistake."""
+def _checked_object(write: Writer, takes_page: bool, value: Any) -> Any:
+    """marshmallow would dump a list, a text or a page as ``{}``, and hide the mistake."""
     if isinstance(value, (*NOT_OBJECTS, Iterator)):
         raise expected("a dict or an object", value)
+    if isinstance(value, Page) and not takes_page:
+        raise Misfit("It is a Page. Declare it as Page[...], around the schema of its items.")
     return write(value)
 
 
