@@ -22,6 +22,8 @@ from .wording.requests import INVALID_VALUES
 PROBLEM_JSON = "application/problem+json"
 INVALID_STATUS = "VALUEPROVIDERS_INVALID_STATUS"
 
+_ENCODER = json.JSONEncoder(default=str, check_circular=False)
+
 
 class _Description:
     """An error's description in the request's language, until someone assigns another."""
@@ -102,7 +104,7 @@ class BindingError(Report, exceptions.HTTPException):
         if _prefers_html(environ):
             return super().get_body(environ, scope).encode(errors="replace").decode()
         problem = {"title": self.name, "status": self.code, "detail": self.description}
-        return json.dumps({**problem, "errors": self.errors}, default=str)
+        return _ENCODER.encode({**problem, "errors": self.errors})
 
     def get_headers(self, environ: Any = None, scope: Any = None) -> list[tuple[str, str]]:
         """The body's ``Content-Type``, ``Vary: Accept``, and a translation's language."""

@@ -19,7 +19,7 @@ from ..wire.json_text import is_object
 from ..wire.keys import join_name
 from ..wire.limits import MAX_ERRORS
 from ..wire.names import fold
-from ..wording.message import Message, about, shortened, text_of
+from ..wording.message import MAX_LENGTH, Message, about, shortened, text_of
 from ..wording.reports import messages_of, set_messages
 from ..wording.requests import STOPPED
 from ..wording.stock import INVALID
@@ -30,6 +30,7 @@ from .model_state import ModelState
 
 # Keys can quote the client, and a response stays short whatever was sent.
 _MAX_KEY = 300
+_TEXTS = (Message, str)
 
 Located = Iterator[tuple[str, str]]
 
@@ -56,8 +57,12 @@ def locate(
     Under the key ``lines``, ``{0: {"qty": ["Bad."]}}`` gives ``("lines[0].qty", "Bad.")``. ``bare``
     are the members that were read without the prefix.
     """
-    if type(messages) is list and len(messages) == 1 and type(messages[0]) in (Message, str):
+    if type(messages) is list and len(messages) == 1 and type(messages[0]) in _TEXTS:
         return iter([(key, messages[0])])
+    if type(shape) is kinds.ListShape and type(messages) is dict and type(data) is list:
+        if type(shape.item) is kinds.ModelShape and not (shape.positions or bare):
+            if all(type(name) is int for name in messages):
+                return _in_models(messages, shape, data, key)
     if type(messages) is dict and len(messages) == 1 and shape is not None:
         # One faulty part is the usual case, and needs no generator of its own.
         ((name, inner),) = messages.items()
@@ -65,6 +70,29 @@ def locate(
             step: Callable[..., Located] = LOCATE[type(shape)]
             return iter(step(inner, shape, data, "" if name in bare else key, name))
     return _locate_each(messages, shape, data, key, bare)
+
+
+def _in_models(messages: dict[int, Any], shape: Any, data: list[Any], key: str) -> Located:
+    """The same for a list of models, where most errors are: one message for a field of a row."""
+    members = shape.item.model.by_key
+    for position, faults in messages.items():
+        if (
+            type(faults) is not dict
+            or not 0 <= position < len(data)
+            or type(data[position]) is not dict
+        ):
+            yield from _in_item(faults, shape, data, key, position)
+            continue
+        located = []
+        for name, said in faults.items():
+            member = members.get(name)
+            is_one = type(said) is list and len(said) == 1 and type(said[0]) in _TEXTS
+            if member is None or not is_one or member.is_unprefixed or name == SCHEMA:
+                yield from _in_item(faults, shape, data, key, position)
+                break
+            located.append((f"{key}[{position}].{member.wire_name}", said[0]))
+        else:
+            yield from located
 
 
 def _locate_each(
@@ -199,14 +227,18 @@ class ErrorList:
         self._limit = limit
 
     def extend(self, located: Located) -> None:
+        by_key = self.by_key
         for key, message in located:
             if self.count >= self._limit:
                 self.is_cut = True
                 return
             self.count += 1
-            messages = self.by_key.setdefault(shortened(key, _MAX_KEY), [])
-            if (message := shortened(message)) not in messages:
-                messages.append(message)
+            if len(key) > _MAX_KEY or len(message) > MAX_LENGTH:
+                key, message = shortened(key, _MAX_KEY), shortened(message)
+            if key not in by_key:
+                by_key[key] = [message]
+            elif message not in by_key[key]:
+                by_key[key].append(message)
 
     def as_exception(self) -> InvalidValues:
         invalid = InvalidValues(self._stopped() if self.is_cut else None)

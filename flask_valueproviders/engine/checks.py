@@ -25,6 +25,11 @@ def check_field(field: Any, value: Any) -> Any:
             elif validator(value) is False and _FALSE_FAILS:
                 _fail_on_false(field, validator)
         except ValidationError as error:
+            known = field.last_said.get(id(validator))
+            # The rows of a list tend to be wrong in the same way, and one error will do.
+            if error.messages == [known] and len(field.validators) == 1:
+                error.messages = [known]
+                raise
             said = _messages_of(field, validator, error.messages)
             if messages is None:
                 messages, details = list(said), error.kwargs
@@ -61,10 +66,9 @@ def _messages_of(field: Any, validator: Any, messages: Any) -> Iterable[Any]:
         return [messages] if isinstance(messages, dict) or is_text(messages) else list(messages)
     if len(messages) != 1 or type(text := messages[0]) is not str:
         return messages
-    # The rows of a list tend to be wrong in the same way.
-    if (said := field.last_said.get(id(validator))) != text:
-        inner = validator.validator if type(validator) is OfAnyType else validator
-        said = validator_message(inner, text)
-        if type(said) is Message and said.msgid:  # another may quote what a client sent
-            field.last_said[id(validator)] = said
+    said = validator_message(
+        validator.validator if type(validator) is OfAnyType else validator, text
+    )
+    if type(said) is Message and said.msgid and type(validator).__module__ == validate.__name__:
+        field.last_said[id(validator)] = said
     return (said,)

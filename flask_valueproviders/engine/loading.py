@@ -122,7 +122,9 @@ def _count(messages: Any) -> int:
         return 1
     total = 0
     for each in messages.values() if isinstance(messages, dict) else messages:
-        total += 1 if type(each) is str else _count(each)
+        if type(each) is list and len(each) == 1:  # a field's only message, without a call
+            each = each[0]
+        total += _count(each) if isinstance(each, _NESTED) else 1
     return total
 
 

@@ -57,9 +57,10 @@ class Language:
 
 def current_language() -> Language | None:
     """The language of the current request's messages, or ``None`` if they stay as they are."""
-    if not (has_request_context() and current_app.config.get(TRANSLATE)):
+    if not has_request_context():
         return None
-    choose = current_app.extensions.get(CHOOSER_KEY)
+    app = current_app._get_current_object()  # type: ignore[attr-defined]
+    choose = app.extensions.get(CHOOSER_KEY) if app.config.get(TRANSLATE) else None
     return choose() if choose else None
 
 
