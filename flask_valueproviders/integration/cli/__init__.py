@@ -14,6 +14,7 @@ from flask.cli import AppGroup, with_appcontext
 
 from ...errors import DeclarationError
 from ..app_state import AppState
+from ..translation.catalogs import empty_catalog
 from .listing import listing
 from .samples import request_options
 from .trial import trial
@@ -57,6 +58,12 @@ def explain_command(url: str, **options: Any) -> None:
     with _checked(), context:
         for line in trial():
             click.echo(line)
+
+
+@bindings.command("messages")
+def messages_command() -> None:
+    """Print every message that can be translated, as an empty gettext catalog."""
+    click.echo(empty_catalog())
 
 
 @bindings.command("openapi")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 import io
+import json
 import os
 import re
 import struct
@@ -93,6 +94,15 @@ def _read(path: Path) -> dict[str, str]:
     if problems := [problem for each in used if (problem := _problem_of(each))]:
         raise _broken(path, " ".join(problems))
     return {each.id: each.string for each in used}
+
+
+def empty_catalog() -> str:
+    """The text of a ``.po`` file with every message and its code, and no translations."""
+    entries = ['msgid ""\nmsgstr "Content-Type: text/plain; charset=utf-8\\n"']
+    for msgid, message in DEFINED.items():
+        note = f"#. code: {message.code}\n" if message.code else ""
+        entries.append(f'{note}msgid {json.dumps(msgid, ensure_ascii=False)}\nmsgstr ""')
+    return "\n\n".join(entries)
 
 
 def _broken(path: Path, problem: str) -> DeclarationError:
