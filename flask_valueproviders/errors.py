@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterator, Mapping, Sequence, Set
-from functools import cache, cached_property
+from functools import cache
 from importlib import import_module
 from types import ModuleType
 from typing import Any, Self
@@ -12,6 +12,7 @@ from typing import Any, Self
 from flask import current_app, has_app_context, has_request_context, request
 from markupsafe import escape
 from werkzeug import exceptions
+from werkzeug.utils import cached_property
 from werkzeug.wrappers import Request
 
 from .wording.language import current_language, translated

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from datetime import datetime, time
-from functools import cache, partial
 from types import MethodType
 from typing import Any
 
@@ -27,11 +26,12 @@ from ..wording.values import (
     NOT_AN_OBJECT,
     TYPE_NOT_ALLOWED,
 )
-from .checks import check_field, check_with
+from .checks import check_field, prepare_checks
 from .loading import Refused, Sifted, current_loading
+from .mixing import with_mixins
 from .own_code import converts_itself
 from .schemas import is_surprise
-from .stock_messages import CodedErrors, with_coded_errors
+from .stock_messages import CodedErrors
 
 _JSON_TYPES = (dict, list, str, int, float, bool)
 # Marks the error of a strict reader, as opposed to that of a user's subclass.
@@ -88,7 +88,7 @@ class Guard(CodedErrors):
 
     @property
     def _validate_all(self) -> Callable[[Any], Any]:
-        return MethodType(check_field, self) if self.validators else _accept
+        return MethodType(check_field, self)
 
     def _validate(self, value: Any) -> None:
         try:
@@ -105,10 +105,6 @@ class Guard(CodedErrors):
             if is_open and modules <= {validate.__name__}:
                 raise ValidationError(TYPE_NOT_ALLOWED) from None
             raise
-
-
-def _accept(value: Any) -> Any:
-    return value
 
 
 def is_same_partial(one: Any, other: Any) -> bool:
@@ -300,26 +296,11 @@ def adapt(
     marshmallow class: it runs after a user's subclass, and before that class.
     """
     cls: type = type(field)
-    adapted: Any = object.__new__(_adapted_class(cls, above, beneath))
+    adapted: Any = object.__new__(with_mixins(cls, Guard, above, beneath))
     vars(adapted).update(vars(field))
-    adapted._shape, adapted.last_said = shape, {}
-    if isinstance(field, fields.Tuple):
-        adapted.validate_length = partial(check_with, field.validate_length)
-    elif isinstance(field, fields.Enum) and type(field.field) is not fields.Raw:
-        adapted.field = with_coded_errors(field.field)
+    adapted._shape = shape
+    prepare_checks(adapted, has_conversion=getattr(shape, "conversion", None) is not None)
     shape.text_hooks, adapted.pre_load = getattr(field, "pre_load", ()), []
     shape.sees_blank = converts_itself(field) or isinstance(field, fields.Function | fields.Method)
     shape.field, shape.load = adapted, adapted.deserialize
     return adapted
-
-
-@cache
-def _adapted_class(cls: type, above: type | None, beneath: tuple[type, type] | None) -> type:
-    bases: tuple[type, ...] = (cls,)
-    if beneath is not None:
-        lower = type(beneath[1].__name__, beneath, {})
-        bases = (lower,) if cls is beneath[1] else (cls, lower)
-    namespace: dict[str, Any] = {"declared": cls}
-    if (own := cls._validate_all) is not fields.Field._validate_all:  # type: ignore[attr-defined]
-        namespace["_validate_all"] = own
-    return type(cls.__name__, (Guard, *([above] if above else []), *bases), namespace)

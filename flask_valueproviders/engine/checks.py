@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
-from marshmallow import ValidationError, validate
+from marshmallow import ValidationError, fields, validate
 
 from ..shapes.validators import OfAnyType
 from ..wording.message import Message, is_text
-from .stock_messages import field_message, validator_message
+from .stock_messages import field_message, validator_message, with_coded_errors
 
 # marshmallow 3 takes a function's False for an invalid value.
 _FALSE_FAILS = hasattr(validate.And, "default_error_message")
@@ -40,9 +41,15 @@ def check_field(field: Any, value: Any) -> Any:
     return value
 
 
-def check_with(validator: Any, value: Any) -> Any:
-    """Run one validator that a field keeps beside its list of them."""
-    return check_field(_Members(validate.And(validator)), value)
+def prepare_checks(field: Any, *, has_conversion: bool) -> None:
+    """Ready a private field for ``check_field``, and give the checks within it their codes too."""
+    # By validator's id, the stock message that it last gave.
+    field.last_said = {}
+    if isinstance(field, fields.Tuple):
+        length = _Members(validate.And(field.validate_length))
+        vars(field)["validate_length"] = partial(check_field, length)
+    elif isinstance(field, fields.Enum) and not has_conversion:
+        field.field = with_coded_errors(field.field)
 
 
 class _Members:

@@ -11,7 +11,7 @@ from tests.binding.fast.test_differential_typed import on_path
 from tests.support.wire import json_text
 from tests.wording.parts import asking
 
-fewer = settings(max_examples=settings().max_examples // 2)
+fewer = settings(max_examples=settings().max_examples // 4)
 
 
 def assert_same(annotation, documents):

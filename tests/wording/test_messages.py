@@ -147,7 +147,7 @@ def test_each_of_marshmallows_validators(validator, value, code, german):
         (int | list[int], x({"a": 1}), "invalid_type", "Erwartet wird ein Wert oder eine Liste."),
         (Annotated[int, MultipleOf(2)], x(1), "not_multiple", "Muss ein Vielfaches von 2 sein."),
         (Annotated[int, lambda n: False], x(1), "invalid", "Ungültiger Wert."),
-        (int, query("x=1&x=2"), "several_values", "gesendet wurden aber mehrere."),
+        (int, query("x[a]=1"), "invalid_type", "untergeordnete Schlüssel."),
         (tuple[int, int], x([1]), "invalid_length", "Die Länge muss 2 betragen."),
         (dict[int, int], x({"a": 1}), "invalid_key", "Ungültiger Schlüssel: Keine gültige ganze"),
         (list[Line], x([{"qty": None}]), "null", "Dieses Feld darf nicht null sein."),
@@ -184,9 +184,10 @@ def test_a_mislabelled_body():
     assert said.detail.startswith("Ein Inhalt vom Typ 'text/plain' enthält JSON. Senden Sie ihn")
 
 
-def test_a_strict_views_unknown_key():
-    said = asking(int, strict=True)(query("x=1&y=2"))
-    assert said.only == ("unknown_field", "Unbekanntes Feld.")
+def test_what_only_a_strict_view_refuses():
+    ask = asking(int, strict=True)
+    assert ask(query("x=1&y=2")).only == ("unknown_field", "Unbekanntes Feld.")
+    assert ask(query("x=1&x=2")).only[0] == "several_values"
 
 
 def test_the_messages_of_several_validators_keep_their_order():
