@@ -6,7 +6,7 @@ from importlib.metadata import version
 
 from flask_valueproviders.binding.fast import switch
 
-from . import compare, extremes
+from . import compare, dropin, extremes
 
 PACKAGES = (
     "Flask",
@@ -37,6 +37,7 @@ def main() -> None:
     print(f"The aims are those {'without' if options.no_extra else 'with'} the speed extra.")
     rounds = 0 if options.check else options.rounds
     compare.main(rounds=rounds, only=options.only, extra=not options.no_extra)
+    dropin.main(rounds=rounds, only=options.only)
     if not (options.check or options.only):
         extremes.main()
 
