@@ -45,6 +45,7 @@ def form_parameter(
     shape = ShapeBuilder(NO_BINDERS).shape(fields.Raw(), Marks(binder=binder))
     shape.stand_in, shape.is_container = own.shape.described, True
     source = own.source or FORM
+    shape.waits_for_body = source == FORM
     return replace(own, shape=shape, source=source, annotation=declaration.annotation)
 
 
@@ -79,11 +80,6 @@ class FormBinder:
         shape = own.shape.described
         self._chooser = own.shape.binder if isinstance(own.shape, CustomShape) else None
         self._declared = Declared(view, plan, own, self._layout_of(shape), model)
-
-    @property
-    def needs_body(self) -> bool:
-        """Whether a GET only shows the form, and sends none of it."""
-        return not self._is_get
 
     def _layout_of(self, shape: Shape) -> Layout:
         if not isinstance(shape, ModelShape):

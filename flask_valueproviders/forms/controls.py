@@ -21,7 +21,7 @@ from .looks import CHOOSERS, Look, plain, said
 from .notation import as_people_write
 from .parts import Part, Showing
 from .rows import EntriesPart, RowsPart
-from .values import FilePart, JsonPart, ValuePart, narrowed, option_label
+from .values import FilePart, FlagPart, JsonPart, ValuePart, narrowed, option_label
 
 _NUMBER = r"-?(?:\d+(?:\.\d+)?|\.\d+)(?:[eE][+-]?\d{1,2})?"
 _DAY, _CLOCK = r"\d{4}-\d\d-\d\d", r"\d\d:\d\d(?::\d\d(?:\.\d{1,3})?)?"
@@ -68,7 +68,11 @@ def check_widget(part: Part, look: Look) -> None:
         allowed = None if item is part else ("select", "checkboxes")
     if allowed is None:
         is_box = look.widget == "checkbox" and not getattr(part, "is_checkbox", False)
-        fits = not is_box and look.widget not in ("file", "checkboxes")
+        fits = (
+            not is_box
+            and look.widget != "file"
+            and (look.widget != "checkboxes" or isinstance(part, FlagPart))
+        )
     else:
         fits = look.widget in (None, *allowed) and (look.choices is None or "select" in allowed)
     if not fits:
@@ -91,13 +95,17 @@ def control_of(draft: Draft, look: Look, showing: Showing, locale: str | None) -
         )
     options = _options(part, item, look)
     if item is not part:
-        if options is None or (item.allows_none and look.choices is None) or item.is_secret:
+        is_single = item.is_secret or isinstance(item, FlagPart) or item.allows_none or item.is_bool
+        if options is None or (is_single and look.choices is None):
             return None
         control = _chooser(item, list(draft.within.values()), options, look.widget, showing)
         control.attributes["multiple"] = control.widget == "select"
         return control
     if look.widget == "password" or (item.is_secret and look.widget is None):
         return Control("password", attributes=constraints.text_attributes(item.shape))
+    if isinstance(item, FlagPart) and look.widget in (None, "checkboxes"):
+        members = [Draft(item, text) for text in item.members_in(draft)]
+        return _chooser(item, members, options or [], "checkboxes", showing)
     if item.is_checkbox and look.widget in (None, "checkbox") and look.choices is None:
         is_ticked = item.meaning_of(draft.text, None) is True
         choices = [Choice(item.text_of(True, showing), said(words.YES), is_ticked)]

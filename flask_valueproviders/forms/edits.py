@@ -87,7 +87,7 @@ class Edits:
         """The origin of a form, its uploads or a query, as these changes leave it."""
 
         def root(edited: Origin, exact: bool) -> Node:
-            return _EditedNode(origin.root(exact=exact).data, edited)
+            return _EditedNode(origin.root(exact=exact), edited, None, "")
 
         tree: Any = _EditedTree(origin.tree, self)
         return replace(origin, tree=tree, make_root=root)
@@ -112,53 +112,53 @@ class _EditedTree:
         return self.edits.locale_of(node, self._tree)
 
 
-class _EditedNode(FlatNode):
-    """A position as the edits leave it. Its ``path`` is the page's, by which edits are kept."""
+class _EditedNode(Node):
+    """A position as the edits leave it. Its ``path`` is the page's, by which edits are kept.
 
-    __slots__ = ("_known",)
+    It is no ``FlatNode``, since binding may read the data of one of those directly.
+    """
+
+    def __init__(self, sent: Node, origin: Origin, parent: Node | None, segment: str) -> None:
+        super().__init__(sent.data, origin, parent, segment)
+        self._sent, self.path = sent, sent.path
+        tree: Any = origin.tree
+        self._edits: Edits = tree.edits
+        self._is_upload = origin.feed.is_upload
 
     @property
-    def _edits(self) -> Edits:
-        tree: Any = self.origin.tree
-        edits: Edits = tree.edits
-        return edits
+    def is_one_value(self) -> bool:
+        return self._sent.is_one_value
 
     def values(self) -> Sequence[Any]:
-        exists = self.path in self._edits.existing and not self.origin.feed.is_upload
-        return [*super().values(), "{}"] if exists else super().values()
+        exists = self.path in self._edits.existing and not self._is_upload
+        return [*self._sent.values(), "{}"] if exists else self._sent.values()
 
-    def _page_segments(self) -> dict[str, str]:
-        """By the segment that binding sees, the one that the page has."""
-        if not hasattr(self, "_known"):
-            edits, is_upload = self._edits, self.origin.feed.is_upload
-            added = () if is_upload else edits.added.get(self.path, ())
-            paths = ((*self.path, each) for each in (*super().segments(), *added))
-            self._known = {
-                edits.renamed.get(path, path[-1]): path[-1]
-                for path in paths
-                if not (path in edits.dropped or (is_upload and path in edits.documents))
-            }
-        return self._known
+    @cached_property
+    def _children(self) -> dict[str, Node]:
+        edits, sent = self._edits, self._sent
+        on_page = {child.segment: child for child in sent.children()}
+        for name in () if self._is_upload else edits.added.get(self.path, ()):
+            on_page.setdefault(name, FlatNode({}, sent.origin, sent, name))
+        children: dict[str, Node] = {}
+        for name, child in on_page.items():
+            path = child.path
+            segment = edits.renamed.get(path, name)
+            if path in edits.dropped or (self._is_upload and path in edits.documents):
+                continue
+            if path in edits.documents:
+                children[segment] = DocumentNode(edits.documents[path], self.origin, self, segment)
+                continue
+            if path in edits.texts and not self._is_upload:
+                child = FlatNode(edits.texts[path], sent.origin, sent, name)
+            children[segment] = _EditedNode(child, self.origin, self, segment)
+        return children
 
     def segments(self) -> Collection[str]:
-        return self._page_segments()
+        return self._children
 
     def child(self, segment: str) -> Node:
-        edits, on_page = self._edits, self._page_segments()[segment]
-        path, opened = (*self.path, on_page), self._opened()
-        child: Node
-        if path in edits.documents:
-            child = DocumentNode(edits.documents[path], self.origin, self, segment)
-        else:
-            data = opened.get(on_page, {}) if type(opened) is dict else {}
-            data = data if self.origin.feed.is_upload else edits.texts.get(path, data)
-            child = _EditedNode(data, self.origin, self, segment)
-        child.path = path
-        return child
+        return self._children[segment]
 
     def without(self, names: NameTable) -> Node | None:
-        rest = super().without(names)
-        if rest is not None:
-            rest = _EditedNode(rest.data, self.origin, self.parent, self.segment)
-            rest.path = self.path
-        return rest
+        rest = self._sent.without(names)
+        return rest and _EditedNode(rest, self.origin, self.parent, self.segment)

@@ -2,23 +2,20 @@
 
 from __future__ import annotations
 
-import copy
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cached_property
-from itertools import count, islice
 from typing import Any
 
 from markupsafe import Markup
 
-from ..wire.keys import is_number, join_name, named_segments
+from ..wire.keys import named_segments
 from ..wording import forms as words
 from .constraints import lengths_of
 from .controls import Choice, Control, check_widget, control_of
-from .drafts import INVARIANT, NOTES, Draft, Note
-from .groups import EntryPart, GroupPart, ModelPart, leading_name
+from .drafts import INVARIANT, NOTES, Note
+from .groups import EntryPart, ModelPart
 from .looks import CHOOSERS, Look, label_of, plain, said
-from .page import Page
-from .parts import Part
+from .places import Place, row_number
 from .rows import RowsPart
 from .templates import Attributes, hidden_inputs
 from .values import FilePart, ValuePart
@@ -36,35 +33,14 @@ class Field:
     ``row["qty"]``. All texts are plain, and are escaped when a template writes them.
     """
 
-    def __init__(self, page: Page, draft: Draft, name: str, parent: Field | None, step: str):
-        self._page, self._draft, self._parent, self._step = page, draft, parent, step
-        self._part: Part = draft.part
-        self._options: dict[str, Any] = {}
-        #: The key that it is sent under, with the form's prefix.
-        self.name = name
-        self._is_row = parent is not None and isinstance(parent._part, RowsPart)
-        #: The names on the way to it, with "" for each row.
-        self._route: tuple[str, ...] = ()
-        #: The parts of the spare rows that it is in.
-        self._spare_parts: tuple[Part, ...] = ()
-        self._may_be_unused = bool(draft.variants)
-        #: The key that binding files its errors under.
-        self._key = name
-        if parent is not None:
-            self._key = parent._key_of(parent._key, draft.wire_name or step)
-            self._route = (*parent._route, "" if self._is_row else step)
-            self._spare_parts = parent._spare_parts
-            self._may_be_unused |= self._is_row or parent._is_in_optional
-
-    @property
-    def _is_in_optional(self) -> bool:
-        """Whether the fields within it may all be left blank."""
-        is_optional = self._part.when_blank is not Note.KEPT or self._draft.is_unused
-        return self._may_be_unused or (is_optional and self._parent is not None)
+    def __init__(self, place: Place, options: Mapping[str, Any] | None = None) -> None:
+        """Only a ``Form`` makes fields."""
+        self._place, self._options = place, options or {}
+        self._page, self._draft, self._part = place.page, place.draft, place.part
 
     @cached_property
     def _look(self) -> Look:
-        configured = self._page.options.get(self._route, {})
+        configured = self._page.options.get(self._place.route, {})
         look = self._part.look.changed(configured).changed(self._options)
         check_widget(self._part, look)
         return look
@@ -74,6 +50,11 @@ class Field:
         return control_of(self._draft, self._look, self._page.showing, self._page.locale)
 
     @property
+    def name(self) -> str:
+        """The key that it is sent under, with the form's prefix."""
+        return self._place.name
+
+    @property
     def id(self) -> str:
         """The id of its control, which no other field on the page has."""
         return str(self._look.attributes.get("id") or self._page.id_of(self.name))
@@ -81,15 +62,15 @@ class Field:
     @property
     def label(self) -> str:
         """Its ``label`` or ``title``, or else its name in words. A row's is numbered."""
-        parent = self._parent
+        parent, step = self._place.parent, self._place.step
         if self._look.label is not None or parent is None:
             return plain(self._look.label or "")
-        if isinstance(parent._part, ModelPart):
-            return plain(label_of(self._part.name))
-        if isinstance(parent._part, EntryPart):
-            return said(words.KEY if self._step == "Key" else words.VALUE)
-        is_numbered = is_number(self._step) and len(self._step) < 10
-        return f"{parent.label} {int(self._step) + 1}" if is_numbered else parent.label
+        if isinstance(parent.part, ModelPart):
+            return label_of(self._part.name)
+        if isinstance(parent.part, EntryPart):
+            return said(words.KEY if step == "Key" else words.VALUE)
+        number, outer = row_number(step), Field(parent).label
+        return outer if number is None else f"{outer} {number + 1}"
 
     @property
     def description(self) -> str:
@@ -122,7 +103,7 @@ class Field:
     def required(self) -> bool:
         """Whether leaving it blank is always an error."""
         part = self._part
-        if self._may_be_unused or self._control is None or not part.declared.is_required:
+        if self._place.may_be_unused or self._control is None or not part.declared.is_required:
             return False
         if isinstance(part, ValuePart):
             return part.needs_input() and part.refuses_blank
@@ -132,11 +113,15 @@ class Field:
     def may_be_blank(self) -> bool:
         """Whether a choice of one needs an option for no choice, which ``choices`` lacks."""
         part = self._part
-        if not isinstance(part, ValuePart) or any(not each.value for each in self.choices):
+        if (
+            not isinstance(part, ValuePart)
+            or self.widget == "checkboxes"
+            or any(not each.value for each in self.choices)
+        ):
             return False
         has_default = bool(self.text) and not (part.declared.is_required or part.allows_none)
         return (
-            self._may_be_unused
+            self._place.may_be_unused
             or not has_default
             or (part.when_blank is Note.ABSENT and not part.default)
         )
@@ -155,9 +140,9 @@ class Field:
     def _error_keys(self) -> list[str]:
         errors = self._page.errors
         if self._control is None:
-            return [self._key] if self._key in errors else []
-        beneath = (f"{self._key}.", f"{self._key}[")
-        return [key for key in errors if key == self._key or key.startswith(beneath)]
+            return [self._place.key] if self._place.key in errors else []
+        beneath = (f"{self._place.key}.", f"{self._place.key}[")
+        return [key for key in errors if key == self._place.key or key.startswith(beneath)]
 
     @property
     def notice(self) -> str:
@@ -204,6 +189,8 @@ class Field:
                 pairs.insert(0, part.marker(self.name))
         elif isinstance(part, ValuePart) and self.widget == "checkbox":
             pairs.insert(0, (self.name, part.text_of(False, self._page.showing)))
+        elif self.widget == "checkboxes":  # a flag with no member
+            pairs.insert(0, (self.name, "0"))
         elif self.widget in ("radio", "file"):
             pairs.insert(0, (self.name, ""))
         if control and control.is_invariant and self._page.locale and self._is_read_in_locale:
@@ -222,38 +209,16 @@ class Field:
         In a list within that row it is ``__index2__``, and so on.
         """
         depth = sum(step.startswith("__index") for step in named_segments(self.name))
-        return self._spare(f"__index{depth + 1 if depth else ''}__")
+        return Field(self._place.spare(f"__index{depth + 1 if depth else ''}__"))
 
     @property
     def spares(self) -> list[Field]:
         """The blank rows to show after a list's own: one, or as many as its least length needs."""
-        part = self._part
-        if not isinstance(part, RowsPart) or part.item in self._spare_parts:
-            return []
-        low, high = lengths_of(part.shape)
-        wanted = max(1, low - len(self)) if high is None or len(self) < high else 0
-        numbers = (int(each) for each in self._draft.within if is_number(each) and len(each) < 10)
-        free = map(str, count(max(numbers, default=-1) + 1))
-        labels = (label for label in free if label not in self._draft.within)
-        return [self._spare(label) for label in islice(labels, wanted)]
-
-    def _spare(self, label: str) -> Field:
-        if not isinstance(self._part, RowsPart):
-            raise TypeError(f"The field {self.name!r} is not a list, so it has no blank row.")
-        row = self._child(label, self._part.spare(self._page.showing))
-        row._spare_parts += (self._part.item,)
-        return row
-
-    def _key_of(self, key: str, step: str) -> str:
-        part = self._part
-        return part.key_of(key, step) if isinstance(part, GroupPart) else f"{key}[{step}]"
-
-    def _child(self, step: str, draft: Draft) -> Field:
-        return Field(self._page, draft, self._key_of(self.name, step), self, step)
+        return list(map(Field, self._place.spares()))
 
     def __iter__(self) -> Iterator[Field]:
         """A section's fields, or a list's rows."""
-        return (self._child(step, draft) for step, draft in self._draft.within.items())
+        return map(Field, self._place.children())
 
     def __len__(self) -> int:
         return len(self._draft.within)
@@ -266,40 +231,19 @@ class Field:
 
         Raises ``KeyError`` if there is no such field.
         """
-        field, steps = self, named_segments(str(key))
-        while steps:
-            within, is_list = field._draft.within, isinstance(field._part, RowsPart)
-            chosen = (each for each in within.items() if each[1].wire_name == steps[0])
-            steps = (next(chosen, steps)[0], *steps[1:])
-            name = steps[0] if is_list else leading_name(within, steps)
-            if name is not None and name in within:
-                field = field._child(name, within[name])
-            elif name is not None and is_number(name):
-                field = field._spare(name)
-            else:
-                raise KeyError(f"The form has no field {key!r}. There it has: {', '.join(within)}.")
-            steps = steps[1 if is_list else len(named_segments(name)) :]
-        return field
-
-    def configured(self, **options: Any) -> Field:
-        """A copy of the field with these options, which are those of ``Form.configure``."""
-        field = copy.copy(self)
-        field._options = {**self._options, **options}
-        for name in ("_look", "_control"):
-            vars(field).pop(name, None)
-        return field
+        return Field(self._place.at(str(key)))
 
     def render(self, **options: Any) -> Markup:
         """Write the field whole: its label, its controls and its messages.
 
         ``options`` are those of ``Form.configure``.
         """
-        field = self.configured(**options) if options else self
+        field = Field(self._place, options) if options else self
         return self._page.templates.render("field" if field._control else "group", field=field)
 
     def render_control(self, **options: Any) -> Markup:
         """Write only its control, with the hidden inputs that go with it."""
-        field = self.configured(**options) if options else self
+        field = Field(self._place, options) if options else self
         return self._page.templates.render("control" if field._control else "group", field=field)
 
     def render_messages(self) -> Markup:
@@ -322,15 +266,3 @@ def places_of_errors(field: Field) -> dict[str, Field]:
     for each in () if field._control else (*field, *field.spares):
         places |= dict.fromkeys(each._error_keys(), each) | places_of_errors(each)
     return places
-
-
-def error_key_of(root: Field, key: str) -> str:
-    """The key for an error at ``key``, whose indexes count the rows that were bound."""
-    field = root
-    try:
-        for step in named_segments(key):
-            rows = list(field) if is_number(step) and field.widget != "section" else []
-            field = rows[int(step)] if rows and int(step) < len(rows) else field[step]
-    except KeyError:
-        return join_name(root.name, key)
-    return field._key

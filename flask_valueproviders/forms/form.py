@@ -11,9 +11,10 @@ from ..binding.plan import Declaration, Parameter, Plan
 from . import csrf
 from .binder import form_parameter
 from .drafts import NOTES, Note
-from .fields import Field, error_key_of, places_of_errors
+from .fields import Field, places_of_errors
 from .layout import route_in
 from .looks import plain
+from .places import Place
 from .submission import Outcome
 from .templates import Attributes, hidden_inputs
 
@@ -86,7 +87,7 @@ class Form(Generic[T]):
             row's index is its position in ``value``, whatever index it was sent under.
         :param message: The text to show.
         """
-        name = key and error_key_of(self._root, key)
+        name = key and Place(self._page, self._draft).error_key(key)
         self._page.state.add_error(name, plain(message))
 
     def fill(self, values: Any) -> Self:
@@ -118,7 +119,7 @@ class Form(Generic[T]):
 
     @property
     def _root(self) -> Field:
-        return Field(self._page, self._draft, self._page.prefix, None, "")
+        return Field(Place(self._page, self._draft))
 
     def __getitem__(self, key: str) -> Field:
         """The field at ``key``, which lacks the form's prefix. Raises ``KeyError`` for no field."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection
+from enum import Flag
 from typing import Any
 
 from ..errors import DeclarationError
@@ -18,7 +19,17 @@ from .groups import GroupPart, ModelPart, TuplePart, leading_name
 from .parts import Part, Role
 from .rows import EntriesPart, RowsPart
 from .unions import UnionPart
-from .values import FilePart, JsonPart, ValuePart, is_secret
+from .values import FilePart, FlagPart, JsonPart, ValuePart, is_secret
+
+
+def _for_scalar(shape: kinds.ScalarShape) -> type[Part]:
+    choices = shape.conversion and shape.conversion.choices
+    first = choices.options[0] if choices and choices.options else None
+    if not (choices and isinstance(first, Flag)):
+        return ValuePart
+    # A sum binds only if it is sent by value, and every member is allowed.
+    takes_sums = choices.spellings == [member.value for member in type(first)]
+    return FlagPart if takes_sums else ValuePart
 
 
 def _for_list(shape: kinds.ListShape) -> type[Part]:
@@ -45,7 +56,7 @@ def _as_json(shape: Shape) -> type[Part]:
 
 
 _PARTS: dict[type[Shape], Callable[[Any], type[Part]]] = {
-    kinds.ScalarShape: lambda shape: ValuePart,
+    kinds.ScalarShape: _for_scalar,
     kinds.CustomShape: lambda shape: ValuePart,
     kinds.FileShape: lambda shape: FilePart,
     kinds.UntypedShape: lambda shape: JsonPart,

@@ -5,8 +5,9 @@ from __future__ import annotations
 import json
 from collections.abc import Sequence
 from contextlib import suppress
-from enum import Enum
-from functools import cached_property
+from enum import Enum, Flag
+from functools import cached_property, reduce
+from operator import or_
 from typing import Any
 
 from marshmallow import missing, validate
@@ -21,7 +22,6 @@ from ..providers.result import ValueProviderResult
 from ..shapes.checks import checks_of
 from ..shapes.kinds import ScalarShape, Shape, UntypedShape
 from ..wire.json_text import InvalidJson, parse_json
-from ..wording.values import NOT_JSON
 from .constraints import refuses_blank
 from .drafts import Draft, Note
 from .looks import label_of, words_of
@@ -132,6 +132,8 @@ class ValuePart(Part):
         return draft
 
     def _needs_note(self, meaning: Note) -> bool:
+        if meaning is Note.KEPT:
+            return not self.refuses_blank
         return self.keeps_blank or self.when_blank is not Note.KEPT
 
     def _filled(self, value: Any, showing: Showing) -> Draft:
@@ -207,12 +209,11 @@ class JsonPart(ValuePart):
         if Note.JSON in reading.edits.notes_at(nodes) and draft.text.strip():
             try:
                 data = parse_json(draft.text, reading.gatherer.limits, exact=True)
-            except InvalidJson as error:
-                if draft.text.lstrip()[0] in "[{":  # anything else is plain text now
-                    refusal = reading.gatherer.refuse(NOT_JSON.filled(reason=error.args[0]))
-                    reading.edits.give(nodes, refusal)
-            else:
-                reading.edits.give(nodes, data)
+            except InvalidJson:
+                if (opening := draft.text.lstrip()[0]) not in "[{":  # it is plain text now
+                    return draft
+                data = reading.gatherer.embedded(nodes[0], draft.text, opening)  # a refusal
+            reading.edits.give(nodes, data)
         return draft
 
 
@@ -236,3 +237,32 @@ class FilePart(ValuePart):
         others = [each for each in sent if not hasattr(each, "filename") and each != ""]
         has_strays = bool(others) or any(any(node.segments()) for node in nodes)
         return Draft(self, names[0] if names else "", has_strays=has_strays)
+
+
+class FlagPart(ValuePart):
+    """A ``Flag``, as a box for each member. What is ticked is added up for binding."""
+
+    def members_in(self, draft: Draft) -> list[str]:
+        """The texts of the members that the draft's sum holds."""
+        held = self.meaning_of(draft.text, None)
+        if not isinstance(held, Flag):
+            return [draft.text] if draft.text else []
+        return [str(member.value) for member in held]
+
+    def _sent(self, nodes: Sequence[Node], reading: Reading, current: Any) -> Draft:
+        draft = super()._sent(nodes, reading, current)
+        texts = (value for node in nodes for value in node.values() if isinstance(value, str))
+        members = [self.meaning_of(text, None) for text in texts]
+        if members and not draft.has_strays and all(isinstance(each, Flag) for each in members):
+            draft.text = str(reduce(or_, members).value)
+            reading.edits.rewrite(nodes, draft.text)
+        elif faults := [each for each in members if not isinstance(each, Flag)]:
+            draft.text = faults[0]
+            reading.edits.rewrite(() if draft.has_strays else nodes, draft.text)
+        return draft
+
+    def _is_blank(self, draft: Draft, has_defaults: bool) -> bool:
+        return draft.text == "0" or super()._is_blank(draft, has_defaults)
+
+    def needs_input(self, around: frozenset[Part] = frozenset()) -> bool:
+        return False

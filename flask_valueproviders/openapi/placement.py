@@ -50,6 +50,8 @@ class Placement:
     """Says which of an operation's targets are shown in each place."""
 
     def __init__(self, readings: list[Reading], method: str, descriptions: dict[str, str]) -> None:
+        if method not in _VERBS_WITH_BODY:
+            readings = [each for each in readings if not each.parameter.shape.waits_for_body]
         self._readings = [_described(each) for each in readings if not each.parameter.is_injected]
         self._descriptions = descriptions
         self.takes_raw_body = any(each.parameter.is_raw_body for each in readings)

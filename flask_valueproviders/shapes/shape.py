@@ -40,6 +40,8 @@ class Shape:
     sees_blank = False
     #: What describes it, if each request chooses its schema.
     stand_in: Shape | None = None
+    #: It is read only from a request that has a body, as a page's form is.
+    waits_for_body = False
 
     @property
     def described(self) -> Shape:
