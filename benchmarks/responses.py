@@ -8,7 +8,7 @@ import json
 import random
 import time
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, timedelta
+from datetime import date, datetime, timedelta, timezone
 from decimal import Decimal
 from statistics import median
 from typing import Any
@@ -21,7 +21,7 @@ from marshmallow import Schema, fields, post_dump
 from flask_valueproviders import ValueProviders
 from flask_valueproviders.responses import serialize
 
-from .models import Address, AddressSchema, Line, LineSchema
+from .models import Address, AddressModel, AddressSchema, Line, LineModel, LineSchema
 from .wsgi import Request
 
 ROWS, AIM = 500, 0.25
@@ -70,8 +70,24 @@ class HookedSchema(InvoiceSchema):
         return data
 
 
+class InvoiceModel(pydantic.BaseModel):
+    id: int
+    key: UUID
+    customer: str
+    status: Status
+    created: datetime
+    due: date
+    total: Decimal
+    is_gift: bool
+    note: str | None
+    tags: list[str]
+    address: AddressModel
+    lines: list[LineModel]
+
+
 def invoice(number: int) -> Invoice:
-    created = datetime(2024, 3, 5, 9, 30, tzinfo=UTC) + timedelta(minutes=number)
+    zone = timezone(timedelta(hours=1))
+    created = datetime(2024, 3, 5, 9, 30, tzinfo=zone) + timedelta(minutes=number)
     return Invoice(
         id=number,
         key=UUID(int=number * 2**100),
@@ -92,12 +108,14 @@ def _apps() -> dict[str, tuple[Flask, float | None]]:
     """Each contender's app, with the ratio that it aims to stay within."""
     rows = [invoice(number) for number in range(ROWS)]
     dicts = pydantic.TypeAdapter(list[Invoice]).dump_python(rows)
+    models = [InvoiceModel(**each) for each in dicts]
     schema = InvoiceSchema(many=True)
     views = {
         BASELINE: (lambda: jsonify(schema.dump(rows)), None),
         "a schema": (serialize(list[InvoiceSchema])(lambda: rows), AIM),
         "dataclasses": (serialize(list[Invoice])(lambda: rows), AIM),
         "dataclasses, from dicts": (serialize(list[Invoice])(lambda: dicts), None),
+        "pydantic models": (serialize(list[InvoiceModel])(lambda: models), None),
         "a schema with post_dump": (serialize(list[HookedSchema])(lambda: rows), None),
     }
     apps = {}

@@ -13,7 +13,7 @@ from .. import errors
 from ..application.model import facts
 from ..engine.annotations import blamed_on
 from ..integration.operations import Operation
-from ..responses.contract import Contract
+from ..responses.contract import Body, Contract
 from ..responses.decorator import contract_of
 from ..responses.problems import (
     answer_with_problem,
@@ -76,6 +76,10 @@ class Responses:
                 responses = self._with_stated(responses, each)
             if has_problem_details(self._app, self._blueprints):
                 responses = self._with_other_errors(responses)
+            if contract and None in contract.bodies:  # its body may come with an error's status too
+                content = self._json(contract.bodies[None])
+                errors_too = (_response(int(key), content) for key in responses if key[0] in "45")
+                responses = merged_responses([responses, *errors_too])
         if self._operation.method == "HEAD":
             for response in responses.values():
                 response.pop("content", None)
@@ -87,12 +91,8 @@ class Responses:
 
     def _serialized(self, contract: Contract) -> Iterator[Json]:
         """The responses of a view that ``serialize`` covers."""
-        sent, mimetype = (
-            Sent(self._app, self._components),
-            getattr(self._app.json, "mimetype", JSON),
-        )
         for status, body in contract.bodies.items():
-            responses = _response(status, {mimetype: {"schema": sent.outline(body.outline)}})
+            responses = _response(status, self._json(body))
             for response in responses.values() if body.is_paged else ():
                 response["headers"] = {"Link": dict(_LINK)}
             yield responses
@@ -102,6 +102,10 @@ class Responses:
             content = {} if is_response(reply.body) else self._content(reply.body)
             status = (200 if content else None) if reply.status == USUAL else reply.status
             yield _response(status, content or _ANYTHING)
+
+    def _json(self, body: Body) -> Json:
+        schema = Sent(self._app, self._components).outline(body.outline)
+        return {getattr(self._app.json, "mimetype", JSON): {"schema": schema}}
 
     def _returned(self, annotation: Any) -> Iterator[Json]:
         """The responses of a return annotation: a body, or a tuple with a status or headers."""
@@ -197,6 +201,8 @@ class Responses:
             for status, error in default_exceptions.items()
             if str(status) not in responses and self._error_page(error) is _ANYTHING
         ]
+        if handler_for(self._app, Exception, None, self._blueprints):
+            handled.append(_response(500, _ANYTHING))
         other = {"default": {"description": "Any other error.", "content": self._problem()}}
         return merged_responses([responses, *handled, other])
 

@@ -22,7 +22,16 @@ from .links import link_header
 from .outliner import Outliner
 from .outlines import Outline
 from .paging import Page
-from .replies import USUAL, Reply, alternatives, is_page_text, is_response, replies_of, union_of
+from .replies import (
+    USUAL,
+    Reply,
+    alternatives,
+    is_page_text,
+    is_response,
+    is_stream,
+    replies_of,
+    union_of,
+)
 from .writing.misfits import Misfit, Writer, expected, is_run, within
 from .writing.notations import Notation, notation_for
 from .writing.writers import Writers
@@ -72,7 +81,10 @@ class Contract:
             for each in replies
             if is_response(each.body) or (keeps_text and is_page_text(each.body))
         ]
-        self._passes_text = not all(is_response(each.body) for each in self.passed)
+        texts = [each.body for each in self.passed if not is_response(each.body)]
+        self._passed_types: tuple[type, ...] = (Response, HTTPException)
+        self._passed_types += (str, bytes) if texts else ()
+        self._passed_types += (Iterator,) if any(map(is_stream, texts)) else ()
         empty = [each.status for each in replies if each.body is NoneType]
         written = [each for each in replies if each.body is not NoneType]
         written = [each for each in written if each not in self.passed]
@@ -108,8 +120,7 @@ class Contract:
     def respond(self, returned: Any) -> Any:
         """What to give Flask for the view's return value."""
         value, status, headers = self._split(returned)
-        is_text = self._passes_text and isinstance(value, str | bytes | Iterator)
-        if is_text or isinstance(value, Response | HTTPException):
+        if isinstance(value, self._passed_types):
             return returned
         if isinstance(value, Iterator):  # what a generator raises is the view's own error
             value = list(value)

@@ -38,7 +38,7 @@ _SERIALIZED = "_valueproviders_serialized"
 
 
 @overload
-def serialize(target: Holder, /) -> Holder: ...  # type: ignore[overload-overlap]
+def serialize(target: Holder, /) -> Holder: ...
 @overload
 def serialize(model: type[Any], /, *, status: int | None = None) -> Serialize: ...
 @overload

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import abc
 from dataclasses import dataclass
+from enum import Enum
 from types import NoneType
 from typing import Annotated, Any, Literal, Never, NoReturn, Union, get_args, get_origin
 
@@ -107,18 +108,19 @@ def is_response(annotation: Any) -> bool:
     return isinstance(kind, type) and issubclass(kind, Response)
 
 
+def is_stream(annotation: Any) -> bool:
+    """Whether it declares an iterator."""
+    return get_origin(unwrap(annotation).type) in _STREAMS
+
+
 def is_page_text(annotation: Any) -> bool:
     """Whether Flask sends it as it is: text, bytes, or a stream of either."""
     kind = unwrap(annotation).type
-    if get_origin(kind) in _STREAMS:
-        kind = get_args(kind)[0]
+    if is_stream(kind):
+        kind = next(iter(get_args(kind)), Any)
     elif get_origin(kind) is Literal:
         kind = type(get_args(kind)[0])
-    return isinstance(kind, type) and issubclass(kind, str | bytes) and not _is_enum(kind)
-
-
-def _is_enum(cls: type) -> bool:
-    return hasattr(cls, "__members__")
+    return isinstance(kind, type) and issubclass(kind, str | bytes) and not issubclass(kind, Enum)
 
 
 def union_of(annotations: list[Any]) -> Any:

@@ -178,6 +178,14 @@ def test_the_fields_that_a_subclass_adds_stay_behind(family):
     assert sent(holder, holder(one=value)) == {"one": {"id": 1}}
 
 
+def test_a_default_does_not_hide_a_broken_property():
+    class Row:
+        sku = "a"
+        qty = property(lambda self: self.misspelt)
+
+    assert "at 'qty': Writing it raised AttributeError" in misfit(Line, Row())
+
+
 def test_a_typed_dict_leaves_out_what_is_absent_or_undeclared():
     class Row(TypedDict):
         id: int

@@ -289,6 +289,10 @@ def test_a_convention_covers_the_views_that_declare_data(app, ext, place):
     def either() -> User | str:
         return "<p>"
 
+    @outer.get("/rows")
+    def rows() -> list[User] | str:
+        return iter([ROW])
+
     @outer.get("/stream")
     def stream() -> Iterator[str]:
         yield "<p>"
@@ -310,7 +314,7 @@ def test_a_convention_covers_the_views_that_declare_data(app, ext, place):
     outer.register_blueprint(inner)
     app.register_blueprint(outer)
     client = app.test_client()
-    assert client.get("/user").json == DATA
+    assert (client.get("/user").json, client.get("/rows").json) == (DATA, [DATA])
     assert (client.get("/own").status_code, client.get("/own").json) == (202, {"reason": "a"})
     for path in ("/page", "/either", "/stream", "/any", "/bare"):
         assert (client.get(path).mimetype, client.get(path).text) == ("text/html", "<p>")

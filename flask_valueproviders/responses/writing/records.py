@@ -47,6 +47,9 @@ def _slot(part: Part, ways_of: WaysOf, notation: Notation, may_read_wire_name: b
     default, write_any = part.default, value_writer(notation, inline, write)
 
     def write_absent(source: Any) -> Any:
+        if isinstance(getattr(type(source), part.name, None), property):
+            # Its AttributeError is a bug, which the default must not hide.
+            return write_any(getattr(source, part.name))
         if may_read_wire_name and isinstance(source, Mapping) and part.wire_name in source:
             return write_any(source[part.wire_name])
         if default is not missing:
