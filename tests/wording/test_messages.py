@@ -255,3 +255,10 @@ def test_each_kind_of_description(sent, status, code, german):
     app = new_app(VALUEPROVIDERS_MAX_BODY_SIZE=1500, VALUEPROVIDERS_MAX_ERRORS=2)
     said = asking(list[int], app)(sent)
     assert (said.status, said.detail_code) == (status, code) and german in said.detail
+
+
+def test_a_functions_false_in_a_schema_means_what_the_installed_marshmallow_says(recwarn):
+    field = fields.Integer(validate=lambda value: False)
+    is_refused = bool(ma.Schema.from_dict({"x": field})().validate({"x": 1}))
+    said = asking(given(ma.Schema.from_dict({"x": field})))(x({"x": 1}))
+    assert (said and said.only) == (("invalid", "Ungültiger Wert.") if is_refused else None)
