@@ -13,6 +13,7 @@ from werkzeug.local import LocalProxy
 
 PACKAGE = "flask_valueproviders"
 MODULES = ["", ".providers", ".fields", ".application", ".options", ".openapi"]
+MODULES += [".responses", ".forms", ".webargs"]
 
 
 def arguments(name, function):
