@@ -25,6 +25,7 @@ from .models import Address, AddressModel, AddressSchema, Line, LineModel, LineS
 from .wsgi import Request
 
 ROWS, AIM = 500, 0.25
+TITLE = f"A response of {ROWS} rich rows"
 BASELINE = "Schema.dump and jsonify"
 
 
@@ -126,8 +127,10 @@ def _apps() -> dict[str, tuple[Flask, float | None]]:
     return apps
 
 
-def main(rounds: int = 51) -> None:
+def main(rounds: int = 51, only: str = "") -> None:
     """Check that all contenders send the same, and then time them in shuffled turns."""
+    if only not in TITLE:
+        return
     apps, request = _apps(), Request("/")
     expected = json.loads(request.send(apps[BASELINE][0])[1])
     for name, (app, _) in apps.items():
@@ -143,7 +146,7 @@ def main(rounds: int = 51) -> None:
             start = time.process_time()
             request.send(apps[name][0])
             seconds[name].append(time.process_time() - start)
-    print(f"\nA response of {ROWS} rich rows; medians of {rounds} rounds")
+    print(f"\n{TITLE}; medians of {rounds} rounds")
     for name, (_, aim) in apps.items():
         ratio = median(a / b for a, b in zip(seconds[name], seconds[BASELINE], strict=True))
         verdict = f"  aim {aim}: {'met' if ratio <= aim else 'MISSED'}" if aim else ""

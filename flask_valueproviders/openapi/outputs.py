@@ -45,6 +45,10 @@ SAMPLES: dict[Any, Any] = {
     timedelta: timedelta(minutes=90),
     Decimal: Decimal("12.5"),
 }
+#: The format "date-time" promises a UTC offset, which a naive value lacks.
+ANY_MOMENT: Json = {
+    "anyOf": [{"type": "string", "format": each} for each in ("date-time", "date-time-local")]
+}
 
 
 def _is_always_written(attribute: Attribute) -> bool:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import copy
 import re
 from functools import cache, partial
 from typing import Any
 
 from ..shapes.sentinels import is_sentinel, is_sentinel_type
 from .components import Components, Json
+from .outputs import ANY_MOMENT
 
 _DEFINED = "#/$defs/"
 
@@ -51,6 +53,15 @@ def _generator() -> Any:
             if is_sentinel_type(schema.get("cls")):
                 raise PydanticOmit
             return {}
+
+        def datetime_schema(self, schema: Any) -> Json:
+            found = super().datetime_schema(schema)
+            is_sure = "format" not in found or schema.get("tz_constraint") == "aware"
+            return found if is_sure else copy.deepcopy(ANY_MOMENT)
+
+        def time_schema(self, schema: Any) -> Json:
+            found = super().time_schema(schema)
+            return {**found, "format": "time-local"} if "format" in found else found
 
         def field_is_required(self, field: Any, total: bool) -> bool:
             """A field with a default is sent too, unless that default stands for no value."""

@@ -20,17 +20,14 @@ from ..scalars.choices import wire_value
 from ..shapes.hints import is_union, unwrap
 from .components import Components, Json, any_of, name_of, nullable, object_of
 from .field_schemas import enum_schema, json_type, python_type_of, scalar_schema, stated_in_metadata
-from .outputs import SAMPLES, SUFFIX, Outputs, one_of
+from .outputs import ANY_MOMENT, SAMPLES, SUFFIX, Outputs, one_of
 from .prose import class_description
 from .pydantic_schemas import serialization_schema
 
 #: Where what is sent differs from what binding asks for.
 _SENT: dict[Any, Json] = {
     Decimal: {"type": "string", "format": "decimal", "examples": ["12.50"]},
-    # The format "date-time" promises a UTC offset, which a naive value lacks.
-    datetime: {
-        "anyOf": [{"type": "string", "format": each} for each in ("date-time", "date-time-local")]
-    },
+    datetime: ANY_MOMENT,
 }
 
 

@@ -306,6 +306,13 @@ def test_pydantics_roots_generics_and_unions_are_written_and_described():
     assert pet["discriminator"]["mapping"]["dog"] == "#/components/schemas/Dog"
 
 
+def test_the_document_allows_the_naive_moment_that_pydantic_writes():
+    event = pydantic.create_model("Event", at=(dt.datetime, ...), end=(pydantic.AwareDatetime, ...))
+    value = event(at=MOMENT, end=MOMENT.replace(tzinfo=dt.UTC))
+    assert sent(event, value) == {"at": "2024-03-25T14:30:00", "end": "2024-03-25T14:30:00Z"}
+    assert described(event)[1]["Event"]["properties"]["end"]["format"] == "date-time"
+
+
 def test_a_secret_in_a_dataclass_stays_hidden():
     @dataclass
     class Login:

@@ -246,6 +246,13 @@ def test_unset_is_left_out_and_none_is_not(family):
     assert "required" not in described(patch)[1]["Patch"]
 
 
+def test_unset_can_only_end_an_array_that_pydantic_writes():
+    pair = model("namedtuple", "Pair", a=(int | Unset, UNSET), b=(int | Unset, UNSET))
+    holder = model("pydantic", "Holder", pair=pair)
+    assert sent(holder, holder(pair=pair(a=1))) == {"pair": [1]}
+    assert "UNSET within an array" in misfit(holder, holder(pair=pair(b=1)))
+
+
 def test_a_struct_has_its_names_its_tag_and_its_array_form():
     class Cat(msgspec.Struct, tag=True, rename="camel"):
         lives_left: int

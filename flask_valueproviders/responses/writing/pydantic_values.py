@@ -58,8 +58,8 @@ def pydantic_writer(outline: Pydantic, write_unknown: Writer) -> Writer:
             if not (names := _FIELD_NAME.findall(str(error))):
                 raise
             raise _misfit("It holds a value of another type.", names[:1]) from None
-        hook = _without_unset if _LEFT_OUT in text else None
-        return json.loads(text, object_hook=hook, parse_constant=_refuse_constant)
+        data = json.loads(text, parse_constant=_refuse_constant)
+        return _without_unset(data) if _LEFT_OUT in text else data
 
     return write
 
@@ -96,8 +96,16 @@ def _misfit(problem: str, path: Any) -> Misfit:
     return misfit
 
 
-def _without_unset(data: dict[str, Any]) -> dict[str, Any]:
-    return {key: value for key, value in data.items() if value != _LEFT_OUT}
+def _without_unset(data: Any) -> Any:
+    if isinstance(data, dict):
+        return {key: _without_unset(each) for key, each in data.items() if each != _LEFT_OUT}
+    if isinstance(data, list):
+        while data[-1:] == [_LEFT_OUT]:  # pydantic writes a named tuple as an array
+            data.pop()
+        return list(map(_without_unset, data))
+    if data == _LEFT_OUT:
+        raise Misfit("It holds UNSET within an array, which cannot leave out an item.")
+    return data
 
 
 def _refuse_constant(name: str) -> None:
