@@ -6,7 +6,7 @@ from importlib.metadata import version
 
 from flask_valueproviders.binding.fast import switch
 
-from . import compare, dropin, extremes
+from . import compare, dropin, extremes, responses
 
 PACKAGES = (
     "Flask",
@@ -38,6 +38,7 @@ def main() -> None:
     rounds = 0 if options.check else options.rounds
     compare.main(rounds=rounds, only=options.only, extra=not options.no_extra)
     dropin.main(rounds=rounds, only=options.only)
+    responses.main(rounds=rounds, only=options.only)
     if not (options.check or options.only):
         extremes.main()
 
