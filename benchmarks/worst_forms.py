@@ -5,7 +5,7 @@ import sys
 import time
 import tracemalloc
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from flask import Flask, request
@@ -26,6 +26,12 @@ class Row:
     sku: str = ""
 
 
+@dataclass
+class Branch:
+    name: str = ""
+    kids: list["Branch"] = field(default_factory=list)
+
+
 def _apps() -> tuple[Flask, Flask]:
     ours, plain = Flask(__name__), Flask(__name__)
     ValueProviders(ours)
@@ -41,6 +47,7 @@ def _apps() -> tuple[Flask, Flask]:
         "lists": dict[str, list[int]],
         "matrix": list[list[int]],
         "dicts": list[dict[str, int]],
+        "tree": list[Branch],
         "grid": list[dict[str, list[dict[str, Any]]]],
     }.items():
         for strict in (False, True):
@@ -125,11 +132,29 @@ CASES: dict[str, tuple[str, int, int, Callable[[], str]]] = {
     "Rows: numbered": ("/rows", 200, READ_AIM, _keys("x[#][qty]=1")),
     "Rows: named": ("/rows", 200, READ_AIM, _keys("x[r#][qty]=1")),
     "Rows: with []": ("/rows", 200, READ_AIM, _keys("x[][qty]=1")),
-    "Rows: with [] within []": (
+    "Rows: with [] within [], 48,000 keys": (
+        "/grid",
+        413,
+        READ_AIM,
+        _keys("x[][n][0][b]=1&x[][a][][b]=1", 24_000),
+    ),
+    "Rows: with [] within [], 8,000 keys": (
         "/grid",
         200,
         READ_AIM,
         _keys("x[][n][0][b]=1&x[][a][][b]=1", 4000),
+    ),
+    "Rows: five deep in a recursive model": (
+        "/tree",
+        200,
+        READ_AIM,
+        _keys("x[#]" + "[kids][0]" * 4 + "[name]=a"),
+    ),
+    "Rows: the same with []": (
+        "/tree",
+        413,
+        READ_AIM,
+        _keys("x[#]" + "[kids][]" * 4 + "[name]=a"),
     ),
     "Rows: in another case": ("/rows", 200, READ_AIM, _keys("x[#][Qty]=1")),
 }

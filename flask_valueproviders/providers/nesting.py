@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Iterable, Iterator, Sequence
+from operator import itemgetter
 from typing import Any
 
 from ..wire.keys import Path, dotted, has_nested_brackets, parse_key, parsed_keys, path_pattern
@@ -27,6 +28,8 @@ _ORDINARY_LENGTH = 64
 # A deep level is a dict that costs the client two bytes, and real keys have none.
 _SHALLOW_LEVELS = 10
 _DEEP_WEIGHT = 10
+# Rows within rows that have no indexes take that much longer to tell apart.
+_UNNUMBERED_WEIGHT = 100
 
 
 class _Unparsed(str):
@@ -38,6 +41,15 @@ class _Unparsed(str):
 def _weight(levels: int) -> int:
     """What a key with that many levels beneath its first name adds to the size of the tree."""
     return levels + max(levels - _SHALLOW_LEVELS, 0) * (_DEEP_WEIGHT - 1)
+
+
+def _unnumbered_weight(rests: list[Any]) -> int:
+    """What the keys add to the size of the tree for each ``[]`` past a key's first."""
+    paths = (
+        rest if type(rest) is not str else rest.split(".") if ".." in f".{rest}." else ()
+        for rest in rests
+    )
+    return _UNNUMBERED_WEIGHT * sum(path.count("") - 1 for path in paths if "" in path)
 
 
 class _Tally:
@@ -109,7 +121,8 @@ class Unread(list[Any]):
         if self.tally:
             rests = [parse_key(str(r))[1:] if type(r) is _Unparsed else r for r in self[::2]]
             levels = [r.count(".") + 1 if type(r) is str else len(r) for r in rests]
-            self.tally.add(sum(levels if max(levels) <= _SHALLOW_LEVELS else map(_weight, levels)))
+            size = sum(levels if max(levels) <= _SHALLOW_LEVELS else map(_weight, levels))
+            self.tally.add(size + _unnumbered_weight(rests))
             self[::2], self.tally = rests, None
         items = iter(self)
         return zip(items, items)  # noqa: B905 - the keyword doubles the cost of a small branch
@@ -127,10 +140,16 @@ def build_tree(pairs: Sequence[tuple[str, Any]], limits: Limits) -> Tree:
     else:
         return root
     tally = _Tally(limits)
-    if count <= _FEW_KEYS and count * _weight(limits[MAX_DEPTH]) <= limits[MAX_TREE_SIZE]:
+    if count <= _FEW_KEYS and _most_size(pairs, limits) <= limits[MAX_TREE_SIZE]:
         entries = _known(pairs, limits) or _checked(pairs, limits, tally, keeps_paths=True)
         return _nest(entries, _LEVELS_AT_ONCE)
     return _nest(_checked(pairs, limits, tally, keeps_paths=False), 1, tally)
+
+
+def _most_size(pairs: Sequence[tuple[str, Any]], limits: Limits) -> int:
+    """A size that the tree of these keys cannot be past."""
+    unnumbered = "".join(map(itemgetter(0), pairs)).count("[]")
+    return len(pairs) * _weight(limits[MAX_DEPTH]) + unnumbered * _UNNUMBERED_WEIGHT
 
 
 def _known(pairs: Sequence[tuple[str, Any]], limits: Limits) -> Iterable[_Entry] | None:

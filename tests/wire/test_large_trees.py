@@ -55,6 +55,20 @@ def test_each_level_past_the_tenth_counts_as_ten(level, levels, size):
     assert bound(dict[str, Any], sent, app=sized(size - 1)) == TOO_LARGE
 
 
+@pytest.mark.parametrize(
+    ("key", "size"), [("x[0][a][]", 3), ("x[][a][]", 103), ("x[][a][][b][]", 205)]
+)
+def test_each_pair_of_empty_brackets_past_the_first_counts_as_a_hundred_more(key, size):
+    annotation, sent = list[dict[str, list[Any]]], form(f"{key}=1")
+    assert len(bound(annotation, sent, app=sized(size))) == 1
+    assert bound(annotation, sent, app=sized(size - 1)) == TOO_LARGE
+
+
+def test_empty_brackets_count_among_few_keys_too():
+    sent = form(many("x[{}]" + "[a][]" * 10 + "=1", 900))
+    assert bound(dict[str, Any], sent, app=roomy()) == TOO_LARGE
+
+
 def test_the_most_ordinary_keys_that_a_form_may_have_are_far_inside_the_limit():
     sent = form(many("x[{}][search][value]=1", 50_000))
     assert len(bound(dict[str, Any], sent, app=sized(150_000))) == 50_000
