@@ -97,7 +97,7 @@ class FormBinder:
             plan = single_plan(self._chooser(_Unbound()), strict=declared.view.strict)
             own = replace(declared.own, shape=plan.parameters[0].shape)
             declared = replace(declared, plan=plan, own=own, layout=self._layout_of(own.shape))
-        return self._cls(Submission(declared).outcome())
+        return self._cls(Submission(declared).outcome(context))
 
 
 class _Unbound(BindingContext):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, time
 from decimal import Decimal
@@ -56,6 +56,8 @@ class Control:
     attributes: dict[str, Any] = field(default_factory=dict)
     #: Its text must not be read in the user's locale.
     is_invariant: bool = False
+    #: The values of the chosen options, in the order of the list that they stand for.
+    chosen: list[str] = field(default_factory=list)
 
 
 def check_widget(part: Part, look: Look) -> None:
@@ -93,12 +95,15 @@ def control_of(draft: Draft, look: Look, showing: Showing, locale: str | None) -
         return Control(
             "file", attributes={"accept": accepted or None, "multiple": item is not part}
         )
-    options = _options(part, item, look)
+    options = options_of(part, item, look)
     if item is not part:
         is_single = item.is_secret or isinstance(item, FlagPart) or item.allows_none or item.is_bool
         if options is None or (is_single and look.choices is None):
             return None
-        control = _chooser(item, list(draft.within.values()), options, look.widget, showing)
+        rows = list(draft.within.values())
+        control = _chooser(item, rows, options, look.widget, showing)
+        if getattr(part.shape.field, "build", list) not in (set, frozenset):
+            control.choices = _in_order_chosen(control)
         control.attributes["multiple"] = control.widget == "select"
         return control
     if look.widget == "password" or (item.is_secret and look.widget is None):
@@ -119,26 +124,25 @@ def _unless_secret(draft: Draft) -> str:
     return "" if draft.part.is_secret else draft.text
 
 
-def _options(part: Part, item: ValuePart, look: Look) -> list[tuple[Any, Any]] | None:
-    given = (
-        look.choices()
-        if callable(look.choices) and not isinstance(look.choices, type)
-        else look.choices
-    )
+def options_of(part: Part, item: ValuePart, look: Look) -> list[tuple[Any, Any]] | None:
+    """The values to choose from, each with a label or ``None``: the app's, or else the type's."""
+    given = look.choices
+    if callable(given) and not isinstance(given, type):  # an enum's class is its members
+        given = given()
     if isinstance(given, Mapping):
         return list(given.items())
     if given is not None:
-        return [
-            (each[0], each[1])
-            if isinstance(each, tuple | list) or hasattr(each, "_fields")
-            else (each, None)
-            for each in given
-        ]
+        return [_with_label(each) for each in given]
     options = item.options
     for check in checks_of(part.shape):
         if isinstance(check, validate.ContainsOnly) and item is not part:
             options = list(narrowed(options and dict(options), check).items())  # type: ignore[arg-type]
     return options
+
+
+def _with_label(choice: Any) -> tuple[Any, Any]:
+    is_pair = isinstance(choice, Sequence) and not isinstance(choice, str | bytes)
+    return (choice[0], choice[1]) if is_pair else (choice, None)
 
 
 def _chooser(
@@ -151,18 +155,25 @@ def _chooser(
     """A list of choices. A text that is none of them is added, so that it is shown and not lost."""
     labels = {part.text_of(value, showing): _label(value, label) for value, label in options}
     by_meaning = {part.meaning_of(text, None): text for text in labels}
-    texts = [] if part.is_secret else [each for each in drafts if each.text or "" in labels]
-    chosen = [
-        each.text
-        if each.text in labels
-        else by_meaning.get(part.meaning_of(each.text, each.locale), each.text)
-        for each in texts
-    ]
+
+    def listed_as(draft: Draft) -> str:
+        meaning = part.meaning_of(draft.text, draft.locale)
+        return draft.text if draft.text in labels else by_meaning.get(meaning, draft.text)
+
+    shown = [] if part.is_secret else drafts
+    chosen = [listed_as(each) for each in shown if each.text or "" in labels]
     listed = [*labels, *dict.fromkeys(text for text in chosen if text not in labels)]
-    if chosen != [text for text in listed if text in chosen]:  # a browser sends them in this order
-        listed = [*chosen, *(text for text in listed if text not in chosen)]
     choices = [Choice(text, labels.get(text, text), text in chosen) for text in listed]
-    return Control(widget or "select", ",".join(chosen), choices, is_invariant=True)
+    return Control(widget or "select", ",".join(chosen), choices, is_invariant=True, chosen=chosen)
+
+
+def _in_order_chosen(control: Control) -> list[Choice]:
+    """A list's choices in an order that sends its items as they are: a browser keeps the page's."""
+    if control.chosen == [each.value for each in control.choices if each.selected]:
+        return control.choices
+    by_value = {each.value: each for each in control.choices}
+    others = (each for each in control.choices if not each.selected)
+    return [*(by_value[text] for text in control.chosen), *others]
 
 
 def _label(value: Any, label: Any) -> str:

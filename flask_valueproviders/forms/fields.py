@@ -8,11 +8,12 @@ from typing import Any
 
 from markupsafe import Markup
 
+from ..shapes.sentinels import is_sentinel
 from ..wire.keys import named_segments
 from ..wording import forms as words
 from .constraints import lengths_of
 from .controls import Choice, Control, check_widget, control_of
-from .drafts import INVARIANT, NOTES, Note
+from .drafts import INVARIANT, NOTES
 from .groups import EntryPart, ModelPart
 from .looks import CHOOSERS, Look, label_of, plain, said
 from .places import Place, row_number
@@ -40,8 +41,7 @@ class Field:
 
     @cached_property
     def _look(self) -> Look:
-        configured = self._page.options.get(self._place.route, {})
-        look = self._part.look.changed(configured).changed(self._options)
+        look = self._place.look.changed(self._options) if self._options else self._place.look
         check_widget(self._part, look)
         return look
 
@@ -110,21 +110,17 @@ class Field:
         return lengths_of(part.shape)[0] > 0
 
     @property
-    def may_be_blank(self) -> bool:
-        """Whether a choice of one needs an option for no choice, which ``choices`` lacks."""
+    def no_choice(self) -> Choice | None:
+        """The option for choosing nothing, if a choice of one needs it beside its ``choices``."""
         part = self._part
-        if (
-            not isinstance(part, ValuePart)
-            or self.widget == "checkboxes"
-            or any(not each.value for each in self.choices)
-        ):
-            return False
-        has_default = bool(self.text) and not (part.declared.is_required or part.allows_none)
-        return (
-            self._place.may_be_unused
-            or not has_default
-            or (part.when_blank is Note.ABSENT and not part.default)
-        )
+        if self.widget not in ("select", "radio") or not isinstance(part, ValuePart):
+            return None
+        always_has_one = self.text and part.is_optional_member and not part.allows_none
+        if always_has_one and not self._place.may_be_unused and not is_sentinel(part.default):
+            return None
+        if any(not each.value for each in self.choices):
+            return None
+        return Choice("", said(words.CHOOSE) if part.needs_input() else "", not self.text)
 
     @property
     def variants(self) -> tuple[str, ...]:
@@ -236,7 +232,7 @@ class Field:
     def render(self, **options: Any) -> Markup:
         """Write the field whole: its label, its controls and its messages.
 
-        ``options`` are those of ``Form.configure``.
+        ``options`` are those of ``Form.configure``, but here ``choices`` are only shown.
         """
         field = Field(self._place, options) if options else self
         return self._page.templates.render("field" if field._control else "group", field=field)

@@ -8,12 +8,17 @@ from typing import Any, Generic, Self, TypeVar
 from markupsafe import Markup
 
 from ..binding.plan import Declaration, Parameter, Plan
+from ..wording.forms import CORRECT_ERRORS
+from ..wording.reports import messages_of, set_messages
+from ..wording.stock import NOT_A_CHOICE
 from . import csrf
 from .binder import form_parameter
+from .controls import check_widget
 from .drafts import NOTES, Note
 from .fields import Field, places_of_errors
 from .layout import route_in
-from .looks import plain
+from .looks import plain, said
+from .offers import keys_not_offered
 from .places import Place
 from .submission import Outcome
 from .templates import Attributes, hidden_inputs
@@ -43,6 +48,9 @@ class Form(Generic[T]):
     def __init__(self, outcome: Outcome) -> None:
         self._outcome = outcome
         self._page, self._draft = outcome.page, outcome.draft
+        self._is_judged = False
+        if outcome.layout.has_choices:
+            self._check_choices()
 
     @classmethod
     def __hold__(
@@ -62,6 +70,7 @@ class Form(Generic[T]):
     @property
     def is_valid(self) -> bool:
         """Whether it was submitted, and has no errors from binding or from ``add_error``."""
+        self._is_judged = True
         return self.is_submitted and self._page.state.is_valid
 
     @property
@@ -102,20 +111,43 @@ class Form(Generic[T]):
         return self
 
     def configure(self, key: str, /, **options: Any) -> Self:
-        """Change how a field is shown, and return the form. Binding is not affected.
-
-        ::
+        """Change how a field is shown, and return the form::
 
             form.configure("lines[].sku", label="Product", choices={"A": "Assam"})
 
         :param key: A field's key without the form's prefix. ``[]`` stands for every row.
         :param options: ``label``, ``description``, ``widget`` and ``choices``. Any other is an
-            HTML attribute of the control: ``class_`` is ``class``, and ``None`` removes one.
+            HTML attribute of the control: ``class_`` is ``class``, and ``None`` removes one. A
+            value that was sent and is not among the ``choices`` is an error.
         :raises KeyError: If the model has no such field.
+        :raises RuntimeError: If ``choices`` come after ``is_valid`` was read, too late to check.
         """
-        route = route_in(self._draft.part, key)
-        self._page.options[route] = {**self._page.options.get(route, {}), **options}
+        route, part = route_in(self._draft.part, key)
+        has_choices = options.get("choices") is not None
+        if has_choices and self._is_judged:
+            raise RuntimeError(
+                f"The choices of {key!r} were given after form.is_valid was read, so what was sent"
+                " has not been checked against them. Give them first. To show choices without"
+                " checking them, pass them to the field's render()."
+            )
+        if isinstance(options.get("choices"), Iterator):  # each row reads them again
+            options["choices"] = list(options["choices"])
+        options = {**self._page.options.get(route, {}), **options}
+        check_widget(part, part.look.changed(options))
+        self._page.options[route] = options
+        if has_choices:
+            self._check_choices()
         return self
+
+    def _check_choices(self) -> None:
+        if not self.is_submitted:
+            return
+        errors = messages_of(self._page.state)
+        keys = keys_not_offered(Place(self._page, self._draft))
+        added: dict[str, list[str]] = {key: [NOT_A_CHOICE] for key in keys if key not in errors}
+        if added:
+            set_messages(self._page.state, {**errors, **added})
+            self._outcome.value = None
 
     @property
     def _root(self) -> Field:
@@ -138,7 +170,7 @@ class Form(Generic[T]):
     @property
     def attributes(self) -> dict[str, Any]:
         """The ``method`` and ``enctype`` that it needs, for ``<form {{ form.attributes }}>``."""
-        enctype = "multipart/form-data" if self._outcome.has_files else None
+        enctype = "multipart/form-data" if self._outcome.layout.has_files else None
         return Attributes({"method": "get" if self._page.is_get else "post", "enctype": enctype})
 
     @property
@@ -167,9 +199,11 @@ class Form(Generic[T]):
             for message in messages
             if all or key not in places
         ]
-        return self._page.templates.render(
-            "errors", form=self, errors=errors, all_listed=not places
-        )
+        heading = said(CORRECT_ERRORS)
+        return self._page.templates.render("errors", form=self, errors=errors, heading=heading)
 
     def __html__(self) -> Markup:
+        return self.render()
+
+    def __str__(self) -> str:
         return self.render()

@@ -11,6 +11,7 @@ from typing import Any
 from marshmallow import missing
 
 from ..binding.gather.embedded import sent_values
+from ..binding.gather.gatherer import through_brackets
 from ..binding.gather.synonyms import by_preference
 from ..engine.annotations import blamed_on
 from ..providers.nodes import Matches, Node
@@ -29,9 +30,6 @@ class GroupPart(Part):
 
     #: By the name that it is sent under.
     members: dict[str, Part]
-
-    def parts(self) -> Sequence[Part]:
-        return list(self.members.values())
 
     def key_of(self, key: str, name: str) -> str:
         """The key of a member, beneath the group's own."""
@@ -88,8 +86,9 @@ class GroupPart(Part):
     def _unfilled(self, meaning: Note, showing: Showing) -> Draft:
         if meaning is not Note.KEPT:
             showing = spare(showing, has_defaults=self._spare_has_defaults)
-        showing = replace(showing, unfilled=showing.unfilled | {self})
-        shown = (each for each in self._shown(showing).items() if each[1] not in showing.unfilled)
+        unfilled = showing.unfilled | {self.kind} if self.name else showing.unfilled
+        showing = replace(showing, unfilled=unfilled)
+        shown = (each for each in self._shown(showing).items() if each[1].kind not in unfilled)
         return Draft(self, within={name: _by_default(part, showing) for name, part in shown})
 
     def _matched(self, nodes: Sequence[Node]) -> tuple[Matches, bool]:
@@ -98,7 +97,9 @@ class GroupPart(Part):
         extras: list[Node] = []
         for node in nodes:
             node.match(self.names, found, extras)
-        others = [*nodes, *(leaf for node in extras for leaf in node.leaves())]
+        # The top also has the page's other keys, and JSON can hide nothing from its own fields.
+        strays = (leaf for node in extras if node.path[1:] for leaf in node.leaves())
+        others = (node for node in (*through_brackets(nodes), *strays) if not node.is_document)
         return found, any(value != "" for node in others for value in sent_values(node))
 
     def _sent(self, nodes: Sequence[Node], reading: Reading, current: Any) -> Draft:
@@ -159,6 +160,10 @@ class ModelPart(GroupPart):
         for member in self.shape.model.members:
             if part := part_of_member(part_of, self.shape.model, member):
                 self.by_name[member.wire_name], self.members[member.wire_name] = member, part
+
+    @property
+    def kind(self) -> object:
+        return self.shape.model
 
     @cached_property
     def names(self) -> NameTable:

@@ -75,6 +75,7 @@ class Layout:
         self._sources = sources
         self._parts: dict[tuple[Shape, Role], Part] = {}
         self.root = self(shape, "", Role.FIXED)
+        self.has_choices = any(part.look.choices is not None for part in self._parts.values())
         self.has_files = any(isinstance(part, FilePart) for part in self._parts.values())
 
     def reads(self, member: Member) -> bool:
@@ -102,8 +103,8 @@ def _content_of(shape: Shape) -> Shape:
     return _content_of(shape.target.shape) if isinstance(shape, AliasShape) else shape.described
 
 
-def route_in(part: Part, key: str) -> Path:
-    """The names on the way to the field at ``key``, with ``""`` for the rows of each list.
+def route_in(part: Part, key: str) -> tuple[Path, Part]:
+    """The part at ``key`` and the names on the way to it, with ``""`` for the rows of each list.
 
     Raises ``KeyError`` if there is no such field.
     """
@@ -119,4 +120,4 @@ def route_in(part: Part, key: str) -> Path:
             known = "[] for its rows" if isinstance(part, RowsPart) else ", ".join(members)
             raise KeyError(f"The form has no field {key!r}. There it has: {known}.")
         route.append(name)
-    return tuple(route)
+    return tuple(route), part

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -43,8 +43,6 @@ class Look:
             raise DeclarationError(
                 f"There is no widget {own['widget']!r}. Choose one of: {', '.join(WIDGETS)}."
             )
-        if isinstance(own["choices"], Iterable) and iter(own["choices"]) is own["choices"]:
-            own["choices"] = list(own["choices"])  # each row reads them again
         return Look(**own, attributes={**self.attributes, **attributes})
 
 

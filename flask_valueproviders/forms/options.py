@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import MutableMapping
+from collections.abc import Callable, MutableMapping
 from typing import Any
 
 from flask import current_app
@@ -18,18 +18,19 @@ from .groups import ModelPart, held_by
 from .parts import Part, Showing
 
 
-def current_options(cls: type, *, is_submitted: bool) -> tuple[Any, dict[str, list[str]]]:
+def current_options(
+    cls: type, inject: Callable[[], Any], *, is_submitted: bool
+) -> tuple[Any, dict[str, list[str]]]:
     """The request's instance of an options class, and the errors of the request's own values.
 
     A request provider may read the form's keys too. Its errors are then the form's to show.
     """
-    options = current_app.extensions[EXTENSION_NAME].options
     try:
-        return options.get(cls), {}
+        return inject(), {}
     except InvalidValues as invalid:
         if not is_submitted:
             raise
-        return options.get(cls), messages_of(invalid)
+        return current_app.extensions[EXTENSION_NAME].options.get(cls), messages_of(invalid)
 
 
 def not_sent(draft: Draft, current: Any, showing: Showing) -> dict[str, Any]:

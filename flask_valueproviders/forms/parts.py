@@ -40,8 +40,8 @@ class Showing:
     #: Within a row or a section that may be left blank.
     is_spare: bool = False
     has_defaults: bool = True
-    #: The sections around this one that have no value. A model that holds itself ends there.
-    unfilled: frozenset[Part] = frozenset()
+    #: The kinds of the sections around this one that have no value.
+    unfilled: frozenset[object] = frozenset()
 
 
 @dataclass(frozen=True)
@@ -77,9 +77,10 @@ class Part(ABC):
     def open(self, part_of: PartOf) -> None:  # noqa: B027
         """Make the parts within it. This is a second step, since they may lead back to it."""
 
-    def parts(self) -> Sequence[Part]:
-        """The parts directly within it."""
-        return ()
+    @property
+    def kind(self) -> object:
+        """Is equal for the parts of one model. One that holds itself is offered blank only once."""
+        return self
 
     @property
     def default(self) -> Any:

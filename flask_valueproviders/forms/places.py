@@ -10,6 +10,7 @@ from ..wire.keys import Path, is_number, join_name, named_segments
 from .constraints import lengths_of
 from .drafts import Draft, Note
 from .groups import GroupPart, leading_name
+from .looks import Look
 from .page import Page
 from .parts import Part
 from .rows import RowsPart
@@ -32,15 +33,21 @@ class Place:
         self.route: Path = ()
         #: Whether it is in a row, a section or a variant that may be left blank as a whole.
         self.may_be_unused = bool(draft.variants)
-        #: The parts of the spare rows that it is in.
-        self._spare_parts: tuple[Part, ...] = ()
+        #: The kinds of the spare rows that it is in.
+        self._spare_kinds: tuple[object, ...] = ()
         if parent is not None:
             is_row = isinstance(parent.part, RowsPart)
             self.name = parent._joined(parent.name, step)
             self.key = parent._joined(parent.key, draft.wire_name or step)
             self.route = (*parent.route, "" if is_row else step)
-            self._spare_parts = parent._spare_parts
+            self._spare_kinds = parent._spare_kinds
             self.may_be_unused |= is_row or parent.may_be_unused or parent._is_optional
+
+    @property
+    def look(self) -> Look:
+        """What its metadata states, and over that what the form was configured with."""
+        configured = self.page.options.get(self.route)
+        return self.part.look.changed(configured) if configured else self.part.look
 
     @property
     def _is_optional(self) -> bool:
@@ -59,13 +66,13 @@ class Place:
         if not isinstance(self.part, RowsPart):
             raise TypeError(f"The field {self.name!r} is not a list, so it has no blank row.")
         row = Place(self.page, self.part.spare(self.page.showing), self, label)
-        row._spare_parts += (self.part.item,)
+        row._spare_kinds += (self.part.item.kind,)
         return row
 
     def spares(self) -> list[Place]:
         """The blank rows to offer. A spare row offers none of its own kind, or it would not end."""
         part, rows = self.part, self.draft.within
-        if not isinstance(part, RowsPart) or part.item in self._spare_parts:
+        if not isinstance(part, RowsPart) or part.item.kind in self._spare_kinds:
             return []
         low, high = lengths_of(part.shape)
         wanted = max(1, low - len(rows)) if high is None or len(rows) < high else 0

@@ -31,9 +31,6 @@ class RowsPart(Part):
         assert isinstance(self.shape, ListShape)
         self.item = part_of(self.shape.item, self.name, Role.ROW)
 
-    def parts(self) -> Sequence[Part]:
-        return (self.item,)
-
     @property
     def when_blank(self) -> Note:
         return Note.ABSENT if self.role is Role.ROW else Note.KEPT
@@ -71,7 +68,8 @@ class RowsPart(Part):
         named = by_segment(nodes)
         unindexed = named.pop("", [])
         rows = in_order(named, listed_order(reading.gatherer, named))
-        draft.has_strays = bool(unindexed)
+        is_text = any(node.is_document and isinstance(node.data, str) for node in nodes)
+        draft.has_strays = is_text or any(node.segments() for node in unindexed)
         with suppress(ValidationError):  # binding reports it
             rows += unnumbered_rows(unindexed, partial(shape_at, shape.item))
         for node in nodes:
@@ -106,8 +104,9 @@ class EntriesPart(RowsPart):
     def _rows_at(self, nodes: Sequence[Node], reading: Reading, draft: Draft) -> list[Row]:
         named = by_segment(nodes)
         rows = in_order(named, listed_order(reading.gatherer, named))
-        values = (value for node in nodes for value in sent_values(node))
-        draft.has_strays = any(value not in ("", "{}") for value in values)
+        values = (value for node in nodes if not node.is_document for value in sent_values(node))
+        is_json = any(node.is_document and node.data for node in nodes)  # it has no such pairs
+        draft.has_strays = is_json or any(value not in ("", "{}") for value in values)
         return rows
 
     def _keep(self, nodes: Sequence[Node], edits: Edits) -> None:

@@ -26,6 +26,7 @@ from ..providers.feeds import Feed
 from ..providers.nodes import Matches, Node
 from ..providers.sources import FILE, FORM, QUERY
 from ..providers.state import state_of
+from ..shapes.binders import BindingContext
 from ..wire.keys import join_path
 from ..wire.limits import MAX_ERRORS
 from ..wire.names import NameTable
@@ -59,7 +60,7 @@ class Outcome:
     """What a ``Form`` is made from."""
 
     page: Page
-    has_files: bool
+    layout: Layout
     is_submitted: bool
     draft: Draft = field(init=False)
     value: Any = None
@@ -76,7 +77,8 @@ class Submission:
         self._reading = self._request_plan.readings[0]
         app_state: Any = self._state.app_state
         binders = app_state.binders()
-        self._is_options = binders.injector([declared.model]) is not None
+        #: What would give a parameter of the model's type its value, if that is an options class.
+        self._injector = binders.injector([declared.model])
         documenter = CheckingDocumenter(partial(cached_shape, binders=binders))
         in_url = {member for member, _ in self._reading.pinned}
         self._showing = Showing(documenter, lambda member: member not in in_url)
@@ -104,7 +106,7 @@ class Submission:
         request_plan.readings[0].shortcut = give_up
         return request_plan
 
-    def outcome(self) -> Outcome:
+    def outcome(self, context: BindingContext) -> Outcome:
         own, root = self._declared.own, self._declared.layout.root
         may_be_sent = self._is_get or request.method not in _SAFE_METHODS
         nodes = list(self._positions()) if may_be_sent else []
@@ -118,11 +120,10 @@ class Submission:
         page = self._page(own.wire_name if is_prefixed else "")
         current: Any = missing
         errors: dict[str, list[str]] = {}
-        if self._is_options:
-            current, errors = options.current_options(
-                self._declared.model, is_submitted=is_submitted
-            )
-        outcome = Outcome(page, self._declared.layout.has_files, is_submitted)
+        if self._injector:
+            model, inject = self._declared.model, partial(self._injector, context)
+            current, errors = options.current_options(model, inject, is_submitted=is_submitted)
+        outcome = Outcome(page, self._declared.layout, is_submitted)
         if not is_submitted:
             outcome.draft = root.show(current, self._showing)
             return outcome
@@ -178,7 +179,7 @@ class Submission:
 
     def _bind(self, outcome: Outcome, edits: Edits, current: Any) -> Any:
         request_plan, prefix = self._request_plan, outcome.page.prefix
-        if self._is_options:
+        if self._injector:
             data = options.not_sent(outcome.draft, current, self._showing)
             provider = DocumentValueProvider({prefix: data} if prefix else data)
             request_plan = self._request_plan_with([Feed(lambda request: provider)])

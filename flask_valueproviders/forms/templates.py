@@ -10,8 +10,7 @@ from flask import current_app
 from jinja2 import Environment, PackageLoader, Template, TemplateNotFound
 from markupsafe import Markup
 
-from ..wording import forms as words
-from .looks import plain, said
+from .looks import plain
 
 _FOLDER = "valueproviders"
 _ENVIRONMENT = "valueproviders.forms.templates"
@@ -47,19 +46,7 @@ class Templates:
                 self._found[name] = _of_app().get_template(f"{_FOLDER}/{name}.html")
             except TemplateNotFound:
                 self._found[name] = _built_in().get_template(f"{name}.html")
-        return Markup(self._found[name].render(words=_Words(), **context))
-
-
-class _Words:
-    """The texts that the templates show, in the user's language."""
-
-    @property
-    def choose(self) -> str:
-        return said(words.CHOOSE)
-
-    @property
-    def correct_errors(self) -> str:
-        return said(words.CORRECT_ERRORS)
+        return Markup(self._found[name].render(**context))
 
 
 class Attributes(dict[str, Any]):

@@ -52,6 +52,10 @@ class UnionPart(ModelPart):
                 self._owners.setdefault(name, {})[route] = model, member
 
     @cached_property
+    def kind(self) -> object:
+        return frozenset(variant.shape.model for variant in self.shape.variants)
+
+    @cached_property
     def names(self) -> NameTable:
         renamed = (each for each in self.by_name.items() if each[0] != each[1].wire_name)
         own = [replace(member, wire_name=name, other_names=()) for name, member in renamed]

@@ -131,6 +131,13 @@ def test_a_view_gives_choices_to_every_row_or_to_a_list(choices):
     assert vars(site.submit({"ids": ["2"]}).value) == {"rows": [row(2)], "ids": [2]}
 
 
+@pytest.mark.parametrize(("cls", "order"), [(list, "cab"), (set, "abc")])
+def test_a_list_of_choices_keeps_its_order_and_a_set_keeps_the_choices(cls, order):
+    site = site_of(one(cls[Literal["a", "b", "c"]]))
+    assert "".join(value for value, _ in site.open({"x": ["c", "a"]}).options("x")) == order
+    assert site.submit().value.x == cls(["c", "a"])
+
+
 def test_radios_and_checkboxes_can_be_cleared():
     site = site_of(model("dataclass", "M", many=set[Size], one=(Size | None, Size.LARGE)))
     site.prepare = lambda f: f.configure("one", widget="radio").configure(

@@ -170,6 +170,12 @@ def test_a_model_that_holds_itself_grows_one_level_at_a_time():
     assert (value.children[0].children, value.after.after) == ([Node("d", None)], Node("e", None))
 
 
+def test_many_ways_to_hold_itself_do_not_multiply_the_controls():
+    declared = {f"to{n}": fields.Nested(lambda: schema(), allow_none=True) for n in range(6)}
+    schema = Schema.from_dict({"name": fields.String(required=True), **declared})
+    assert len(site_of(schema).open().names) < 100
+
+
 @dataclass
 class Card:
     method: Literal["card"]
