@@ -11,7 +11,7 @@ from flask import Flask
 from flask_valueproviders import ValueProviders
 from flask_valueproviders.openapi import register_docs
 
-from . import accounts, api, api_accounts, catalog, database, errors, orders, preferences
+from . import accounts, api, api_accounts, catalog, database, errors, german, orders, preferences
 from .cards import CardFactory
 from .conventions import PagesAndApi, csrf, select_user
 
@@ -31,6 +31,8 @@ def create_app(instance_path: str | None = None) -> Flask:
         PREFERENCES={"page_size": 6, "locale": "en_US"},
     )
     app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True}
+
+    app.jinja_env.globals["_"] = german.say
 
     ext = ValueProviders(app)
     ext.factories.insert(0, CardFactory())

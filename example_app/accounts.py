@@ -1,6 +1,6 @@
 """Signing in with Flask-Login, and a controller that only signed-in users reach."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Annotated
 
 from flask import Blueprint, redirect, render_template, url_for
@@ -11,10 +11,12 @@ from sqlalchemy import select
 from sqlalchemy.dialects.sqlite import insert
 from werkzeug.security import check_password_hash, generate_password_hash
 
-from flask_valueproviders import FromForm, ModelState, bind
+from flask_valueproviders import FromForm, bind
 from flask_valueproviders.application import Controller, authorize, route
+from flask_valueproviders.forms import Form
 
 from .database import Account, Order, db
+from .german import Lazy, say
 from .schemas import Name
 
 login_manager = LoginManager()
@@ -33,21 +35,25 @@ def load_user(id: str) -> User | None:
     return User(account.id, account.name) if account else None
 
 
-@blueprint.get("/sign-in")
-@bind
-def form(state: ModelState) -> str:
-    return render_template("sign_in.html", state=state)
+@dataclass
+class SignIn:
+    name: Name = field(metadata={"label": Lazy("Name"), "attributes": {"autocomplete": "username"}})
+    password: Annotated[str, Length(8, 200)] = field(
+        repr=False,
+        metadata={
+            "label": Lazy("Password"),
+            "description": Lazy("At least 8 characters"),
+            "attributes": {"autocomplete": "current-password"},
+        },
+    )
 
 
-@blueprint.post("/sign-in")
+@blueprint.route("/sign-in", methods=["GET", "POST"])
 @bind
-def sign_in(
-    name: Annotated[Name, FromForm()],
-    password: Annotated[str, FromForm(), Length(8, 200)],
-    state: ModelState,
-) -> ResponseReturnValue:
+def form(form: Annotated[Form[SignIn], FromForm()]) -> ResponseReturnValue:
     """A name's first use opens its account, so the shop ships with no password."""
-    if state.is_valid:
+    if form.is_valid:
+        name, password = form.value.name, form.value.password
         new = insert(Account).values(name=name, password_hash=generate_password_hash(password))
         db.session.execute(new.on_conflict_do_nothing())
         db.session.commit()
@@ -55,8 +61,8 @@ def sign_in(
         if check_password_hash(account.password_hash, password):
             login_user(User(account.id, account.name))
             return redirect(url_for("account.index"), 303)
-        state.add_error("password", "That name is taken, and this is not its password.")
-    return form(state), 422
+        form.add_error("password", say("That name is taken, and this is not its password."))
+    return render_template("sign_in.html", form=form), 422 if form.errors else 200
 
 
 @authorize

@@ -1,7 +1,7 @@
-"""The product search: a model bound from the query, and links that bind back to it."""
+"""The product search: a GET form, and links that bind back to it."""
 
 from dataclasses import replace
-from typing import Annotated, get_args
+from typing import Annotated
 from urllib.parse import urlencode
 
 from flask import Blueprint, render_template, url_for
@@ -9,11 +9,12 @@ from flask_sqlalchemy.pagination import Pagination
 from marshmallow.validate import Range
 from sqlalchemy import func, select
 
-from flask_valueproviders import FromQuery, ModelState, bind, encode
+from flask_valueproviders import FromQuery, bind, encode
+from flask_valueproviders.forms import Form
 
 from .database import Line, Product, db
 from .preferences import Preferences
-from .schemas import Kind, Search
+from .schemas import Search
 
 blueprint = Blueprint("catalog", __name__)
 
@@ -37,14 +38,11 @@ def page_url(search: Search, page: int) -> str:
 
 @blueprint.get("/")
 @bind
-def index(
-    search: Annotated[Search, FromQuery()], preferences: Preferences, state: ModelState
-) -> tuple[str, int]:
-    found = find(search, preferences.page_size) if state.is_valid else None
-    page = render_template(
-        "catalog.html", search=search, found=found, kinds=get_args(Kind), state=state
-    )
-    return page, 200 if state.is_valid else 422
+def index(form: Annotated[Form[Search], FromQuery()], preferences: Preferences) -> tuple[str, int]:
+    search = form.value if form.is_submitted else Search()
+    found = None if form.errors else find(search, preferences.page_size)
+    page = render_template("catalog.html", form=form, search=search, found=found)
+    return page, 422 if form.errors else 200
 
 
 @blueprint.get("/best-sellers")

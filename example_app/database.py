@@ -1,6 +1,7 @@
 """The tables, and the products that a new database starts with. Money is kept in cents."""
 
 from datetime import UTC, date, datetime
+from decimal import Decimal
 from uuid import UUID, uuid4
 
 from flask import Flask
@@ -65,8 +66,17 @@ class Order(Base):
     card_text: Mapped[str] = mapped_column(default="")
     attachment_name: Mapped[str | None]
     attachment: Mapped[bytes | None] = mapped_column(deferred=True)
-    lines: Mapped[list["Line"]] = relationship(order_by="Line.id")
+    lines: Mapped[list["Line"]] = relationship(order_by="Line.id", cascade="all, delete-orphan")
     payment: Mapped["Payment | None"] = relationship()
+    sample_rows: Mapped[list["Sample"]] = relationship(cascade="all, delete-orphan")
+
+    @property
+    def samples(self) -> set[str]:
+        return {row.kind for row in self.sample_rows}
+
+    @property
+    def tip(self) -> Decimal:
+        return Decimal(self.tip_cents).scaleb(-2)
 
     @property
     def customer(self) -> dict[str, str]:
@@ -97,6 +107,12 @@ class Payment(Base):
     method: Mapped[str]
     last_digits: Mapped[str] = mapped_column(default="")
     company: Mapped[str] = mapped_column(default="")
+
+
+class Sample(Base):
+    __tablename__ = "samples"
+    order_id: Mapped[UUID] = mapped_column(ForeignKey("orders.id"), primary_key=True)
+    kind: Mapped[str] = mapped_column(primary_key=True)
 
 
 def init_app(app: Flask) -> None:

@@ -1,6 +1,8 @@
-"""The order form: nested fields, rows and an upload, shown again as typed if they have errors."""
+"""The order form: nested fields, rows and an upload, to place an order and to edit it."""
 
+from dataclasses import dataclass
 from io import BytesIO
+from typing import Annotated
 from uuid import UUID
 
 from flask import Blueprint, abort, redirect, render_template, send_file, url_for
@@ -9,31 +11,32 @@ from flask_login import current_user
 from sqlalchemy import select
 from werkzeug.datastructures import FileStorage
 
-from flask_valueproviders import ModelState, bind, current_values
+from flask_valueproviders import BindAs, FromQuery, bind
+from flask_valueproviders.forms import Form
 
-from .database import Line, Order, Payment, Product, db
-from .schemas import MAX_UPLOAD, Attachment, ByCard, ByInvoice, NewOrder, OnDelivery
+from .database import Line, Order, Payment, Product, Sample, db
+from .schemas import MAX_UPLOAD, ByCard, ByInvoice, NewOrder, OnDelivery, PageOrder
 
 blueprint = Blueprint("orders", __name__, url_prefix="/orders")
 
 
 def store(new: NewOrder, attachment: FileStorage | None, account_id: int | None = None) -> Order:
-    order = Order(
-        account_id=account_id,
-        name=new.customer.name,
-        email=new.customer.email,
-        deliver_on=new.deliver_on,
-        tip_cents=int(new.tip * 100),
-        gift_wrap=new.gift_wrap,
-        note=new.note,
-        lines=[Line(sku=line.sku, qty=line.qty) for line in new.lines],
-        payment=_payment_row(new.payment),
-    )
+    order = Order(account_id=account_id, payment=_payment_row(new.payment))
+    _write(order, new, attachment)
+    return order
+
+
+def _write(order: Order, new: NewOrder, attachment: FileStorage | None) -> None:
+    order.name, order.email = new.customer.name, new.customer.email
+    order.deliver_on, order.tip_cents = new.deliver_on, int(new.tip * 100)
+    order.gift_wrap, order.note = new.gift_wrap, new.note
+    order.lines = [Line(sku=line.sku, qty=line.qty) for line in new.lines]
+    if isinstance(new, PageOrder):
+        order.sample_rows = [Sample(kind=kind) for kind in new.samples]
     if attachment is not None:
         order.attachment_name, order.attachment = attachment.filename, attachment.read()
     db.session.add(order)
     db.session.commit()
-    return order
 
 
 def _payment_row(payment: ByCard | ByInvoice | OnDelivery) -> Payment | None:
@@ -49,25 +52,43 @@ def load(id: UUID) -> Order:
     return db.session.get(Order, id) or abort(404, "There is no such order.")
 
 
-@blueprint.get("/new")
+@dataclass
+class LinkedLine:
+    """The row that a product's link starts an order with."""
+
+    sku: str
+    qty: int = 1
+
+
+@blueprint.route("/new", methods=["GET", "POST"])
 @bind
-def form(state: ModelState) -> str:
-    """Shows what the request holds: a rejected form, or the row that a product's link names."""
-    # Rows keep the indexes that they were sent with, gaps and all, since errors are keyed by those.
-    rows = [f"lines[{index}]" for index in current_values.get_keys_from_prefix("lines")]
+def form(
+    order: Form[PageOrder], lines: Annotated[list[LinkedLine], FromQuery()]
+) -> ResponseReturnValue:
+    if order.is_valid:
+        account_id = current_user.id if current_user.is_authenticated else None
+        placed = store(order.value, order.value.attachment, account_id)
+        return redirect(url_for(".show", id=placed.id), 303)
+    return _page(order.fill({"lines": lines}))
+
+
+@blueprint.route("/<uuid:id>/edit", methods=["GET", "POST"])
+@bind
+def edit(
+    id: UUID, form: Annotated[Form[PageOrder], BindAs(exclude=["payment"])]
+) -> ResponseReturnValue:
+    """The payment stays as it is: the shop has no card number to show again."""
+    order = load(id)
+    if form.is_valid:
+        _write(order, form.value, form.value.attachment)
+        return redirect(url_for(".show", id=id), 303)
+    return _page(form.fill(order))
+
+
+def _page(form: Form[PageOrder]) -> tuple[str, int]:
     products = db.session.scalars(select(Product).order_by(Product.name)).all()
-    return render_template(
-        "order_form.html", state=state, rows=rows, products=products, max_upload=MAX_UPLOAD
-    )
-
-
-@blueprint.post("/new")
-@bind
-def place(order: NewOrder, state: ModelState, attachment: Attachment = None) -> ResponseReturnValue:
-    if not state.is_valid:
-        return form(state), 422
-    account_id = current_user.id if current_user.is_authenticated else None
-    return redirect(url_for(".show", id=store(order, attachment, account_id).id), 303)
+    page = render_template("order_form.html", form=form, products=products, max_upload=MAX_UPLOAD)
+    return page, 422 if form.errors else 200
 
 
 @blueprint.get("/<uuid:id>")

@@ -11,7 +11,8 @@ from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from marshmallow.validate import Range
 
-from flask_valueproviders import ModelState, bind
+from flask_valueproviders import bind
+from flask_valueproviders.forms import Form
 from flask_valueproviders.options import (
     ConfigProvider,
     CookieProvider,
@@ -47,26 +48,21 @@ options.providers += SOURCES
 blueprint = Blueprint("preferences", __name__, url_prefix="/preferences")
 
 
-@blueprint.get("")
+@blueprint.route("", methods=["GET", "POST"])
 @bind
-def form(state: ModelState) -> str:
-    return render_template(
+def form(form: Form[Preferences]) -> ResponseReturnValue:
+    """A form for an options class starts from the user's options."""
+    if form.is_valid:
+        options.save(form.value)
+        return redirect(url_for(".form"), 303)
+    page = render_template(
         "preferences.html",
-        state=state,
+        form=form,
         entries=options.explain(Preferences),
         sources=SOURCES,
-        themes={name: name.capitalize() for name in get_args(Theme)},
         locales={name: Locale.parse(name).language_name for name in get_args(LocaleName)},
     )
-
-
-@blueprint.post("")
-@bind
-def save(preferences: Preferences, state: ModelState) -> ResponseReturnValue:
-    if not state.is_valid:
-        return form(state), 422
-    options.save(preferences)
-    return redirect(url_for(".form"), 303)
+    return page, 422 if form.errors else 200
 
 
 @blueprint.post("/reset")

@@ -89,8 +89,10 @@ class NewLine:
 @dataclass
 class ByCard:
     method: Literal["card"]
-    # Left out of the repr, so that it reaches no log.
-    number: Annotated[CardNumber, example("4242 4242 4242 4242")] = field(repr=False)
+    # Left out of the repr, so that it reaches no log, and a password to forms, so no page.
+    number: Annotated[CardNumber, example("4242 4242 4242 4242")] = field(
+        repr=False, metadata={"widget": "password"}
+    )
 
 
 @dataclass
@@ -113,6 +115,14 @@ class NewOrder:
     gift_wrap: bool = False
     note: Text = ""
     payment: ByCard | ByInvoice | OnDelivery = field(default_factory=OnDelivery)  # by `method`
+
+
+@dataclass
+class PageOrder(NewOrder):
+    """An order, with what only its page offers."""
+
+    samples: set[Literal["black", "green", "herbal"]] = field(default_factory=set)
+    attachment: Attachment = None
 
 
 @dataclass

@@ -1,5 +1,6 @@
 """The shop in headless Chromium."""
 
+import re
 from urllib.parse import unquote
 
 import pytest
@@ -101,6 +102,56 @@ def test_a_file_that_is_too_large_is_caught_before_the_form_is_sent(page):
     press(page, "Place the order")
     order = stored(page)
     assert (order["gift_wrap"], order["attachment"]) == (True, "茶.png")
+
+
+def test_an_order_is_placed_and_edited_in_german(browser, server, tmp_path):
+    """Leaves a screenshot of each step in pytest's temporary folder."""
+    with browser.new_context(base_url=server, locale="de-DE") as context:
+        page = context.new_page()
+        page.goto("/preferences")
+        page.get_by_label("Numbers and dates").select_option("de_DE")
+        press(page, "Save")
+        page.screenshot(path=tmp_path / "0-preferences.png", full_page=True)
+
+        page.goto("/orders/new")
+        page.get_by_label("Ihr Name").fill("Zoë Test")
+        page.get_by_label("E-Mail").fill("test@example.com")
+        for sku in ("ASSAM", "MINT", "POT"):
+            page.get_by_label("Produkt").last.select_option(sku)
+            page.get_by_role("button", name="Zeile hinzufügen").click()  # the last stays blank
+        page.get_by_label("Liefern am").fill("4.3.2031")
+        page.get_by_label("Trinkgeld").fill("1,5")
+        page.get_by_label("Gratisproben").select_option(["green", "herbal"])
+        page.get_by_label("Als Geschenk").check()
+        page.screenshot(path=tmp_path / "1-filled.png", full_page=True)
+        press(page, "Bestellung aufgeben")
+        assert "green, herbal" in page.locator("dl").inner_text()
+
+        page.get_by_role("link", name="Edit this order").click()
+        expect(page.get_by_label("Trinkgeld")).to_have_value("1,50")
+        expect(page.get_by_label("Liefern am")).to_have_value("04.03.2031")
+        expect(page.get_by_label("Gratisproben")).to_have_values(["green", "herbal"])
+        page.screenshot(path=tmp_path / "2-editing.png", full_page=True)
+        page.get_by_label("Als Geschenk").uncheck()
+        page.get_by_label("Gratisproben").select_option([])
+        page.get_by_role("button", name="Entfernen").nth(1).click()
+        page.get_by_label("Menge").last.fill("zwei")
+        press(page, "Speichern")
+
+        page.screenshot(path=tmp_path / "3-error.png", full_page=True)
+        wrong = page.locator('[aria-invalid="true"]')
+        expect(wrong).to_have_value("zwei")
+        expect(wrong).to_have_accessible_name("Menge")
+        expect(wrong).to_have_accessible_description(re.compile("ganze Zahl"))
+        expect(page.get_by_label("Als Geschenk")).not_to_be_checked()
+        wrong.fill("2")
+        press(page, "Speichern")
+
+        order = stored(page)
+        assert order["lines"] == [{"sku": "ASSAM", "qty": 1}, {"sku": "POT", "qty": 2}]
+        assert (order["gift_wrap"], order["tip_cents"]) == (False, 150)
+        assert order["deliver_on"] == "2031-03-04"
+        assert "Samples" not in page.locator("dl").inner_text()
 
 
 def test_a_preference_survives_a_reload(page):

@@ -8,6 +8,7 @@ import subprocess
 
 import pytest
 
+from tests.example.customers import open_account
 from tests.support.servers import ROOT, opener
 
 TOUR = (ROOT / "docs" / "example.md").read_text("utf-8")
@@ -68,3 +69,12 @@ def test_the_search_finds_the_cheap_herbal_teas(answers):
 
 def test_a_bad_order_gets_all_its_errors(answers):
     assert set(answers["errors"]["errors"]) == {"customer.email", "lines[7].sku", "lines[7].qty"}
+
+
+def test_a_token_lists_the_accounts_orders(server, answers):
+    open_account(server, orders=3)
+    [command] = re.findall(r"^```shell\n(.*?)^```", TOUR, re.MULTILINE | re.DOTALL)
+    script = command.replace("http://127.0.0.1:5000", server)
+    environment = {**os.environ, "no_proxy": "*"}
+    page = json.loads(subprocess.check_output(["sh", "-ec", script], env=environment))
+    assert (len(page["items"]), page["total"]) == (2, 3)

@@ -66,7 +66,7 @@ def test_an_invalid_choice_in_a_link_is_named(client, url):
 )
 def test_the_locale_drives_the_order_forms_numbers_and_dates(client, locale, tip, day, total):
     form = client.get(f"/orders/new?locale={locale}")
-    hints = dict(zip(["deliver_on", "tip"], find("<small>Like (.*?)<", form), strict=True))
+    hints = dict(zip(["deliver_on", "tip"], find("<small>(?:Like|Etwa) (.*?)<", form), strict=True))
     assert hints["tip"] == tip
     assert stored(client, submit(client, "/orders/new", FORM | hints))["deliver_on"][5:] == "12-31"
 
