@@ -14,22 +14,28 @@ import typing
 from importlib import import_module
 
 import flask
+import flask_smorest
 import jinja2
 import marshmallow
 import pytest
 import sqlalchemy
+from flask_jwt_extended import jwt_required
 from werkzeug.datastructures import FileStorage
 from werkzeug.local import LocalProxy
 
 from flask_valueproviders import CompositeValueProvider, ValueProviders
+from flask_valueproviders.forms import Form
 from flask_valueproviders.options import UserOptions
-from tests.test_public_names import MODULES, PACKAGE
+from tests.support.servers import ROOT
+from tests.test_public_names import PACKAGE
 
+REFERENCE = "".join(page.read_text("utf-8") for page in sorted(ROOT.glob("docs/reference/*.md")))
+MODULES = re.findall(rf"<!-- public names: {PACKAGE}(\S*) -->", REFERENCE)
 EXAMPLE = re.compile(r"::\n\n(( +)\S.*\n(?:\2.*\n|\n)*)")
 PUBLIC = {
     f"{suffix}.{name}".lstrip("."): getattr(import_module(PACKAGE + suffix), name)
     for suffix in MODULES
-    for name in import_module(PACKAGE + suffix).__all__
+    for name in getattr(import_module(PACKAGE + suffix), "__all__", ())
 }
 REAL = {
     **vars(builtins),
@@ -42,14 +48,21 @@ REAL = {
     "ext": ValueProviders(),
     "fields": marshmallow.fields,
     "FileStorage": FileStorage,
+    "flask_smorest": flask_smorest,
+    "form": Form.__new__(Form),
+    "jwt_required": jwt_required,
     "options": UserOptions(),
     "os": os,
+    "Range": marshmallow.validate.Range,
     "Schema": marshmallow.Schema,
     "select": sqlalchemy.select,
 }
 #: What the examples leave to the reader's own app.
-IMAGINED = {"Event", "Money", "Order", "OrdersController", "Paging", "Point"}
-IMAGINED |= {"bind_money", "db", "shop", "welcome"}
+IMAGINED = {
+    *("Event", "Mail", "Money", "NewOrder", "Order", "OrderOut", "OrdersController", "Point"),
+    *("Product", "ProductOut", "bind_money", "db", "load", "order", "save", "shop", "welcome"),
+    "with_region",
+}
 
 
 def described():
@@ -85,7 +98,7 @@ def faults_in(example):
         if isinstance(node, ast.Name) and node.id not in {*real, *own, *IMAGINED}:
             yield f"{node.id} is unknown. If it stands for the reader's code, add it to IMAGINED."
         elif isinstance(node, ast.Attribute) and (owner := find(node.value)) is not None:
-            if not hasattr(owner, node.attr):
+            if not hasattr(type(owner), node.attr) and not hasattr(owner, node.attr):
                 yield f"{ast.unparse(node)} does not exist."
         elif isinstance(node, ast.Call) and is_ours(function := find(node.func)):
             try:
