@@ -1,6 +1,7 @@
 """Runs the manual: a page's `python` blocks are executed and its `pycon` blocks are doctests.
 
-The blocks of one page run in order and share their names.
+The blocks of one page run in order and share their names. The tutorial's blocks are files and
+commands instead, and test_tutorial.py follows those.
 """
 
 import doctest
@@ -22,9 +23,11 @@ def name_of(page):
     return page.relative_to(ROOT).as_posix().removeprefix("docs/")
 
 
-@pytest.mark.parametrize(
-    "page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=name_of
-)
+def has_examples(page):
+    return page.name != "tutorial.md" and BLOCK.search(page.read_text("utf-8"))
+
+
+@pytest.mark.parametrize("page", list(filter(has_examples, PAGES)), ids=name_of)
 def test_examples_do_what_the_page_says(page, monkeypatch, tmp_path):
     text = page.read_text("utf-8")
     module = types.ModuleType("manual")

@@ -25,13 +25,14 @@ def gunicorn(target, *, workers=2, threads=4, env=None):
         command = [sys.executable, "-m", "gunicorn", *options, target]
         with subprocess.Popen(command, cwd=ROOT, env=env, pass_fds=[listener.fileno()]) as server:
             try:
-                _wait_for(url, server)
+                wait_for(url, server)
                 yield url
             finally:
                 server.terminate()
 
 
-def _wait_for(url, server):
+def wait_for(url, server):
+    """Wait until the process `server` answers at `url`."""
     deadline = time.monotonic() + 60
     while server.poll() is None and time.monotonic() < deadline:
         try:
@@ -41,4 +42,4 @@ def _wait_for(url, server):
         except OSError:
             continue
         return
-    raise RuntimeError("gunicorn did not start")
+    raise RuntimeError("The server did not start")
