@@ -4,12 +4,14 @@ Sphinx's own `automodule` leaves out a value that the module only imports, such 
 either all inherited members or none, Werkzeug's included.
 """
 
+import builtins
 import inspect
 import re
 import sys
 from functools import cached_property
 from importlib import import_module
 from textwrap import indent
+from types import FunctionType, MethodType
 
 from sphinx.pycode import ModuleAnalyzer
 from sphinx.util import logging
@@ -46,11 +48,13 @@ def member_entries(name, owners):
         comments = ModuleAnalyzer.for_module(owner.__module__).find_attr_docs()
         for (scope, member), lines in comments.items():
             if scope == owner.__qualname__:
-                entries.setdefault(member, described(f"py:attribute:: {member}", lines))
+                # Indexed, an attribute named `type` would be linked from each `type[T]`.
+                option = "\n   :no-index:" if hasattr(builtins, member) else ""
+                entries.setdefault(member, described(f"py:attribute:: {member}{option}", lines))
         for member, thing in vars(owner).items():
             if isinstance(thing, property | cached_property) and thing.__doc__:
                 entries.setdefault(member, f".. autoproperty:: {name}.{member}")
-            elif inspect.isroutine(thing) and thing.__doc__:
+            elif isinstance(thing, FunctionType | classmethod | staticmethod) and thing.__doc__:
                 entries.setdefault(member, f".. automethod:: {name}.{member}")
     return [entry for member, entry in entries.items() if not member.startswith("_")]
 
@@ -98,8 +102,11 @@ def entry_for(name, module):
         return described(f"py:class:: {name}\n   :no-index:", [same])
     if is_class(thing):
         return class_entry(name, thing)
-    if type(thing) is not LocalProxy and inspect.isroutine(thing):
+    if type(thing) is FunctionType:
         return f".. autofunction:: {name}"
+    if type(thing) is MethodType:  # as use_args is, whose docstring is another library's
+        owner = next(each for each in module.__all__ if getattr(module, each) is thing.__self__)
+        return described(f"py:data:: {name}", [f"The ``{thing.__name__}`` of :py:data:`{owner}`."])
     return described(f"py:data:: {name}", comment_on(name, thing))
 
 
@@ -123,7 +130,9 @@ def sign_by_init(app, what, name, thing, options, signature, returned):
     """Sphinx would show the `*args` of a marker's `__new__`, and not what its `__init__` takes."""
     if is_class(thing) and inspect.isfunction(thing.__new__) and inspect.isfunction(thing.__init__):
         bound = signature_of(thing.__init__, bound_method=True)
-        return stringify_signature(bound, show_return_annotation=False), None
+        return stringify_signature(
+            bound, show_return_annotation=False, unqualified_typehints=True
+        ), None
     return None
 
 
