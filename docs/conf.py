@@ -3,6 +3,8 @@
 import sys
 from pathlib import Path
 
+from pygments.lexers.templates import HtmlDjangoLexer
+
 HERE = Path(__file__).parent
 sys.path[:0] = [str(HERE / "_site"), str(HERE.parent)]
 
@@ -24,3 +26,8 @@ html_copy_source = False
 html_show_copyright = False
 # An excerpt is fetched from its page, which a browser forbids when the site is opened as files.
 html_show_search_summary = False
+
+
+def setup(app):
+    # The manual's HTML is Jinja templates, at which the plain lexer gives a warning.
+    app.add_lexer("html", HtmlDjangoLexer)
