@@ -19,6 +19,8 @@ from .frozen import TooLate
 T = TypeVar("T")
 
 _MARKS = "_valueproviders_marks"
+# functools.wraps replaces a wrapper's marks with the view's, so each also has a name of its own.
+_SPARE = "_valueproviders_mark_"
 # A decorator above @route is given a wrapper that Flask never calls. So a mark is also left, as a
 # stray, on what its target wraps; it counts there unless the target turns out to be in use.
 _STRAYS = "_valueproviders_strays"
@@ -62,6 +64,8 @@ def add_mark(target: Any, item: Any, *, opens: bool = False) -> Mark:
         )
     mark = Mark(item, target, opens)
     attach(target, mark)
+    if inspect.isfunction(target) and not opens:
+        setattr(target, f"{_SPARE}{id(mark)}", mark)
     if not (is_container(target) or is_per_app(target)):
         beneath = list(wrapped_chain(target))[1:]
         # Anywhere but at the top of a definition, the wrapper may be meant for a route of its own
@@ -185,8 +189,10 @@ def _held_by(layer: Any) -> Iterator[Any]:
 
 
 def _own(target: Any) -> tuple[Mark, ...]:
-    marks: tuple[Mark, ...] = getattr(target, "__dict__", {}).get(_MARKS, ())
-    return marks
+    held = getattr(target, "__dict__", {})
+    marks: tuple[Mark, ...] = held.get(_MARKS, ())
+    spares = [held[name] for name in held if name.startswith(_SPARE)] if marks else []
+    return (*(each for each in reversed(spares) if each not in marks), *marks)
 
 
 def _state(item: Any) -> Any:

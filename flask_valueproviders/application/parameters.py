@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
+from marshmallow import missing
 from werkzeug.routing import Rule
 
 from ..binding.plan import Declaration, Plan, declared_origin
@@ -105,16 +106,39 @@ def _stacked_plan(
     plans = {}
     for each in facts(action).views:
         declarations = _declarations(action, rule, each)
-        if not (each is view or each.is_decorator):
-            # The view gets a parameter that is named like a decorator's from that decorator.
-            declarations = [d for d in declarations if d.name not in passed]
-        plans[each] = plan = _plan(action, binders, each, declarations)
+        # The view gets a parameter that is named like a decorator's from that decorator.
+        left_out = () if each.is_decorator else _only_passed(action) if each is view else passed
+        kept = [d for d in declarations if d.name not in left_out]
+        plans[each] = plan = _plan(action, binders, each, kept)
+        if each is view:
+            required = (d.name for d in declarations if d.name in left_out and d.default is missing)
+            plan.unbindable |= {name: _not_passed(each, name) for name in required}
         if not each.is_decorator and not all(other.wraps(each) for other in decorators):
             plan.unbindable = {}  # a decorator beneath has yet to run, and may supply them
     if view is None:
         return whole(list(plans.values()))
     plan = plans.pop(view)
     return beside(plan, [parameter for each in plans.values() for parameter in each.parameters])
+
+
+def _only_passed(action: ActionModel) -> set[str]:
+    """The view's parameters that would read another key than a decorator's of the same name.
+
+    If the decorator did not pass one on, a client could set it by a key that is not documented.
+    """
+    origins: dict[bool, dict[str, object]] = {True: {}, False: {}}
+    for each in action.parameters:
+        origins[facts(each).view.is_decorator][each.name] = each.source, fold(each.wire_name)
+    decorators, own = origins.values()
+    differing = {name for name in own.keys() & decorators.keys() if own[name] != decorators[name]}
+    return differing - url_names_of(action)
+
+
+def _not_passed(view: BoundView, name: str) -> str:
+    return (
+        f"{view.label}, parameter {name!r}: A decorator binds a parameter of that name, and did not"
+        f" pass it on. Have its wrapper pass {name}=..., or rename one of the two."
+    )
 
 
 def _declarations(

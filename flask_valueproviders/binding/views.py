@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import inspect
-import warnings
 import weakref
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -20,6 +19,7 @@ from ..shapes.extras import refuse_declarations
 from ..shapes.families.pydantic_library import ValidateCall, is_validate_call
 from ..shapes.hints import UNANNOTATED, Namespace, resolve, signature_of, unwrap
 from ..shapes.markers import combine
+from .hidden_wrappers import warn_of_hidden_parameters
 from .model_state import ModelState
 from .plan import Declaration, Plan, check_one_body
 
@@ -58,12 +58,13 @@ class BoundView:
         self.positional_names = [p.name for p in parameters if p.kind is not _Kind.KEYWORD_ONLY]
         is_method = parameters and parameters[0].name in ("self", "cls")
         # A value bound here would be passed down, and the decorator would then not bind its own.
-        taken = {name for each in decorators_of(function) for name in each.names}
+        beneath = [] if _has_own_signature(function) else decorators_of(function)
+        taken = {name for each in beneath for name in each.names}
         self._parameters = [p for p in parameters[bool(is_method) :] if p.name not in taken]
         #: The names of the parameters that it binds.
         self.names: list[str] = [each.name for each in self._parameters]
         self._check_signature()
-        _warn_of_hidden_parameters(function, self.signature)
+        warn_of_hidden_parameters(function, self.signature)
 
     @property
     def wrapper(self) -> Callable[..., Any]:
@@ -77,10 +78,19 @@ class BoundView:
 
     @property
     def is_decorator(self) -> bool:
-        """Whether it is a decorator's wrapper: it takes ``**kwargs``, beneath ``@wraps(view)``."""
-        wraps_another = getattr(self.wrapper, "__wrapped__", self.function) is not self.function
-        kinds = (each.kind for each in self.signature.parameters.values())
-        return (wraps_another or self.is_beneath_wraps) and _Kind.VAR_KEYWORD in kinds
+        """Whether it is a decorator's wrapper: it is beneath ``@wraps(view)``.
+
+        It must also take ``**kwargs``, or call a view that binds. Any other stands in for its view.
+        """
+        wrapped = getattr(self.wrapper, "__wrapped__", self.function)
+        if wrapped is self.function:
+            return self.is_beneath_wraps and self._takes_any_keyword
+        calls_bound_view = hasattr(wrapped, BOUND) and wrapped in _closed_over(self.function)
+        return self._takes_any_keyword or calls_bound_view
+
+    @property
+    def _takes_any_keyword(self) -> bool:
+        return any(each.kind is _Kind.VAR_KEYWORD for each in self.signature.parameters.values())
 
     @property
     def decorator_name(self) -> str:
@@ -165,28 +175,13 @@ class BoundView:
             strict=self.strict,
             url_names=url_names,
         )
-        plan.passes_on = self.is_decorator
+        plan.passes_on = self.is_decorator and self._takes_any_keyword
         return plan
 
 
-def _warn_of_hidden_parameters(function: Any, seen: inspect.Signature) -> None:
-    """Warn if ``@bind`` stands above ``@wraps`` on a wrapper that has parameters of its own."""
-    if not (inspect.isfunction(function) and hasattr(function, "__wrapped__")):
-        return
-    code = function.__code__
-    own = code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]
-    hidden = [name for name in own if name not in ("self", "cls", *seen.parameters)]
-    frame, level = inspect.currentframe(), 1
-    while hidden and frame is not None:
-        # Only where the wrapper is being defined: elsewhere, @bind is meant for the view.
-        if any(code is constant for constant in frame.f_code.co_consts):
-            warnings.warn(
-                f"@bind does not bind the parameter {hidden[0]!r} of {code.co_qualname!r}, since"
-                " @wraps has replaced its signature with the view's. Put @bind below @wraps.",
-                stacklevel=level,
-            )
-            return
-        frame, level = frame.f_back, level + 1
+def _has_own_signature(function: Any) -> bool:
+    """Whether it shows the parameters that it was defined with, and not a wrapped view's."""
+    return inspect.isfunction(function) and not {"__wrapped__", "__signature__"} & {*vars(function)}
 
 
 def layers(function: Any) -> Iterator[Any]:

@@ -30,7 +30,7 @@ from flask_valueproviders.application import (
     ParameterConvention,
     authorize,
 )
-from flask_valueproviders.openapi import build_spec
+from flask_valueproviders.openapi import Responds, build_spec
 from flask_valueproviders.providers import QueryValueProviderFactory
 
 ACME = {"X-Tenant": "acme"}
@@ -544,3 +544,123 @@ def test_bind_above_wraps_is_warned_of_only_in_the_decorator():
     assert caught[0].filename == __file__
     with warnings.catch_warnings(action="error"):
         bind(ordinary(lambda: ""))
+
+
+def test_bind_above_wraps_is_warned_of_when_the_view_has_the_same_name():
+    def view(tenant: str): ...
+
+    with pytest.warns(UserWarning, match="'tenant'.*Put @bind below @wraps"):
+
+        @bind
+        @wraps(view)
+        def marked(*, tenant: Annotated[str, FromHeader("X-Tenant")]): ...
+
+    with warnings.catch_warnings(action="error"):
+
+        @bind
+        @wraps(view)
+        def alike(tenant: str): ...
+
+        @bind
+        @wraps(view)
+        def unannotated(tenant): ...
+
+
+def with_header(name):
+    def decorator(view):
+        @wraps(view)
+        @bind
+        def wrapper(*args, value: Annotated[str, FromHeader(name)] = "none", **kwargs):
+            return [value, view(*args, **kwargs)]
+
+        return wrapper
+
+    return decorator
+
+
+def test_two_decorators_may_name_their_parameters_alike(app, stack):
+    @app.get("/")
+    @stack(with_header("X-Inner"), with_header("X-Outer"))
+    def view(count: int):
+        return count
+
+    answer = app.test_client().get("/?count=1", headers={"X-Inner": "a", "X-Outer": "b"})
+    assert answer.json == ["b", ["a", 1]]
+    assert documented(app) == ["header X-Inner", "header X-Outer", "query count"]
+
+
+def test_a_client_cannot_send_what_the_decorator_does_not_pass_on(app, stack):
+    @app.get("/")
+    @stack(with_header("X-Value"))
+    def view(value: str = "default"):
+        return value
+
+    @app.get("/required")
+    @stack(with_header("X-Value"))
+    def required(value: str):
+        return value
+
+    assert app.test_client().get("/?value=other").json == ["none", "default"]
+    with pytest.raises(TypeError, match="'value'"):
+        app.test_client().get("/required?value=other")
+
+
+def test_a_view_binds_the_same_key_as_a_decorator_that_keeps_it(app):
+    def counted(view):
+        @wraps(view)
+        @bind
+        def wrapper(page: int, **kwargs):
+            return [page, view(**kwargs)]
+
+        return wrapper
+
+    @app.get("/")
+    @counted
+    @bind
+    def view(page: int):
+        return page
+
+    assert app.test_client().get("/?page=2").json == [2, 2]
+
+
+def test_a_wrapper_without_kwargs_is_a_decorator_too(app):
+    def only_tenant(view):
+        @wraps(view)
+        @bind
+        def wrapper(tenant: Annotated[str, FromHeader("X-Tenant")]):
+            return view(tenant=tenant)
+
+        return wrapper
+
+    @app.get("/<id>")
+    @only_tenant
+    @bind
+    def view(id: int, tenant: str, q: str):
+        return [id, tenant, q]
+
+    assert app.test_client().get("/7?q=a&tenant=other", headers=ACME).json == [7, "acme", "a"]
+    assert documented(app, "/{id}") == ["header X-Tenant", "path id", "query q"]
+
+
+def test_a_convention_below_wraps_holds_beside_the_views_own(app):
+    class Closed(ActionConvention):
+        def apply(self, model):
+            model.filters.append(lambda view: lambda: abort(403))
+
+    def closed(view):
+        @wraps(view)
+        @Closed()
+        @bind
+        def wrapper(*args, q: str = "", **kwargs):
+            return view(*args, **kwargs)
+
+        return wrapper
+
+    @app.get("/")
+    @closed
+    @Responds(409)
+    def view():
+        return "open"
+
+    assert app.test_client().get("/").status_code == 403
+    assert "409" in build_spec(app)["paths"]["/"]["get"]["responses"]

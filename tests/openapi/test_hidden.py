@@ -4,9 +4,10 @@ from dataclasses import dataclass
 from functools import wraps
 from typing import Annotated
 
+import pytest
 from flask import Blueprint
 
-from flask_valueproviders import BindNever, FromHeader, bind
+from flask_valueproviders import BindNever, DeclarationError, FromHeader, bind
 from flask_valueproviders.application import ParameterConvention
 from flask_valueproviders.openapi import Hidden
 from tests.openapi.client import Api
@@ -96,3 +97,13 @@ def test_a_view_and_a_blueprint(app):
     app.add_url_rule("/", "home", lambda: "")
     assert list(Api(app).document["paths"]) == ["/"]
     assert app.test_client().get("/health").text == "ok"
+
+
+@pytest.mark.parametrize("default", [Hidden(), Hidden])
+def test_as_a_default_it_is_refused(app, default):
+    @app.get("/")
+    @bind
+    def view(trace: str = default): ...
+
+    with pytest.raises(DeclarationError, match=r"'trace'.*Annotated\[T, Hidden"):
+        app.test_client().get("/")

@@ -1,4 +1,4 @@
-"""Finds the conventions that stand inside a parameter's type, where nothing would apply them."""
+"""Finds the conventions in a parameter's type or default, where nothing would apply them."""
 
 from __future__ import annotations
 
@@ -15,7 +15,13 @@ from ..model import ActionModel, facts
 
 
 def conventions_within(action: ActionModel, plan: Plan) -> Iterator[str]:
-    """An error for each convention on a model's field, or on the items of a parameter."""
+    """An error for each convention on a model's field, on a parameter's items, or as a default."""
+    for each in action.parameters:
+        if issubclass(cls := _class_of(facts(each).declaration.default), Convention):
+            yield (
+                f"{facts(action).label}, parameter {each.name!r}: Its default is {cls.__name__},"
+                f" which is not a value. Write Annotated[T, {cls.__name__}(...)] instead."
+            )
     namespace = facts(action).views[-1].namespace
     for parameter in plan.parameters:
         places = [("its items", each) for each in get_args(unwrap(parameter.annotation).type)]
@@ -45,9 +51,14 @@ def _conventions_in(annotation: Any, seen: list[Any]) -> Iterator[str]:
         return
     hint = unwrap(annotation)
     for extra in hint.extras:
-        cls = extra if isinstance(extra, type) else type(extra)
+        cls = _class_of(extra)
         # A description that is not shown changes no request.
         if issubclass(cls, Convention) and not issubclass(cls, Description):
             yield cls.__name__
     for argument in get_args(hint.type):
         yield from _conventions_in(argument, [*seen, annotation])
+
+
+def _class_of(item: Any) -> type:
+    """A convention may be written without its parentheses."""
+    return item if issubclass(type(item), type) else type(item)
