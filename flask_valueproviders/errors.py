@@ -17,7 +17,7 @@ from werkzeug.wrappers import Request
 
 from .wording.language import current_language, translated
 from .wording.message import Message, code_of
-from .wording.reports import Report
+from .wording.reports import Report, derived, set_messages
 from .wording.requests import INVALID_VALUES
 
 PROBLEM_JSON = "application/problem+json"
@@ -77,11 +77,12 @@ class BindingError(Report, exceptions.HTTPException):
         if type(description) is Message:
             self._description, description = description, None
         super().__init__(description)
-        self._messages = {}
+        messages: dict[str, list[str]] = {}
         for key, message in _flattened(errors, "") if errors else ():
-            self._messages.setdefault(key, []).append(message)
+            messages.setdefault(key, []).append(message)
+        set_messages(self, messages)
 
-    @property
+    @derived
     def description_code(self) -> str:
         """The stable code of ``description``, such as ``"malformed_json"``."""
         return code_of(description_of(self))
@@ -103,7 +104,9 @@ class BindingError(Report, exceptions.HTTPException):
     def get_body(self, environ: Any = None, scope: Any = None) -> str:
         """An RFC 9457 problem as JSON, or an HTML page if the client prefers that."""
         if _prefers_html(environ):
-            return super().get_body(environ, scope).encode(errors="replace").decode()
+            page = super().get_body(environ, scope).encode(errors="replace").decode()
+            tag = _language_of(self)
+            return page.replace("<html lang=en>", f"<html lang={tag}>", 1) if tag else page
         problem = {"title": self.name, "status": self.code, "detail": self.description}
         return _ENCODER.encode({**problem, "errors": self.errors})
 
@@ -111,9 +114,8 @@ class BindingError(Report, exceptions.HTTPException):
         """The body's ``Content-Type``, ``Vary: Accept``, and a translation's language."""
         content_type = "text/html; charset=utf-8" if _prefers_html(environ) else PROBLEM_JSON
         headers = [("Content-Type", content_type), ("Vary", "Accept")]
-        if (language := current_language()) and type(said := description_of(self)) is Message:
-            if language.write(said) != said:
-                headers.append(("Content-Language", language.tag))
+        if tag := _language_of(self):
+            headers.append(("Content-Language", tag))
         return headers
 
 
@@ -161,6 +163,13 @@ def description_of(error: BindingError) -> str:
     if is_replaced or error._description is None:
         return str(error.description)
     return error._description
+
+
+def _language_of(error: BindingError) -> str | None:
+    """The tag of the language that its description is translated into, if it is."""
+    if (language := current_language()) and type(said := description_of(error)) is Message:
+        return language.tag if language.write(said) != said else None
+    return None
 
 
 def _has_own_description(cls: type) -> bool:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..providers.base import ValueProvider
-from ..wording.reports import Report, messages_of
+from ..wording.reports import Report, has_messages
 
 
 class ModelState(Report):
@@ -33,7 +33,7 @@ class ModelState(Report):
     @property
     def is_valid(self) -> bool:
         """Whether there are no errors, from binding or from ``add_error``."""
-        return not messages_of(self)
+        return not has_messages(self)
 
     def add_error(self, key: str, message: str) -> None:
         """Add an error of your own, as in ``state.add_error("qty", "Only 5 are left.")``.

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, Generic, Self, TypeVar, overload
 
 from marshmallow import ValidationError
 from marshmallow.exceptions import SCHEMA
@@ -14,6 +15,21 @@ from .language import current_language, in_english, translated
 from .message import Message, code_of
 
 ByKey = dict[str, list[str]]
+T = TypeVar("T")
+
+
+class derived(Generic[T]):
+    """A property that gives way to an attribute of its name, which a user's subclass may set."""
+
+    def __init__(self, get: Callable[[Any], T]) -> None:
+        self._get, self.__doc__ = get, get.__doc__
+
+    @overload
+    def __get__(self, instance: None, owner: type) -> Self: ...
+    @overload
+    def __get__(self, instance: object, owner: type) -> T: ...
+    def __get__(self, instance: object, owner: type) -> Any:
+        return self if instance is None else self._get(instance)
 
 
 class Report:
@@ -36,7 +52,7 @@ class Report:
                 texts.append(str(message) if type(message) is Message else message)
         return errors
 
-    @property
+    @derived
     def codes(self) -> ByKey:
         """The same as ``errors``, with a stable code such as ``"required"`` for each message."""
         return {key: list(map(code_of, each)) for key, each in messages_of(self).items()}
@@ -46,6 +62,13 @@ def set_messages(report: Report, messages: ByKey) -> None:
     """Give a report its errors, as they were raised."""
     report._messages = messages
     vars(report).pop("errors", None)
+    if type(report).errors is not Report.errors:  # a subclass's own would hide them
+        report.errors = translated(messages)
+
+
+def has_messages(report: Report) -> bool:
+    """Whether its ``errors`` has any, which this tells without translating them."""
+    return bool(vars(report).get("errors", report._messages))
 
 
 def messages_of(report: Report) -> ByKey:

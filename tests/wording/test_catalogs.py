@@ -111,3 +111,10 @@ def test_the_command_prints_a_catalog_to_fill_in(tmp_path, own):
     assert {each.id for each in pofile.read_po(io.StringIO(printed))} == {"", *DEFINED}
     write(own, "nl", printed.replace(f'{REQUIRED}msgstr ""', f'{REQUIRED}msgstr "Vereist."'))
     assert asking(int, new_app(tmp_path))(NOTHING, "nl").only[1] == "Vereist."
+
+
+def test_a_catalog_outside_lc_messages_is_refused(tmp_path, own):
+    (own / "nl").mkdir(parents=True)
+    (own / "nl" / "valueproviders.po").write_text(f'{REQUIRED}msgstr "Nodig."')
+    with pytest.raises(DeclarationError, match=r"Move it into .*LC_MESSAGES"):
+        asking(int, new_app(tmp_path))(NOTHING, "nl")

@@ -106,3 +106,13 @@ def test_every_type_that_pydantic_has_and_we_translate_fills_its_placeholders():
         code, text = asking(failing(error))(document({"a": 1})).only
         assert (code, "{" in text) == (BY_TYPE[name].code, False)
         assert text != error.message(), name
+
+
+@pytest.mark.parametrize(
+    ("choices", "listed"),
+    [(Literal["a or b"], "'a or b'"), (Literal[1, "it's", "b or c"], "1, \"it's\", 'b or c'")],
+)
+def test_pydantics_choices_are_listed_as_they_are_to_be_sent(choices, listed):
+    model = pydantic.create_model("Model", a=(choices, ...))
+    said = asking(model)({"method": "POST", "json": {"a": "z"}})
+    assert said.only[1] == f"Muss einer dieser Werte sein: {listed}."

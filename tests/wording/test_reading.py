@@ -123,3 +123,28 @@ def test_an_error_that_passes_through_a_binder_keeps_its_code(app, text, read):
 
     said = asking(Annotated[int, BindWith(binder)], app)(query("x=5"))
     assert said.only == ("out_of_range", text)
+
+
+def test_a_subclass_may_have_attributes_of_these_names():
+    class Taken(BindingError):
+        errors = None
+
+        def __init__(self):
+            super().__init__(errors={"title": "It is taken."})
+            self.codes, self.description_code = [17], 4
+
+    error = Taken()
+    assert error.get_response().json["errors"] == {"title": ["It is taken."]}
+    assert (error.codes, error.description_code) == ([17], 4)
+
+
+@pytest.mark.parametrize(("errors", "is_valid"), [({"a": None}, False), (None, True), ([], True)])
+def test_a_state_is_valid_while_its_errors_are_empty_whatever_they_were_set_to(errors, is_valid):
+    state = ModelState()
+    state.errors = errors
+    assert state.is_valid is is_valid
+
+
+def test_the_html_page_names_its_language(error, text):
+    page = error.get_body({"HTTP_ACCEPT": "text/html"})
+    assert f"<html lang={'de' if text == GERMAN else 'en'}>" in page

@@ -69,6 +69,8 @@ def _own(app: Flask) -> Iterator[Catalogs]:
 
 
 def _in_directory(directory: Path) -> Catalogs:
+    for path in directory.glob(f"*/{DOMAIN}.[pm]o"):
+        raise _broken(path, f"It is not read there. Move it into {path.with_name('LC_MESSAGES')}.")
     # A .po file outranks the .mo beside it, which may be stale.
     found = (directory.glob(f"*/LC_MESSAGES/{DOMAIN}.{ending}") for ending in ("mo", "po"))
     paths = {path.parents[1].name: path for each in found for path in sorted(each)}

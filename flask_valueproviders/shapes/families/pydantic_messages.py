@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 from ...wording import stock, values
@@ -60,6 +61,7 @@ _PLACEHOLDERS = {
     "expected_version": "version",
     "error": "reason",
 }
+_QUOTED_OR = re.compile(r"""('(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*")| or """)
 # pydantic raises these as a user would, with a type and a text of their own.
 _WRITTEN_IN_PYTHON = {
     "value is not a valid email address: ": stock.NOT_EMAIL,
@@ -85,5 +87,5 @@ def _with_context(message: Message, text: str, context: dict[str, Any]) -> Messa
         return message.written_as(text)
     params = {_PLACEHOLDERS[key]: str(context[key]) for key in context if key in _PLACEHOLDERS}
     if "choices" in params:  # "'a', 'b' or 'c'"
-        params["choices"] = ", ".join(params["choices"].rsplit(" or ", 1))
+        params["choices"] = _QUOTED_OR.sub(lambda found: found[1] or ", ", params["choices"])
     return message.written_as(text, **params) if params else worded(text, message.code)
