@@ -16,7 +16,7 @@ from ..wire.limits import Limits
 from .layout import Slot
 from .paths import is_within
 from .providers.base import Layered, OptionsProvider
-from .tree import Item, Level, item_of
+from .tree import Item, Level, as_one_value, item_of
 from .values import Raw, reads_locale
 
 
@@ -65,6 +65,8 @@ class Holdings:
         levels = [each for each in levels if _in_form(each.items)] or levels
         levels = levels if slot.shape.is_container else levels[:1]
         items = [item for level in levels for item in level.items]
+        if not (self._provider.from_request or self._provider.client_controlled):
+            items = list(map(as_one_value, items))
         return levels[0].spelling if levels else slot.path, _in_form(items) or items
 
     def _path_of(self, slot: Slot) -> Path:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -84,7 +84,7 @@ class Mount:
         provider = self.provider
         try:
             self.user = provider.user_id(request)
-            self.read(request)
+            self._read(request)
         except Exception as error:
             self.failure = error
             self.is_unread = self.missed_values
@@ -93,7 +93,7 @@ class Mount:
                 trace = not isinstance(error, ValueError)
                 current_app.logger.warning("%r was skipped: %s", provider, error, exc_info=trace)
 
-    def read(self, request: Request) -> None:
+    def _read(self, request: Request) -> None:
         """Read the provider, and raise if that fails."""
         provider = self.provider
         self.is_enabled = provider.enabled(request)
@@ -102,6 +102,10 @@ class Mount:
             holdings = Holdings(provider, loaded, self._limits)
             self.exists = provider.exists(request, loaded)
             self.holdings = holdings
+
+    def take(self, loaded: Mapping[str, Any]) -> None:
+        """Hold values that were loaded only to be read."""
+        self.holdings = Holdings(self.provider, loaded, self._limits)
 
     @property
     def missed_values(self) -> bool:
@@ -216,7 +220,7 @@ class Mount:
 
     def _read_again(self, request: Request) -> None:
         """Even a value that owes nothing to the failed read must replace the right keys."""
-        self.read(request)
+        self._read(request)
         self.is_unread = False
         if not self.is_enabled:
             raise RuntimeError("It is not enabled in this request.") from self.failure

@@ -31,6 +31,22 @@ def item_of(tail: Path, value: Any, key: str, priority: int | None = None) -> It
     return Item(tail, value, key, priority)
 
 
+def as_one_value(item: Item) -> Item:
+    """The item with no ``Prioritized`` within its value. The highest of those counts for it all."""
+    priorities: list[int] = []
+
+    def bare(value: Any) -> Any:
+        if isinstance(value, Prioritized):
+            priorities.append(value.priority)
+            return bare(value.value)
+        if isinstance(value, Mapping):
+            return {key: bare(each) for key, each in value.items()}
+        return type(value)(map(bare, value)) if type(value) in (list, tuple) else value
+
+    value = bare(item.value)
+    return item._replace(value=value, priority=max(priorities)) if priorities else item
+
+
 class Level:
     """One position in what a provider loaded, with the ``items`` at or beneath it.
 

@@ -147,7 +147,7 @@ class Computed(Attribute):
 
 
 @pytest.mark.parametrize("base", [Default, ClassValue, SetByConstructor, Factory, Computed])
-def test_what_has_a_value_of_its_own_keeps_it(app, ext, store, base):
+def test_what_has_a_value_of_its_own_keeps_it(app, ext, store, base, caplog):
     class PagesController(base):
         shared: ClassVar[Prefs]
         never: Annotated[Prefs, BindNever()]
@@ -158,6 +158,37 @@ def test_what_has_a_value_of_its_own_keeps_it(app, ext, store, base):
     ext.map_controllers(app, PagesController)
     assert app.test_client().get("/pages?theme=dark&page_size=x").json == ["sepia", False, False]
     assert store.loads == 0
+    assert not caplog.records
+
+
+class NoneAttribute(Controller):
+    prefs: Prefs = None
+
+
+class NoneArgument(Controller):
+    def __init__(self, prefs: Prefs | None = None):
+        self.prefs = prefs
+
+
+@dataclass
+class NoneField(Controller):
+    prefs: Prefs | None = None
+
+
+class NoneOnPurpose(Controller):
+    prefs: Annotated[Prefs | None, BindNever()] = None
+
+
+@pytest.mark.parametrize("base", [NoneAttribute, NoneArgument, NoneField, NoneOnPurpose])
+def test_a_default_of_none_stays_and_set_up_says_so(app, ext, store, base, caplog):
+    class PagesController(base):
+        def index(self):
+            return repr(self.prefs)
+
+    ext.map_controllers(app, PagesController)
+    assert app.test_client().get("/pages?theme=dark").text == "None"
+    warned = [each for each in caplog.messages if "'PagesController': 'prefs'" in each]
+    assert len(warned) == (0 if base is NoneOnPurpose else 1)
 
 
 def test_a_value_that_a_helper_of_the_constructor_sets_stays(app, ext, store):

@@ -1,14 +1,19 @@
 """`options.get(cls, user=id)`, in a job and in another visitor's request."""
 
+import json
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import ContextVar
 from dataclasses import asdict, replace
 from uuid import UUID
 
 import pytest
-from flask import g, request, session
+from flask import g, has_app_context, has_request_context, request, session
+from flask.ctx import AppContext
 from flask_login import current_user
 from flask_sqlalchemy import SQLAlchemy
 from sqlalchemy import text
 from sqlalchemy.exc import DBAPIError
+from werkzeug.local import LocalProxy
 
 from flask_valueproviders.options import (
     ClaimsProvider,
@@ -17,6 +22,7 @@ from flask_valueproviders.options import (
     OptionsProvider,
     RequestProvider,
     SQLAlchemyProvider,
+    no_request,
 )
 from tests.options.parts import DEFAULTS, Prefs, User, add_login
 from tests.options.test_contract import provider_in_the_manual
@@ -167,7 +173,87 @@ def test_a_provider_that_reads_the_visitor_is_left_out(
     assert "Own('UI') is left out" in record.getMessage()
 
 
-@pytest.mark.parametrize("user", [User("7"), object(), b"7", True, ["7"]])
+def test_a_provider_that_asks_for_the_id_but_loads_the_visitor_is_left_out(app, options, caplog):
+    class Own(OptionsProvider):
+        def enabled(self, request):
+            return self.user_id(request) is not None
+
+        def load(self, request):
+            return {"message": g.name}
+
+    options.providers.append(Own("UI"))
+    with app.test_request_context():
+        g.name = "alice"
+        assert options.get(Prefs, user=7).message == "Hello"
+    assert "Own('UI') is left out" in caplog.text
+
+
+def test_a_provider_that_fails_before_it_asks_for_the_id_is_an_error(app, options, tmp_path):
+    class Own(OptionsProvider):
+        def load(self, request):
+            return json.loads((tmp_path / "gone.json").read_text())[self.user_id(request)]
+
+    options.providers.append(Own("UI"))
+    with app.app_context(), pytest.raises(FileNotFoundError):
+        options.get(Prefs, user=7)
+
+
+class Echo(OptionsProvider):
+    def load(self, request):
+        return {"message": self.user_id(request)}
+
+
+def test_a_command_and_a_thread_read_a_named_user(app, options):
+    options.providers.append(Echo("UI"))
+    app.cli.command("mail")(lambda: print(options.get(Prefs, user=7).message))
+    assert app.test_cli_runner().invoke(args=["mail"]).output == "7\n"
+
+    def job(user):
+        with app.app_context():
+            return options.get(Prefs, user=user).message
+
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(job, range(20))) == list(map(str, range(20)))
+
+
+@pytest.mark.parametrize("is_one_variable", [False, True])
+def test_only_the_request_is_hidden_and_nothing_is_torn_down_early(
+    app, options, monkeypatch, is_one_variable
+):
+    if is_one_variable:  # as from Flask 3.2 on, where the app context goes with the request
+        monkeypatch.setattr(no_request, "has_request_context", has_app_context)
+    tenant, events = ContextVar("tenant"), []
+
+    class Own(OptionsProvider):
+        def load(self, request):
+            g.setdefault("connection", "opened")
+            assert is_one_variable or not has_request_context()
+            return {"message": f"{self.user_id(request)} {tenant.get()} {g.shop}"}
+
+    @app.get("/other")
+    def other():
+        g.shop, _ = "tea", tenant.set("acme")
+        events.extend(options.get(Prefs, user=each).message for each in (7, 8))
+        return request.path
+
+    options.providers.append(Own("UI"))
+    app.teardown_appcontext(lambda error: events.append(g.get("connection")))
+    assert app.test_client().get("/other").text == "/other"
+    assert events[:3] == ["7 acme tea", "8 acme tea", "opened"]
+    has_spare = is_one_variable or hasattr(AppContext, "has_request")
+    assert events[3:] == [None] * has_spare
+
+
+class Account:
+    id = 7
+
+    def __str__(self):
+        return "Ann"
+
+
+@pytest.mark.parametrize(
+    "user", [User("7"), Account(), LocalProxy(lambda: None), object(), b"7", True, ["7"]]
+)
 def test_what_is_no_id_is_refused(app, options, user):
     with app.app_context(), pytest.raises(TypeError, match="takes a user's id"):
         options.get(Prefs, user=user)

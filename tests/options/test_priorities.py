@@ -1,5 +1,7 @@
 """A provider can give one entry a priority of its own."""
 
+from dataclasses import dataclass
+
 import pytest
 
 from flask_valueproviders.errors import DeclarationError
@@ -84,3 +86,17 @@ def test_a_priority_that_could_not_apply_is_refused(client, options, priorities,
 def test_swapped_arguments_are_refused():
     with pytest.raises(TypeError, match="whole number"):
         Prioritized(5, "dark")
+
+
+def test_a_priority_within_a_list_or_a_dict_counts_for_the_whole_entry(app, options):
+    @dataclass
+    class Table:
+        widths: dict[str, int]
+        columns: list
+
+    options.add(Table, "Table")
+    locked = {"widths": {"a": Prioritized(1, 9), "b": 2}, "columns": ["a", Prioritized("b", 9)]}
+    app.config["Table"] = locked
+    options.providers += [ConfigProvider("Table"), RequestProvider("Table", priority=1)]
+    with app.test_request_context("/?widths.a=5&columns=c"):
+        assert options.get(Table) == Table({"a": 1, "b": 2}, ["a", "b"])

@@ -15,7 +15,7 @@ from ...binding.views import view_class_of
 from ...errors import DeclarationError
 from ...shapes.binders import Binders
 from ..changes import impossible_changes
-from ..controllers.areas import qualify_namesakes
+from ..controllers.areas import late_blueprints, qualify_namesakes
 from ..controllers.attributes import add_listed_filters
 from ..controllers.classes import Controller
 from ..controllers.routing import Routing
@@ -99,6 +99,7 @@ class Application:
         #: Whether the app has anything more to do for a request than it had.
         self.changes_app = self._install(app, views)
         self._views = dict(app.view_functions)
+        self._blueprints = set(app.blueprints)
         self._rules = set(map(id, app.url_map.iter_rules()))
         note_read(facts(model).sources)
         for node in {*walk(model), *facts(model).discovered}:
@@ -131,7 +132,8 @@ class Application:
             if not any(layer is known for layer in closure_of(view)):
                 late.append(endpoint)
         fix = "Register it earlier, and make map_controllers() the last step of set-up."
-        return [str(TooLate(f"View {name!r} was added", fix)) for name in dict.fromkeys(late)]
+        views = [str(TooLate(f"View {name!r} was added", fix)) for name in dict.fromkeys(late)]
+        return [*views, *late_blueprints(self.model, self._blueprints)]
 
 
 def joined(problems: Iterable[str]) -> DeclarationError:

@@ -178,6 +178,13 @@ def _add_class(
     construction = Construction(cls, facts(model).binders)
     facts(controller).inputs = [each.declaration.name for each in construction.inputs]
     facts(model).problems += construction.problems
+    for name in construction.left_none:
+        facts(model).app.logger.warning(
+            "Controller %r: %r is annotated with an options class, but stays None, since what has a"
+            " default is not injected. Remove its '= None', or else mark it BindNever().",
+            cls.__name__,
+            name,
+        )
     with noting_problems(model):
         refuse_constructed_decorators(cls)
     for name, method in classes.action_methods(cls).items():

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from typing import TypeVar
 
 from ...errors import DeclarationError
+from ..frozen import TooLate
 from ..marks import items_of, marked, marks_on
 from ..model import ApplicationModel, facts, full_name
 from ..node_facts import MarkGroups
@@ -34,7 +35,7 @@ def area(name: str) -> Callable[[C], C]:
         class UsersController(Controller):
             def index(self): ...  # GET /admin/users, with the endpoint admin.users.index
 
-    If the app has a blueprint of that name, its hooks, error handlers and guards apply.
+    If the app has a blueprint of that name already, its hooks, error handlers and guards apply.
 
     Raises ``DeclarationError`` unless ``name`` is made of letters, digits, ``_`` and ``-``, and is
     the only area of a subclass of ``Controller``.
@@ -81,3 +82,15 @@ def qualify_namesakes(model: ApplicationModel) -> None:
                     f" {package!r}, and Flask would run the hooks of the blueprint {first!r} for"
                     f" them. If that is meant, give it @area({first!r}); if not, rename one."
                 )
+
+
+def late_blueprints(model: ApplicationModel, known: Collection[str]) -> Iterator[str]:
+    """An error for each blueprint, not among the ``known``, that is named like an area.
+
+    It may have no views of its own, and its guards would then be missed without a word.
+    """
+    areas = {facts(each).qualifier.partition(".")[0] for each in model.controllers}
+    for name in facts(model).app.blueprints:
+        if name in areas and name not in known:
+            what = f"The blueprint {name!r}, which leads controllers' endpoints, was registered"
+            yield str(TooLate(what, "Register it before map_controllers()."))

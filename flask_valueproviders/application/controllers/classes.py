@@ -154,9 +154,10 @@ def refuse_blueprint(app: object) -> None:
     if isinstance(app, Blueprint):
         raise DeclarationError(
             f"map_controllers() was given the blueprint {app.name!r}, but needs the app: it checks"
-            " all the app's routes together. Register the blueprint, put"
+            " all the app's routes together. Register the blueprint on the app, put"
             f" @area({app.name!r}) on its controllers, and call map_controllers(app, ...) last."
             f" They then answer beneath /{app.name}, with the blueprint's hooks and guards."
+            " For another prefix than that, give them a @route that starts with '/'."
         )
 
 

@@ -56,12 +56,14 @@ class Construction:
     """How the instances of one controller are made: its ``inputs``, or else its ``problems``.
 
     A dependency goes only where there is no value otherwise: not to a name that has a default, and
-    not to an attribute that the constructor sets.
+    not to an attribute that the constructor sets. ``left_none`` lists the names that go without one
+    because their default is ``None``, which may not be meant.
     """
 
     def __init__(self, cls: type[Controller], binders: Binders) -> None:
         self.cls = cls
         self.problems: list[str] = []
+        self.left_none: list[str] = []
         self._binders = binders
         self._written = {
             name: annotation
@@ -125,8 +127,9 @@ class Construction:
         found = self._input(Declaration(name, annotation, default))
         if found is None or found.dependency is None:
             return found
-        has_value = default is not missing or name in self._parameters
-        return None if has_value or constructor_sets(self.cls, name) else found
+        if name in self._parameters or constructor_sets(self.cls, name):
+            return None
+        return self._unless_it_has_a_value(found)
 
     def _argument(self, parameter: inspect.Parameter) -> Input:
         declaration = Declaration(parameter.name, self._annotation_of(parameter))
@@ -146,7 +149,14 @@ class Construction:
             return None  # it has a value, so its type may exist only for type checkers
         declaration = Declaration(parameter.name, annotation, parameter.default)
         found = self._input(declaration, is_argument=True)
-        return found if found and found.dependency is None else None
+        return found and self._unless_it_has_a_value(found)
+
+    def _unless_it_has_a_value(self, found: Input) -> Input | None:
+        if found.dependency is None or found.declaration.default is missing:
+            return found
+        if found.declaration.default is None:
+            self.left_none.append(found.declaration.name)
+        return None
 
     def _annotation_of(self, parameter: inspect.Parameter) -> Any:
         cls, written = self.cls, parameter.annotation

@@ -124,6 +124,13 @@ def test_a_blueprint_named_like_the_area_lends_its_hooks_handlers_and_guards(app
     assert client.get("/users?tea").text.startswith("users.index")
 
 
+def test_an_areas_blueprint_that_comes_too_late_to_guard_it_is_an_error(app, ext):
+    ext.map_controllers(app, users(area("admin")))
+    app.register_blueprint(authorize(Blueprint("admin", __name__)))
+    with pytest.raises(DeclarationError, match=r"blueprint 'admin'.*before map_controllers"):
+        app.test_client().get("/admin/users")
+
+
 @pytest.mark.parametrize(
     ("misuse", "message"),
     [
