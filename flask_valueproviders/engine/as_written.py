@@ -6,9 +6,12 @@ drop-in must give marshmallow's own results, so it works on the originals and ch
 
 from __future__ import annotations
 
+import dis
 from collections.abc import Callable
+from functools import lru_cache
 from inspect import isclass
 from operator import attrgetter
+from types import CodeType, FunctionType, MethodType
 from typing import Any
 
 from marshmallow import Schema, fields
@@ -26,10 +29,12 @@ _SCHEMA_STEPS = ("load", "_do_load", "_deserialize")
 _steps_of = attrgetter(*_SCHEMA_STEPS)
 _STOCK_STEPS = tuple(_stock(Schema, name) for name in _SCHEMA_STEPS)
 _HANDLE_ERROR = _stock(Schema, "handle_error")
+_LATER_HOOKS = ("validates", "validates_schema", "post_load")
 _DESERIALIZE = _stock(fields.Field, "deserialize")
 _FIELDS = [each for each in vars(fields).values() if isclass(each)]
 _CONVERTERS = {_stock(cls, "_deserialize") for cls in _FIELDS} - {None}
 _INNER_STEPS = ("_validate", "_validate_missing", "_validated", "_format_num", "_load")
+_STOCK_INNER_STEPS = {_stock(cls, name) for cls in _FIELDS for name in _INNER_STEPS} - {None}
 
 
 def is_stock_schema(schema: Any) -> bool:
@@ -48,9 +53,29 @@ def has_hooks(schema: Schema) -> bool:
     return type(schema).handle_error is not _HANDLE_ERROR or "handle_error" in vars(schema)
 
 
-def has_pre_load(schema: Schema) -> bool:
-    """Whether a hook runs before the schema's fields."""
-    return bool(schema._hooks["pre_load"])
+def hooks_can_wait(schema: Schema) -> bool:
+    """Whether many rows may be converted before the first one's hooks run.
+
+    They may not if a hook comes before the fields, or uses ``self``, and so could change them.
+    """
+    hooks = schema._hooks
+    names = [each[0] for tag in _LATER_HOOKS for each in hooks[tag]]
+    methods = [getattr(schema, name) for name in (*names, "handle_error")]
+    return not hooks["pre_load"] and all(map(_ignores_self, methods))
+
+
+def _ignores_self(method: Any) -> bool:
+    is_plain = type(method) is MethodType and type(method.__func__) is FunctionType
+    return is_plain and not _uses_first_argument(method.__func__.__code__)
+
+
+@lru_cache(maxsize=256)  # classes that are made for each request share their methods' code
+def _uses_first_argument(code: CodeType) -> bool:
+    if not code.co_argcount or "__class__" in code.co_freevars:  # *args, or super()
+        return True
+    # One instruction may load two variables.
+    used = (each.argval for each in dis.get_instructions(code) if each.opcode not in dis.hasconst)
+    return any(code.co_varnames[0] in (x if type(x) is tuple else (x,)) for x in used)
 
 
 def is_stock_field(field: Any) -> bool:
@@ -66,9 +91,17 @@ def is_stock_field(field: Any) -> bool:
 
 def is_stock_throughout(field: Any) -> bool:
     """Like ``is_stock_field``, but also of the methods that those two call."""
-    cls, held = type(field), vars(field)
-    steps = (name for name in _INNER_STEPS if hasattr(cls, name))
-    return is_stock_field(field) and all(name not in held and _stock(cls, name) for name in steps)
+    cls = type(field)
+    return (
+        is_stock_field(field)
+        and vars(field).keys().isdisjoint(_INNER_STEPS)
+        and _STOCK_INNER_STEPS.issuperset(_inner_steps_getter(cls)(cls))
+    )
+
+
+@lru_cache(maxsize=64)
+def _inner_steps_getter(cls: type) -> Callable[[type], tuple[Any, ...]]:
+    return attrgetter(*(name for name in _INNER_STEPS if hasattr(cls, name)))
 
 
 #: Gives a field's function of a value, its key and the data around it, which converts the value.

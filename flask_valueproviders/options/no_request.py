@@ -61,7 +61,7 @@ def _spare_app_context() -> Context:
         variables.run(spare.push)
         setattr(g, _SPARE, (variables, spare, spare.g))
         appcontext_tearing_down.connect(_end_spare, spare.app)
-        spare.g = g._get_current_object()  # type: ignore[attr-defined]
+        spare.g = g._get_current_object()
     return getattr(g, _SPARE)[0]  # type: ignore[no-any-return]
 
 

@@ -27,7 +27,7 @@ from ..scalars.usual import USUAL
 Column = list[Any]
 
 #: Shorter lists load sooner one value at a time.
-_LEAST_ROWS = 6
+LEAST_ROWS = 6
 _MISSING = type(missing)
 _SENT_TYPES = frozenset((str, int, float, bool, list, dict))
 _COLLECTIONS = (list, tuple, set, frozenset, dict, range)
@@ -50,7 +50,7 @@ def nested_options(field: Any, partial: Any) -> tuple[Any, str]:
 
 
 def _attempt(load: Callable[..., Column], by: Any, values: Column, *options: Any) -> Column | None:
-    if len(values) < _LEAST_ROWS:
+    if len(values) < LEAST_ROWS:
         return None
     try:
         return load(by, values, *options)

@@ -14,7 +14,7 @@ from ..providers.nesting import Unread, build_tree
 from ..wire.json_text import check_document
 from ..wire.keys import parse_key
 from ..wire.limits import MAX_ITEMS, MAX_KEY_LENGTH, MAX_KEYS, Limits
-from .layouts import Entry, Items, Layout, fields_by_key, layout_of
+from .layouts import Delimited, Entry, Items, Layout, fields_by_key, layout_of
 
 
 class _Gathered(MultiDict[str, Any]):
@@ -72,11 +72,13 @@ def _gathered(sent: MultiDict[str, Any], proxy: Any, schema: Schema, limits: Lim
     for name, field in declared.items():
         prefixes, is_list = (f"{name}.", f"{name}["), name in proxy.multiple_keys
         keys = [key for key in free if key.startswith(prefixes) and key not in taken]
-        if not (name and keys) or (name in sent and not is_list):
+        if not (name and keys):
             continue
+        layout = layout_of(field, proxy.known_multi_fields)
+        if name in sent and not (is_list or isinstance(layout, Delimited)):
+            continue  # it has its one value, which a hook may read
         if type(branch := tree.get(parse_key(name)[0])) is Unread:
             branch.opened()  # this counts its levels
-        layout = layout_of(field, proxy.known_multi_fields)
         entries = _entries(sent, name, keys, layout)
         if entries and (isinstance(layout, Items) or not is_list):
             own: list[Entry] = [((), sent.getlist(name))] if name in sent else []

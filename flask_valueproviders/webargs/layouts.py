@@ -13,7 +13,7 @@ from webargs.fields import DelimitedFieldMixin
 
 from ..binding.gather.rows import in_order
 from ..engine.own_code import converts_itself
-from ..wire.keys import Path, is_number, join_path
+from ..wire.keys import Path, is_number, join_path, parse_key
 
 #: What is left of a key beneath some field, and the values that were sent under that key.
 Entry = tuple[Path, list[Any]]
@@ -113,9 +113,10 @@ class Delimited(Items):
         self._delimiter = delimiter
 
     def build(self, entries: list[Entry]) -> Any:
-        if plain := [values[0] for path, values in entries if not path]:
+        plain = [values[0] for path, values in entries if not path][:1]
+        if not (nested := [each for each in entries if each[0]]):
             return plain[0]
-        items = super().build(entries)
+        items = [*filter(None, plain), *super().build(nested)]  # blank text is an empty list
         return self._delimiter.join(items) if all(type(each) is str for each in items) else items
 
 
@@ -167,21 +168,28 @@ class Members(Layout):
         declared = fields_by_key(self._field.schema)
         return {key: layout_of(field, self._multi) for key, field in declared.items()}
 
+    @cached_property
+    def _own_paths(self) -> list[tuple[Path, str]]:
+        """The members whose keys look nested themselves, as ``price[gte]`` does; longest first."""
+        paths = [(parse_key(key), key) for key in self._members]
+        return sorted((each for each in paths if len(each[0]) > 1), key=lambda each: -len(each[0]))
+
+    def _by_member(self, path: Path) -> Path:
+        for own, key in self._own_paths:
+            if path[: len(own)] == own and self._members[key].fits(path[len(own) :]):
+                return key, *path[len(own) :]
+        if path[0] in self._members and self._members[path[0]].fits(path[1:]):
+            return path
+        return (join_path(path[0], path[1:]),)
+
     def fits(self, path: Path) -> bool:
         return path in _OWN_VALUE or bool(path[0])
 
     def build(self, entries: list[Entry]) -> Any:
         if text := _own_values(entries):
             return text[0]  # for marshmallow to refuse, or a hook to read
-        members, taken, data = self._members, [], {}
-        for path, values in entries:
-            if path[0] in members and members[path[0]].fits(path[1:]):
-                taken.append((path, values))
-            else:
-                taken.append(((join_path(path[0], path[1:]),), values))
-        for key, group in _by_first_segment(taken).items():
-            data[key] = members.get(key, ONE_VALUE).build(group)
-        return data
+        groups = _by_first_segment([(self._by_member(path), values) for path, values in entries])
+        return {key: self._members.get(key, ONE_VALUE).build(each) for key, each in groups.items()}
 
 
 def fields_by_key(schema: Any) -> dict[str, Any]:

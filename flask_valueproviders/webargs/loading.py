@@ -23,13 +23,13 @@ from ..engine.as_written import (
     converter_of,
     field_loop_of,
     has_hooks,
-    has_pre_load,
+    hooks_can_wait,
     is_stock_field,
     is_stock_schema,
     load_around,
     validator_of,
 )
-from .columns import SCALAR_FIELDS, load_column, load_rows, nested_options
+from .columns import LEAST_ROWS, SCALAR_FIELDS, load_column, load_rows, nested_options
 from .layouts import fields_by_key
 
 _UNKNOWN_CHOICES = (RAISE, EXCLUDE, INCLUDE)
@@ -182,7 +182,9 @@ def _rows_awaiting_hooks(field: Any, rows: list[Any], partial: Any) -> list[Any]
     if field.validators or field.many or not rows or type(rows[0]) is not dict:
         return None
     schema = field.schema
-    if not is_stock_schema(schema) or schema.many or has_pre_load(schema) or not has_hooks(schema):
+    if not is_stock_schema(schema) or schema.many or not has_hooks(schema):
+        return None
+    if len(rows) < LEAST_ROWS or not hooks_can_wait(schema):
         return None
     return load_rows(schema, rows, *nested_options(field, partial))
 

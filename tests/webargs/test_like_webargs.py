@@ -10,7 +10,7 @@ import pytest
 from flask import Flask, Request
 from hypothesis import given
 from hypothesis import strategies as st
-from marshmallow import Schema, fields, pre_load
+from marshmallow import Schema, fields, post_load, pre_load, validate, validates_schema
 from webargs.flaskparser import FlaskParser
 from werkzeug.exceptions import HTTPException
 from werkzeug.test import create_environ
@@ -154,6 +154,33 @@ def test_each_kind_of_hook_runs_alike_on_a_long_list_of_rows(is_validated):
         schema = Schema.from_dict({"rows": rows, "lists": fields.List(rows)})()
         data = [{"a": 10**digits} for digits in range(12)]
         assert_alike(cases, schema, {"rows": data, "lists": [data[:2]] * 6})
+
+
+def raise_the_floor(schema, data, **_):
+    schema.fields["a"].validators = [validate.Range(min=data["a"])]
+    return data
+
+
+@pytest.mark.parametrize("hook", [post_load, validates_schema])
+@pytest.mark.parametrize(
+    "method",
+    [
+        lambda self, data, **_: raise_the_floor(self, data),
+        lambda self, data, **_: (lambda: raise_the_floor(self, data))(),
+        lambda *arguments, **_: raise_the_floor(*arguments),
+    ],
+)
+def test_later_rows_obey_a_hook_that_changes_its_schema(hook, method):
+    row = type("Row", (Schema,), {"a": fields.Integer(), "hook": hook(copy_of(method))})
+    request = Request.from_values(json={"rows": [{"a": a} for a in (1, 2, 3, 4, 5, 0, 9)]})
+    with pytest.raises(HTTPException) as refusal:
+        Parser().parse({"rows": fields.List(fields.Nested(row))}, request)
+    errors = refusal.value.data["messages"]["json"]
+    assert errors == {"rows": {5: {"a": ["Must be greater than or equal to 5."]}}}
+
+
+def copy_of(function):  # a hook's decorator marks the function itself
+    return type(function)(function.__code__, function.__globals__)
 
 
 BODIES = [

@@ -64,6 +64,10 @@ def parse(text, schema=Order, location="query", parser=None, **options):
         ("grid[0][]=1&grid[0][]=2&grid[1][0]=3", {"grid": [[1, 2], [3]]}),
         ("pair[1].qty=2&pair[0]=1", {"pair": (1, {"qty": 2})}),
         ("csv[]=1&csv[]=2,3", {"csv": [1, 2, 3]}),
+        ("csv=1,2&csv[]=3", {"csv": [1, 2, 3]}),
+        ("csv=&csv[0]=3", {"csv": [3]}),
+        ("parent.csv=1&parent.csv[]=2", {"parent": {"csv": [1, 2]}}),
+        ("parent.page.rows[0].qty=1&parent.page=2", {"parent": {"rows": [{"qty": 1}], "page": 2}}),
         ("line.sku=A&line[qty]=2&line[qty]=3", {"line": {"sku": "A", "qty": 2}}),
         ("line.tags=a&line.tags=b&line.sku=", {"line": {"sku": "", "tags": ["a", "b"]}}),
         ("lines[1][qty]=2&lines.0.tags[]=a", {"lines": [{"tags": ["a"]}, {"qty": 2}]}),
@@ -122,7 +126,7 @@ def test_keys_with_two_meanings_are_an_error(text, name, words):
     [
         *("IDS[]=1", "page[]=1", "page.size=1", "ids[not]=1", "ids[0][x]=1", "ids[][]=1"),
         *("ids[0=1", "ids..0=1", "ids.=1", "[ids]=1", "utm.source=x", "secret[]=x"),
-        *("line=x&line.qty=1", "csv=1&csv[]=2", "rates[a][b]=1", "line[][qty]=1"),
+        *("line=x&line.qty=1", "csv=1&csv[not]=2", "rates[a][b]=1", "line[][qty]=1"),
     ],
 )
 def test_a_key_that_no_field_has_a_place_for_is_treated_as_in_webargs(text, unknown):
@@ -138,6 +142,13 @@ def test_a_declared_key_is_read_as_it_stands():
     }
     loaded = parse("ids[]=1&filter[name]=a&filter[age]=2", declared)
     assert loaded == {"php": [1], "name": "a", "filter": {"age": "2"}}
+
+
+@pytest.mark.parametrize("key", ["filter[price][gte]", "filter.price[gte]", "filter.price.gte"])
+def test_a_nested_schemas_declared_key_may_have_brackets(key):
+    inner = {"least": fields.Integer(data_key="price[gte]")}
+    declared = {"filter": fields.Nested(inner, unknown="exclude")}
+    assert parse(f"{key}=5", declared) == {"filter": {"least": 5}}
 
 
 def test_is_multiple_and_known_multi_fields_decide_what_is_a_list():
