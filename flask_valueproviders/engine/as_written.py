@@ -91,7 +91,7 @@ def is_stock_field(field: Any) -> bool:
 
 def is_stock_throughout(field: Any) -> bool:
     """Like ``is_stock_field``, but also of the methods that those two call."""
-    cls = type(field)
+    cls: type = type(field)
     return (
         is_stock_field(field)
         and vars(field).keys().isdisjoint(_INNER_STEPS)

@@ -12,7 +12,6 @@ import math
 from collections.abc import Callable, Iterable
 from inspect import getattr_static
 from itertools import chain, islice, repeat
-from operator import itemgetter
 from types import NoneType
 from typing import Any
 from uuid import UUID
@@ -66,21 +65,17 @@ def _require(condition: Any) -> None:
 def _rows(schema: Schema, rows: Column, partial: Any, unknown: str) -> Column:
     _require(set(map(type, rows)) <= {dict} and schema.dict_class is dict and schema.load_fields)
     _require(partial is None or type(partial) is bool)
-    keys, names, columns, has_gaps = set(), [], [], False
+    loaded: Column = [{} for _ in rows]
+    keys = set()
     for name, field in schema.load_fields.items():
         keys.add(key := name if field.data_key is None else field.data_key)
-        names.append(field.attribute or name)
-        try:
-            values = list(map(itemgetter(key), rows))
-        except KeyError:
-            values, has_gaps = [row.get(key, missing) for row in rows], True
-        columns.append(_column(field, values, partial, may_lack=has_gaps))
-    _require("." not in "".join(names))
+        _require("." not in (attribute := field.attribute or name))
+        column = _column(field, [row.get(key, missing) for row in rows], partial, may_lack=True)
+        for row, value in zip(loaded, column, strict=True):
+            if value is not missing:
+                row[attribute] = value
     _require(unknown == EXCLUDE or (unknown in (RAISE, INCLUDE) and set().union(*rows) <= keys))
-    entries: Iterable[Any] = map(zip, repeat(names), zip(*columns, strict=True))
-    if has_gaps and any(_MISSING in map(type, column) for column in columns):
-        return [{name: value for name, value in row if value is not missing} for row in entries]
-    return list(map(dict, entries))
+    return loaded
 
 
 def _column(field: Any, values: Column, partial: Any, *, may_lack: bool = False) -> Column:
