@@ -27,6 +27,7 @@ from .wsgi import Request
 ROWS, AIM = 500, 0.25
 TITLE = f"A response of {ROWS} rich rows"
 BASELINE = "Schema.dump and jsonify"
+UNSORTED = "pydantic, sort_keys off"
 
 
 class Status(enum.Enum):
@@ -117,11 +118,13 @@ def _apps() -> dict[str, tuple[Flask, float | None]]:
         "dataclasses": (serialize(list[Invoice])(lambda: rows), AIM),
         "dataclasses, from dicts": (serialize(list[Invoice])(lambda: dicts), None),
         "pydantic models": (serialize(list[InvoiceModel])(lambda: models), None),
+        UNSORTED: (serialize(list[InvoiceModel])(lambda: models), AIM),
         "a schema with post_dump": (serialize(list[HookedSchema])(lambda: rows), None),
     }
     apps = {}
     for name, (view, aim) in views.items():
         ValueProviders(app := Flask(__name__))
+        app.json.sort_keys = name != UNSORTED  # type: ignore[attr-defined]
         app.add_url_rule("/", "rows", view)
         apps[name] = app, aim
     return apps

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
+from traceback import walk_tb
 from typing import Any
 
-from marshmallow import Schema
+from marshmallow import Schema, fields
 
 from .internals import overrides
 from .self_use import dump_may_change_fields
@@ -22,9 +23,29 @@ def dumps_in_own_way(schema: Schema) -> bool:
     return overrides(schema, Schema, "dump", "_serialize") or dump_may_change_fields(schema)
 
 
+def takes_rows(schema: Schema) -> bool:
+    """Whether its fields read the very objects that it is given."""
+    return not (has_hooks(schema, "pre_dump") or overrides(schema, Schema, "dump", "get_attribute"))
+
+
 def dump_field(field: Any, value: Any) -> Any:
     """What ``field`` writes for ``value``, also if it is a list's item and so has no name."""
     return field._serialize(value, field.name or "", None)
+
+
+def is_promised(schema: Schema, field: Any) -> bool:
+    """Whether what the schema dumps is meant to have the field."""
+    is_waived = schema.partial is True or field.name in (schema.partial or ())
+    return bool(field.required) and not is_waived
+
+
+def fields_at(error: Exception) -> list[str]:
+    """The fields that marshmallow's own loop was dumping when it raised, outermost first."""
+    frames = (frame for frame, _ in walk_tb(error.__traceback__))
+    loops = (each.f_locals for each in frames if each.f_code.co_qualname == "Schema._serialize")
+    # By type, so that nothing rests on what marshmallow names its variables.
+    found = (each for names in loops for each in names.values() if isinstance(each, fields.Field))
+    return [str(each.name) for each in found]
 
 
 def dump_around(schema: Schema, write_row: Callable[[Any], Any]) -> Callable[..., Any]:

@@ -16,6 +16,7 @@ from marshmallow import Schema, fields, missing
 
 from ..engine.annotations import TYPES, ClassField, FieldMaker
 from ..engine.chosen_schemas import FactoryField
+from ..engine.dumping import is_promised
 from ..engine.internals import dump
 from ..errors import DeclarationError
 from ..kinds.tags import (
@@ -54,12 +55,6 @@ ANY_MOMENT: Json = {
 def _is_always_written(attribute: Attribute) -> bool:
     may_be_unset = attribute.default is not missing and is_sentinel(attribute.default)
     return not (may_be_unset or attribute.is_omitted)
-
-
-def _is_sure(schema: Schema, field: Any) -> bool:
-    """Whether what the schema dumps is meant to have the field."""
-    is_waived = schema.partial is True or field.name in (schema.partial or ())
-    return bool(field.required) and not is_waived
 
 
 def _written_tag(model: Any, tag: str) -> str | None:
@@ -205,7 +200,9 @@ class Outputs:
             properties = {key: self._field(field) for key, field in dumped.items()}
             properties |= added or {}
             required = [
-                key for key in properties if key in (added or ()) or _is_sure(schema, dumped[key])
+                key
+                for key in properties
+                if key in (added or ()) or is_promised(schema, dumped[key])
             ]
             return {**object_of(properties, required), **class_description(type(schema))}
 

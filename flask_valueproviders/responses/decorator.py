@@ -7,7 +7,6 @@ import inspect
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
-from types import FunctionType
 from typing import Any, TypeVar, overload
 from weakref import WeakKeyDictionary
 
@@ -19,17 +18,19 @@ from marshmallow import missing
 from ..application.assembly.build import only_answering
 from ..application.controllers.classes import Controller, namespace_of
 from ..application.conventions import ActionConvention
+from ..application.guards.pipeline import INNERMOST
 from ..application.marks import closure_of, marked, wrapped_chain
 from ..application.model import ActionModel, facts, lineage, noting_problems
 from ..binding.views import layers
 from ..engine.annotations import blamed_on
 from ..errors import DeclarationError
-from ..integration.app_state import AppState
 from ..providers.state import APP_STATE_KEY
 from ..shapes.binders import NO_BINDERS
 from ..shapes.hints import UNANNOTATED, Namespace, annotations_of, local_names, resolve
 from .contract import Contract
+from .extension_check import needing_extension
 from .replies import is_page_text, is_response, replies_of, resolve_returned
+from .wrappers import is_class_view, wrappers_around
 
 Holder = TypeVar("Holder", bound=Scaffold | type[Controller] | type[View])
 
@@ -93,10 +94,7 @@ class Serialize(ActionConvention):
         if not _holds_views(target):
             return _SerializedView(target, self).wrapper
         self._refuse_arguments()
-        if isinstance(target, Scaffold):
-            hooks = target.before_request_funcs.setdefault(None, [])
-            hooks += [] if _require_extension in hooks else [_require_extension]
-        return marked(target, _Everywhere(self.namespace))
+        return marked(needing_extension(target), _Everywhere(self.namespace))
 
     def apply(self, model: ActionModel) -> None:
         self._refuse_arguments()
@@ -131,10 +129,16 @@ class _Everywhere(ActionConvention):
         with noting_problems(root), blamed_on(f"{label}, its response"):
             returns = _returns(function, namespace)
             if any(_is_data(each.body) for each in replies_of(returns)):
-                binders = _binders_of(facts(root).app)
-                contract = Contract(label, returns, namespace, binders, keeps_text=True)
-                model.properties[Contract] = contract
+                contract = model.properties[Contract] = Contract(
+                    label,
+                    returns,
+                    namespace,
+                    _binders_of(facts(root).app),
+                    keeps_text=True,
+                    wrappers=wrappers_around(model.function, facts(model).view_function),
+                )
                 model.filters.append(writing := functools.partial(_wrapped, lambda: contract))
+                setattr(writing, INNERMOST, True)
                 only_answering.add(writing)
 
     def __repr__(self) -> str:
@@ -175,12 +179,8 @@ class _SerializedView(ActionConvention):
         options, function = self._options, _as_written(self._function)
         namespace, model = {**more_names, **options.namespace}, options.model
         with blamed_on(f"{self._label}, its response"):
-            try:
-                returns = _returns(function, namespace)
-            except DeclarationError:
-                if model is missing:
-                    raise
-                returns = UNANNOTATED  # it may name a row's class, for type checkers alone
+            read = _returns if model is missing else _returns_of_any_row
+            returns = read(function, namespace)
             if isinstance(model, str):
                 model = resolve(model, getattr(function, "__globals__", {}), namespace)
             self._contracts[app] = contract = Contract(
@@ -190,6 +190,7 @@ class _SerializedView(ActionConvention):
                 _binders_of(app),
                 model=model,
                 status=options.status,
+                wrappers=() if _serialized_in(self._function) else wrappers_around(self._function),
             )
         return contract
 
@@ -220,10 +221,7 @@ def _holds_views(target: Any) -> bool:
     """Whether it is an app, a blueprint, a class of views, or what ``as_view`` makes of one."""
     if isinstance(target, type):
         return issubclass(target, Controller | View)
-    codes = (each.__code__ for each in wrapped_chain(target) if type(each) is FunctionType)
-    return isinstance(target, Scaffold) or any(
-        c.co_qualname.startswith("View.as_view.") for c in codes
-    )
+    return isinstance(target, Scaffold) or any(map(is_class_view, wrapped_chain(target)))
 
 
 def _serialized_in(function: Any) -> bool:
@@ -241,6 +239,20 @@ def _returns(function: Any, namespace: Namespace) -> Any:
     return resolve_returned(written, getattr(function, "__globals__", {}), namespace)
 
 
+def _returns_of_any_row(function: Any, namespace: Namespace) -> Any:
+    """Like ``_returns``, where a row's class may have been imported for type checkers alone."""
+    try:
+        return _returns(function, namespace)
+    except DeclarationError as error:
+        name = getattr(error.__context__, "name", None)
+        if name is None or name in namespace:
+            return UNANNOTATED
+    try:
+        return _returns_of_any_row(function, {**namespace, name: list})
+    except (AttributeError, TypeError):  # the name was a module's
+        return UNANNOTATED
+
+
 def _is_data(annotation: Any) -> bool:
     is_opaque = is_response(annotation) or (annotation is Any)
     return not (is_opaque or is_page_text(annotation))
@@ -254,8 +266,3 @@ def _local_names_of(action: ActionModel) -> Namespace:
 def _binders_of(app: Flask) -> Any:
     app_state = app.extensions.get(APP_STATE_KEY)
     return NO_BINDERS if app_state is None else app_state.binders()
-
-
-def _require_extension() -> None:
-    # Only the extension applies conventions. Without it, undeclared fields would leave.
-    AppState.of(current_app, "serialize() on an app or a blueprint")

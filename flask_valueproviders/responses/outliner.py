@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import abc
 from functools import singledispatchmethod
-from typing import Any, get_args, get_origin
+from typing import Any, TypeVar, get_args, get_origin
 
 from marshmallow import fields, missing
 
@@ -27,7 +27,7 @@ from ..shapes.markers import marks_of
 from ..shapes.sentinels import is_sentinel
 from . import outlines
 from .outlines import Outline, Part
-from .pydantic_types import adapter_for, is_pydantics
+from .pydantic_types import adapter_for, is_pydantics, would_not_bind_back
 
 _STREAMS = (abc.Iterator, abc.Generator)
 _TEXT = {"type": "string"}
@@ -52,8 +52,10 @@ class Outliner:
         if not field.metadata.get(TYPES):
             return self._given(field)
         if is_pydantics(declared := field.metadata[TYPES][-1]):
-            self._refuse_load_only(field, [])
-            return outlines.Pydantic(field, get_origin(declared) or declared, adapter_for(declared))
+            cls, adapter = get_origin(declared) or declared, adapter_for(declared)
+            if not would_not_bind_back(cls, adapter):
+                self._refuse_load_only(field, [])
+                return outlines.Pydantic(field, cls, adapter)
         return self._made(field, declared)
 
     def _given(self, field: Any) -> Outline:
@@ -78,6 +80,8 @@ class Outliner:
         cls, handover = get_origin(declared) or declared, handover_of(field)
         if declared in (Any, object):
             return outlines.Untyped(field)
+        if isinstance(declared, TypeVar):
+            raise DeclarationError("Its class is generic. Give it a type, as in Page[Product].")
         if cls in _STREAMS:
             return outlines.Items(field, self.outline(next(iter(get_args(declared)), Any)))
         if handover and handover.unwrap:  # only its library knows its form
@@ -172,7 +176,7 @@ class Outliner:
                 "It is load_only, but pydantic writes the model around it and would send it."
                 " Mark it Field(exclude=True), or answer with a model that lacks it."
             )
-        for each in _fields_within(field):
+        for each in fields_within(field):
             self._refuse_load_only(each, seen)
         if isinstance(field, ClassField) and field.cls not in seen:
             seen.append(field.cls)
@@ -202,10 +206,10 @@ def _is_withheld(model: ClassField, attribute: Attribute) -> bool:
 
 def _is_load_only(field: Any) -> bool:
     is_marked = field.load_only or field.metadata.get("load_only")
-    return bool(is_marked) or any(map(_is_load_only, _fields_within(field)))
+    return bool(is_marked) or any(map(_is_load_only, fields_within(field)))
 
 
-def _fields_within(field: Any) -> list[Any]:
+def fields_within(field: Any) -> list[Any]:
     """The fields of a collection's items, or of a union's members."""
     items = filter(None, (getattr(field, name, None) for name in ("inner", "value_field")))
     return [*items, *getattr(field, "alternatives", ()), *getattr(field, "tuple_fields", ())]
@@ -213,7 +217,7 @@ def _fields_within(field: Any) -> list[Any]:
 
 def _find_schemas(field: Any, seen: set[type]) -> None:
     """Raise ``DeclarationError`` if a nested schema is given by a name that none has."""
-    inner = _fields_within(field)
+    inner = fields_within(field)
     if isinstance(field, fields.Nested) and type(schema := schema_of(field)) not in seen:
         seen.add(type(schema))
         inner += schema.dump_fields.values()

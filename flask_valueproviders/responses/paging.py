@@ -61,8 +61,10 @@ def paginate(rows: Any, paging: Paging, *, session: Any = None) -> Page[Any]:
             return paginate(select(Product).order_by(Product.id), paging)
 
     A select runs in ``session``, or else in Flask-SQLAlchemy's; with neither, this raises
-    ``RuntimeError``. Raises ``TypeError`` if ``rows`` holds no rows.
+    ``RuntimeError``. Raises ``TypeError`` if ``rows`` or ``paging`` is something else.
     """
+    if not isinstance(paging, Paging):
+        raise TypeError(f"paginate() takes rows and then a Paging, not {type(paging).__name__}.")
     start = (paging.page - 1) * paging.page_size
     stop = start + paging.page_size
     if is_statement(rows):

@@ -51,7 +51,7 @@ def replies_of(annotation: Any) -> list[Reply]:
     for each in alternatives(annotation):
         kind = unwrap(each).type
         arguments = get_args(kind)
-        if kind is tuple:  # a body and a status, of which it says no more
+        if kind in (tuple, tuple[Any, ...]):  # a body and a status, of which it says no more
             replies.append(Reply(Any, None))
             continue
         if get_origin(kind) is tuple and len(arguments) in (2, 3) and ... not in arguments:

@@ -19,6 +19,12 @@ def is_query(rows: Any) -> bool:
     return isinstance(rows, getattr(sys.modules.get("sqlalchemy.orm"), "Query", ()))
 
 
+def is_entity_row(row: Any) -> bool:
+    """Whether it is a ``Row`` of one ORM object, as ``execute(select(User))`` gives."""
+    is_row = isinstance(row, getattr(sys.modules.get("sqlalchemy"), "Row", ()))
+    return is_row and len(row) == 1 and hasattr(row[0], "__mapper__")
+
+
 def page_of_select(select: Any, start: int, stop: int, session: Any) -> tuple[list[Any], int]:
     """The rows from ``start`` to ``stop``, and the number of all.
 

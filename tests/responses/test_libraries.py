@@ -18,6 +18,7 @@ from marshmallow import Schema, fields, post_dump, pre_dump, validate
 from marshmallow_oneofschema import OneOfSchema
 from pydantic.alias_generators import to_camel
 
+from flask_valueproviders import UNSET, Unset
 from flask_valueproviders.errors import DeclarationError
 from flask_valueproviders.responses import Page
 from tests.support import generated
@@ -237,6 +238,43 @@ def test_what_a_schema_cannot_dump_is_named(schema, value, message):
     assert message in misfit(schema, value)
 
 
+class Promising(Schema):
+    id = fields.Integer(required=True)
+    size = fields.Function(lambda row: row.get("size", 0), required=True)
+    note = fields.String(required=True, allow_none=True, dump_default=None)
+    bio = fields.String()
+
+
+def test_a_schemas_required_field_is_sent_or_the_value_does_not_fit():
+    assert sent(Promising, {"id": 1}) == {"id": 1, "size": 0, "note": None}
+    assert "at '[0].id': It is required" in misfit(list[Promising], [{}])
+    assert "at 'id': It is None" in misfit(Promising, {"id": None})
+    assert "at 'size': It is None" in misfit(Promising, {"id": 1, "size": None})
+
+
+def test_a_row_that_a_hook_reads_is_not_taken_for_an_errors_message():
+    class Renaming(Schema):
+        name = fields.String()
+        rename = pre_dump(lambda self, row, **_: {"name": row["login"]})
+
+    app = serving(Renaming, ({"login": "ada", "password": "hunter2"}, 409))
+    assert app.test_client().get("/").json == {"name": "ada"}
+
+
+def test_a_post_dump_hook_may_supply_a_required_field():
+    class Supplying(Promising):
+        supply = post_dump(lambda self, data, **_: {**data, "id": 7})
+
+    assert sent(Supplying, {})["id"] == 7
+
+
+def test_a_null_that_the_document_lacks_is_sent_and_logged_once(caplog):
+    client = serving(list[Promising], [{"id": 1, "bio": None}] * 2).test_client()
+    assert [client.get("/").json[0]["bio"] for _ in range(2)] == [None, None]
+    (message,) = caplog.messages
+    assert "Promising.bio was sent as null" in message and "allow_none=True" in message
+
+
 def test_a_nested_schema_that_has_no_class_is_refused_at_set_up():
     lost = Schema.from_dict({"rows": fields.List(fields.Nested("NowhereSchema"))})
     with pytest.raises(DeclarationError, match="NowhereSchema"):
@@ -311,6 +349,16 @@ def test_the_document_allows_the_naive_moment_that_pydantic_writes():
     value = event(at=MOMENT, end=MOMENT.replace(tzinfo=dt.UTC))
     assert sent(event, value) == {"at": "2024-03-25T14:30:00", "end": "2024-03-25T14:30:00Z"}
     assert described(event)[1]["Event"]["properties"]["end"]["format"] == "date-time"
+
+
+@pytest.mark.parametrize("ensure_ascii", [True, False])
+def test_unsorted_pydantic_keeps_its_order_and_the_providers_escapes(ensure_ascii):
+    pair = pydantic.create_model("Pair", z=(str, ...), a=(int | Unset, UNSET))
+    app = serving(list[pair], [pair(z="a", a=1), pair(z="é", a=1), pair(z="NaN")])
+    vars(app.json).update(sort_keys=False, ensure_ascii=ensure_ascii)
+    data = [{"z": "a", "a": 1}, {"z": "é", "a": 1}, {"z": "NaN"}]
+    with app.app_context():
+        assert app.test_client().get("/").data == app.json.response(data).data
 
 
 def test_a_secret_in_a_dataclass_stays_hidden():

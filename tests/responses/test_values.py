@@ -366,3 +366,18 @@ def test_what_leaves_binds_back(data):
 def test_what_leaves_binds_back_in_every_family_and_kind(data):
     declared = data.draw(generated_kinds.models())
     _check_binds_back(declared.annotation, data.draw(declared.values))
+
+
+# marshmallow-dataclass loads bytes as text.
+@pytest.mark.parametrize("family", [each for each in FAMILIES if each != "marshmallow-dataclass"])
+def test_bytes_and_years_bind_back(family):
+    cls = model(family, "Backup", key=bytes, kept=dt.timedelta, at=dt.datetime)
+    _check_binds_back(cls, cls(key=b"abcd", kept=dt.timedelta(400), at=MOMENT))
+
+
+def test_a_pydantic_dataclass_keeps_its_own_serializer():
+    @pydantic.dataclasses.dataclass
+    class Backup:
+        key: Annotated[bytes, pydantic.PlainSerializer(lambda key: key.hex(), return_type=str)]
+
+    assert sent(Backup, Backup(b"a")) == {"key": "61"}

@@ -16,7 +16,7 @@ from flask_valueproviders import bind
 from flask_valueproviders.application import ApiController
 from flask_valueproviders.errors import DeclarationError
 from flask_valueproviders.openapi import build_spec, register_docs
-from flask_valueproviders.responses import serialize
+from flask_valueproviders.responses import Page, serialize
 from tests.support.responses import answer, described, misfit, serving
 
 
@@ -61,7 +61,7 @@ def test_a_list_takes_a_status_too():
 def test_a_status_is_not_taken_for_an_item(returns):
     response = serving(returns, ({"error": "No."}, 404)).test_client().get("/")
     assert (response.status_code, response.json) == (404, {"error": "No."})
-    assert "Expected a list" in misfit(list[dict], ({"error": "No."}, 404))
+    assert "Expected a list" in misfit(list[dict], ({"error": "No."}, 202))
 
 
 def test_the_status_chooses_the_body():
@@ -72,6 +72,22 @@ def test_the_status_chooses_the_body():
     assert list(described(returns)[0]) == ["200", "409"]
 
 
+@pytest.mark.parametrize("returns", [User, list[User], Page[User], list[dict], None])
+def test_an_errors_own_message_is_sent_as_it_is(returns):
+    message = {"error": "No.", "causes": [{"code": 1}]}
+    response = serving(returns, (message, 404)).test_client().get("/")
+    assert (response.status_code, response.json) == (404, message)
+    assert serving(returns, ("No.", 404)).test_client().get("/").text == "No."
+
+
+def test_a_row_is_never_taken_for_an_errors_message():
+    assert serving(User, (ROW, 409)).test_client().get("/").json == DATA
+    assert "at 'id'" in misfit(User, ({"error": "Taken.", "by": [ROW]}, 409))
+    assert "at 'id'" in misfit(User, ({"error": "Taken.", "by": Refusal("a")}, 409))
+    assert "at 'items'" in misfit(Page[User], (ROW, 409))
+    assert "at 'reason'" in misfit(User | tuple[Refusal, Literal[409]], ({"error": "No."}, 409))
+
+
 @pytest.mark.parametrize(
     ("arguments", "options", "status", "documented"),
     [
@@ -80,6 +96,8 @@ def test_the_status_chooses_the_body():
         ((User | None, None), {"status": 201}, 204, ["201", "204"]),
         ((Any, None, User | None), {}, 204, ["200", "204"]),
         ((dict | None, None, User), {}, 204, ["200", "204"]),
+        ((None, None, User), {}, 204, ["200", "204"]),
+        (("RowForTypeCheckers | None", None, User), {}, 204, ["200", "204"]),
         ((None, None), {"status": 202}, 202, ["202"]),
         ((None, ("", 204)), {}, 204, ["204"]),
         ((tuple[None, Literal[202]], (None, 202)), {}, 202, ["202"]),
@@ -94,6 +112,7 @@ def test_none_has_no_body(arguments, options, status, documented):
 def test_none_is_a_204_unless_the_annotation_rules_it_out(app):
     app.get("/")(serialize(User)(lambda: None))
     assert app.test_client().get("/").status_code == 204
+    assert serving(Any, None).test_client().get("/").status_code == 204
     assert "add '| None'" in misfit(User, None)
     assert "Expected no body" in misfit(None, ROW)
 
@@ -180,6 +199,23 @@ def test_a_view_needs_no_extension_but_a_convention_says_that_it_does():
         other.test_client().get("/")
 
 
+@pytest.mark.parametrize("place", ["class", "base", "decorators", "function"])
+def test_a_class_of_views_does_not_answer_without_the_extension(place):
+    class Base(MethodView):
+        decorators = (serialize,) if place == "decorators" else ()
+
+    class Users(serialize(Base) if place == "base" else Base):
+        def get(self) -> User:
+            return ROW
+
+    view = (serialize(Users) if place == "class" else Users).as_view("users")
+    app = Flask(__name__)
+    app.testing = True
+    app.add_url_rule("/", view_func=serialize(view) if place == "function" else view)
+    with pytest.raises(RuntimeError, match="ValueProviders"):
+        app.test_client().get("/")
+
+
 @pytest.mark.parametrize("as_convention", [False, True])
 def test_a_parameter_that_cannot_bind_still_shows_at_the_first_request(app, as_convention):
     @bind
@@ -208,6 +244,7 @@ def test_above_the_route_it_is_refused(app):
         (serialize, "nothing to write it by"),
         (serialize([User]), r"list\[Model\]"),
         (serialize(User, status=204), "has no body"),
+        (serialize(Page), r"Page\[Product\]"),
         (serialize("Nowhere"), "cannot be resolved"),
         (serialize(functools.partial), "cannot be written"),
     ],
@@ -301,6 +338,10 @@ def test_a_convention_covers_the_views_that_declare_data(app, ext, place):
     def anything() -> ResponseReturnValue:
         return "<p>"
 
+    @outer.get("/tuple")
+    def pair() -> tuple[Any, ...]:
+        return "<p>", 200
+
     outer.add_url_rule("/bare", "bare", lambda: "<p>")
 
     @app.get("/outside")
@@ -316,7 +357,7 @@ def test_a_convention_covers_the_views_that_declare_data(app, ext, place):
     client = app.test_client()
     assert (client.get("/user").json, client.get("/rows").json) == (DATA, [DATA])
     assert (client.get("/own").status_code, client.get("/own").json) == (202, {"reason": "a"})
-    for path in ("/page", "/either", "/stream", "/any", "/bare"):
+    for path in ("/page", "/either", "/stream", "/any", "/tuple", "/bare"):
         assert (client.get(path).mimetype, client.get(path).text) == ("text/html", "<p>")
     assert ("GMT" in client.get("/outside").text) == (place == "blueprint")
     content = client.get("/openapi.json").json["paths"]["/either"]["get"]["responses"]["200"]

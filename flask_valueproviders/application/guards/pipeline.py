@@ -19,6 +19,9 @@ from ..table import CHOICE, ActionTable, Refusal
 from .authorization import Access, Requirement, check, is_access_filter
 from .cors import is_cors_filter
 
+#: The attribute of a filter that must get the view's value before any other filter does.
+INNERMOST = "_valueproviders_innermost"
+
 
 def filters_of(action: ActionModel) -> list[Filter]:
     """The view decorators of all its levels, outermost first."""
@@ -31,6 +34,7 @@ def filters_of(action: ActionModel) -> list[Filter]:
             own = [each for each in own if each not in enclosing]
             enclosing += own
         filters += own
+    filters.sort(key=lambda each: INNERMOST in getattr(each, "__dict__", ()))
     return [each for each in filters if not (is_access_filter(each) or is_cors_filter(each))]
 
 

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Awaitable, Callable, Iterable, Iterator, Mapping
+from inspect import isroutine
 from numbers import Number
 from typing import Any
 
 from werkzeug.exceptions import HTTPException
+from werkzeug.wrappers import Response
 
 from ...shapes.families import family_of
+from ..selects import is_entity_row, is_query, is_statement
 
 Writer = Callable[[Any], Any]
 #: The types that have no fields, though they do have attributes.
@@ -37,6 +40,11 @@ def expected(what: str, value: Any) -> Misfit:
     return Misfit(f"Expected {what}, not {'None' if value is None else type(value).__name__}.")
 
 
+def lacking(source: Any) -> Misfit:
+    """The error for a required field that ``source`` does not have."""
+    return Misfit(f"It is required, and this {type(source).__name__} lacks it.")
+
+
 def within(error: Exception, *steps: Any) -> Exception:
     """What to raise for an error that came from the part at ``steps``. An ``abort`` stays one."""
     if isinstance(error, HTTPException):
@@ -53,6 +61,17 @@ def is_run(value: Any) -> bool:
     if isinstance(value, str | bytes | bytearray | Mapping) or not isinstance(value, Iterable):
         return False
     return type(value) in (list, tuple) or family_of(type(value)) is None
+
+
+def refuse_non_row(source: Any) -> None:
+    """Raise if a source lacks a field only because it is no row, and so would be sent empty."""
+    if type(source) is dict:
+        return
+    if is_entity_row(source):
+        raise Misfit("This Row has the object within it. Call scalars() on the result.")
+    is_unfinished = isinstance(source, Response | Awaitable | Iterator | type) or isroutine(source)
+    if is_unfinished or is_query(source) or is_statement(source) or type(source) is list:
+        raise expected("a dict or an object with fields", source)
 
 
 def write_each(write: Writer, items: Iterable[Any]) -> list[Any]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Set
 from enum import Enum
+from functools import partial
 from typing import Any
 
 from flask import current_app
@@ -14,11 +15,14 @@ from ...scalars.entries import scalar_of_value
 from ...shapes.families import family_of
 from ...shapes.sentinels import is_sentinel
 from ..pydantic_types import is_pydantics
-from .code import MOST_TYPES
+from .code import BY_TYPE, MOST_TYPES, value_writer
 from .misfits import Misfit, Writer, within, write_each
+from .notations import DATA
 from .scalars import spelled, write_scalar
 
 _AS_THEY_ARE = frozenset((str, int, bool, type(None)))
+_TEXT = frozenset((str,))
+_NEVER_UNSET = frozenset((dict, list, *BY_TYPE))
 
 
 class PlainWriter:
@@ -26,7 +30,10 @@ class PlainWriter:
 
     def __init__(self, writer_of_class: Writer) -> None:
         self._writer_of_class = writer_of_class
-        self._by_type: dict[type, Writer] = {dict: self._mapping, list: self._run}
+        self._by_type: dict[type, Writer] = {
+            dict: self._dict,
+            list: partial(write_each, self.write),
+        }
 
     def write(self, value: Any) -> Any:
         cls = type(value)
@@ -46,10 +53,29 @@ class PlainWriter:
             write: Writer = self._writer_of_class(type(value))
             return write
         if scalar := scalar_of_value(value):
-            return lambda each: write_scalar(scalar, each)
+            usual = [BY_TYPE[type(value)]] if type(value) in BY_TYPE else []
+            return value_writer(DATA, usual, partial(write_scalar, scalar))
         if isinstance(value, Mapping):
             return self._mapping
         return self._run if isinstance(value, list | tuple | Set | Iterator) else _by_provider
+
+    def _dict(self, entries: dict[Any, Any]) -> dict[str, Any]:
+        """Like ``_mapping``, with no call for the keys and values that need no change."""
+        if not _TEXT.issuperset(map(type, entries)):
+            return self._mapping(entries)
+        written = entries.copy()
+        for key, value in entries.items():
+            cls = type(value)
+            if cls in _AS_THEY_ARE or (cls is float and value - value == 0.0):
+                continue
+            if cls not in _NEVER_UNSET and is_sentinel(value):
+                del written[key]
+                continue
+            try:
+                written[key] = (self._by_type.get(cls) or self.write)(value)
+            except Exception as error:
+                raise within(error, key)  # noqa: B904 - it has its cause
+        return written
 
     def _run(self, items: Any) -> list[Any]:
         return write_each(self.write, in_order(items))

@@ -15,7 +15,8 @@ from ...engine.annotations import ClassField
 from ...shapes.families.base import read_attribute
 from ...shapes.sentinels import is_sentinel
 from ..outlines import Pydantic
-from .misfits import NOT_OBJECTS, Misfit, Writer, is_run
+from .misfits import NOT_OBJECTS, Misfit, Writer, is_run, refuse_non_row
+from .notations import Notation, Text
 
 #: pydantic cannot leave out an ``UNSET``, so it writes this, which is then taken out.
 _LEFT_OUT = secrets.token_hex(16)
@@ -26,7 +27,7 @@ _WANTS_DICT = ("dataclass_type", "dict_type")
 _READING = {"from_attributes": True, "by_alias": True, "by_name": True, "extra": "ignore"}
 
 
-def pydantic_writer(outline: Pydantic, write_unknown: Writer) -> Writer:
+def pydantic_writer(outline: Pydantic, write_unknown: Writer, notation: Notation) -> Writer:
     """The writer of a pydantic type. ``write_unknown`` gets what pydantic has no form for."""
     import pydantic_core
 
@@ -34,11 +35,14 @@ def pydantic_writer(outline: Pydantic, write_unknown: Writer) -> Writer:
         return _LEFT_OUT if is_sentinel(value) else write_unknown(value)
 
     adapter = outline.adapter
+    is_model = isinstance(field := outline.field, ClassField) and not field.family.root(field.cls)
     reading = _known_to(adapter.validate_python, _READING)
     writing = {"by_alias": True, "warnings": "error", "fallback": fallback}
     writing = _known_to(adapter.dump_json, writing)
 
     def validated(value: Any) -> Any:
+        if is_model:
+            refuse_non_row(value)
         try:
             return adapter.validate_python(value, **reading)
         except pydantic_core.ValidationError as error:
@@ -58,10 +62,23 @@ def pydantic_writer(outline: Pydantic, write_unknown: Writer) -> Writer:
             if not (names := _FIELD_NAME.findall(str(error))):
                 raise
             raise _misfit("It holds a value of another type.", names[:1]) from None
-        data = json.loads(text, parse_constant=_refuse_constant)
-        return _without_unset(data) if _LEFT_OUT in text else data
+        if _is_ready(text, notation):
+            return text
+        try:
+            data = pydantic_core.from_json(text, allow_inf_nan=False)
+        except ValueError:  # it holds NaN, or is too deep for this faster parser
+            data = json.loads(text, parse_constant=_refuse_constant)
+        return notation.of(_without_unset(data) if _LEFT_OUT in text else data)
 
     return write
+
+
+def _is_ready(text: str, notation: Notation) -> bool:
+    """Whether pydantic's text can be sent as it is."""
+    if not isinstance(notation, Text) or notation.sort_keys:
+        return False
+    is_doubtful = _LEFT_OUT in text or "NaN" in text or "Infinity" in text
+    return not is_doubtful and (text.isascii() or not notation.ensure_ascii)
 
 
 def _as_dicts(field: Any, value: Any) -> Any:

@@ -11,7 +11,7 @@ from marshmallow import missing
 from ...shapes.sentinels import is_sentinel
 from ..outlines import Outline, Part, Record
 from .code import MOST_TYPES, Inline, Slot, by_attribute, by_key, object_writer, value_writer
-from .misfits import NOT_OBJECTS, Misfit, Writer, expected
+from .misfits import NOT_OBJECTS, Writer, expected, lacking, refuse_non_row
 from .notations import Notation
 
 #: Gives the ways to write an outline's value in line, and the writer for all other values.
@@ -52,11 +52,12 @@ def _slot(part: Part, ways_of: WaysOf, notation: Notation, may_read_wire_name: b
             return write_any(getattr(source, part.name))
         if may_read_wire_name and isinstance(source, Mapping) and part.wire_name in source:
             return write_any(source[part.wire_name])
+        refuse_non_row(source)
         if default is not missing:
             return write_any(default() if callable(default) else default)
         if part.is_optional:
             return missing
-        raise Misfit(f"It is required, and this {type(source).__name__} lacks it.")
+        raise lacking(source)
 
     return Slot(part.wire_name, part.name, part.name, inline, write, write_absent)
 

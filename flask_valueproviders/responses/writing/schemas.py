@@ -2,20 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date, datetime, time
 from decimal import Decimal
 from functools import cache, partial
-from traceback import walk_tb
 from typing import Any
 from uuid import UUID
 
+from flask import current_app, request
 from marshmallow import Schema, fields, missing
 from marshmallow.utils import get_value
 
-from ...engine.dumping import dump_around, dump_field, dumps_in_own_way, has_hooks
+from ...engine.dumping import (
+    dump_around,
+    dump_field,
+    dumps_in_own_way,
+    fields_at,
+    has_hooks,
+    is_promised,
+    takes_rows,
+)
 from ...engine.internals import overrides
-from ..paging import Page
 from .code import (
     BY_TYPE,
     MOST_TYPES,
@@ -29,7 +36,7 @@ from .code import (
     object_writer,
     value_writer,
 )
-from .misfits import NOT_OBJECTS, Misfit, Writer, expected, is_run, within
+from .misfits import NOT_OBJECTS, Misfit, Writer, expected, is_run, lacking, refuse_non_row, within
 from .notations import DATA, Notation
 
 _STEPS = ("serialize", "_serialize", "get_value", "_format_num", "_to_string", "num_type")
@@ -47,6 +54,7 @@ _SAMPLES: dict[Any, Any] = {
     fields.DateTime: datetime(2024, 3, 25, 14, 30, 5, 7),
 }
 _STOCK = (*_SAMPLES, fields.Enum, fields.Nested, fields.List)
+_UNTYPED = (fields.Raw, fields.Method, fields.Function, fields.Constant)
 #: How many levels of nested schemas get their writers before any value needs one.
 _EAGER_LEVELS = 2
 
@@ -55,7 +63,8 @@ class SchemaWriters:
     """Makes the writers of fields and schemas.
 
     ``plain`` turns what they dump into JSON data. With ``None``, it stays as marshmallow has it,
-    which is what a ``post_dump`` hook must be shown.
+    which is what a ``post_dump`` hook must be shown. It is then not held to ``required`` and
+    ``allow_none`` either, since the hook may add or drop keys.
     """
 
     def __init__(self, plain: Writer | None, notation: Notation, depth: int = 0) -> None:
@@ -66,11 +75,10 @@ class SchemaWriters:
     def of_given(self, field: Any) -> Writer:
         """The writer of a field or a schema that stands in an annotation."""
         write = value_writer(self._notation, *self._ways(field))
-        if _stock_class(field) is fields.Nested and _takes_rows(field.schema):
+        if _stock_class(field) is fields.Nested and takes_rows(field.schema):
             if field.many or field.schema.many:
                 return partial(_checked_run, write)
-            read = {each.attribute or name for name, each in field.schema.dump_fields.items()}
-            return partial(_checked_object, write, "items" in read)
+            return partial(_checked_object, write)
         return partial(_checked_run, write) if _stock_class(field) is fields.List else write
 
     def _ways(self, field: Any) -> tuple[Sequence[Inline], Writer]:
@@ -133,7 +141,8 @@ class SchemaWriters:
         try:
             data = dump(list(value) if isinstance(value, Iterator) else value, many=many)
         except Exception as error:
-            raise within(error, *_names_in_traceback(error))  # noqa: B904 - it has its cause
+            names = [] if isinstance(error, Misfit) else fields_at(error)
+            raise within(error, *names)  # noqa: B904 - it has its cause
         return finish(data) if finish else data
 
     def _row_writer(self, schema: Schema) -> Writer:
@@ -159,15 +168,39 @@ class SchemaWriters:
         return write
 
     def _slot(self, schema: Schema, name: str, field: Any) -> Slot:
+        is_required = not self._is_raw and is_promised(schema, field)
+        check_none = None if self._is_raw else _none_check(schema, name, field)
+        reads_rows = not overrides(schema, Schema, "get_attribute")
+
         def serialize(source: Any) -> Any:
             data = field.serialize(name, source, accessor=schema.get_attribute)
-            return data if data is missing else self._finish(data)
+            if data is missing:
+                if reads_rows:
+                    refuse_non_row(source)
+                if is_required:
+                    raise lacking(source)
+                return missing
+            if data is None and check_none:
+                check_none()
+            return self._finish(data)
 
         key = name if field.data_key is None else field.data_key
         read = name if field.attribute is None else field.attribute
         if "." in read or not _looks_only_at_value(field):
             return Slot(key, name, None, (), None, serialize)
-        return Slot(key, name, read, *self._ways(field), serialize)
+        inline, write = self._ways(field)
+        if not check_none:
+            return Slot(key, name, read, inline, write, serialize)
+        null = self._notation.of(None)
+
+        def write_checked(value: Any) -> Any:
+            if value is not None:
+                return write(value)
+            check_none()
+            return null
+
+        inline = [each for each in inline if each is not NONE]
+        return Slot(key, name, read, inline, write_checked, serialize)
 
 
 def _stock_class(field: Any) -> Any:
@@ -186,29 +219,36 @@ def _looks_only_at_value(field: Any) -> bool:
     return type(held := getattr(field, inner)) is fields.Raw or _looks_only_at_value(held)
 
 
-def _takes_rows(schema: Schema) -> bool:
-    """Whether its fields read the very objects that it is given."""
-    return not (has_hooks(schema, "pre_dump") or overrides(schema, Schema, "dump", "get_attribute"))
-
-
 def _checked_run(write: Writer, value: Any) -> Any:
     if not is_run(value):
         raise expected("a list", value)
     return write(value)
 
 
-def _checked_object(write: Writer, takes_page: bool, value: Any) -> Any:
-    """marshmallow would dump a list, a text or a page as ``{}``, and hide the mistake."""
+def _checked_object(write: Writer, value: Any) -> Any:
+    """marshmallow would dump a list or a text as ``{}``, and hide the mistake."""
     if isinstance(value, (*NOT_OBJECTS, Iterator)):
         raise expected("a dict or an object", value)
-    if isinstance(value, Page) and not takes_page:
-        raise Misfit("It is a Page. Declare it as Page[...], around the schema of its items.")
     return write(value)
 
 
-def _names_in_traceback(error: Exception) -> list[str]:
-    """The fields that marshmallow's own loop was at, outermost first."""
-    frames = (frame for frame, _ in walk_tb(error.__traceback__))
-    loops = (each.f_locals for each in frames if each.f_code.co_qualname == "Schema._serialize")
-    names = [each["attr_name"] for each in loops if "attr_name" in each]
-    return [] if isinstance(error, Misfit) else names
+def _none_check(schema: Schema, name: str, field: Any) -> Callable[[], None] | None:
+    """What to call when a field dumps a ``None`` that the document does not allow."""
+
+    def refuse() -> None:
+        raise Misfit("It is None, and is required. To send null, give it allow_none=True.")
+
+    # Schemas that dump nullable columns without saying so are too common to fail.
+    @cache
+    def warn() -> None:
+        current_app.logger.warning(
+            "%s.%s was sent as null (endpoint %r), which the OpenAPI document does not allow and"
+            " which would not bind back. Give the field allow_none=True.",
+            *(type(schema).__name__, name, request.endpoint),
+        )
+
+    if field.allow_none:
+        return None
+    if is_promised(schema, field):
+        return refuse
+    return None if isinstance(field, _UNTYPED) else warn

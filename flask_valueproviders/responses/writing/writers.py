@@ -140,7 +140,7 @@ class Writers:
 
     @_kind.register
     def _pydantic(self, outline: outlines.Pydantic) -> Writer:
-        return self._notation.after(pydantic_writer(outline, self._plain))
+        return pydantic_writer(outline, self._plain, self._notation)
 
 
 def _inline(outline: Outline, notation: Notation) -> list[Inline]:
