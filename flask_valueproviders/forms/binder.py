@@ -72,7 +72,7 @@ class FormBinder:
     ) -> None:
         if own.source not in (None, FORM, QUERY):
             raise DeclarationError(
-                "A browser sends a form in the body or in the query. Remove its source, or use"
+                "A browser sends a form in the body or in the query. Mark it FromForm(), or"
                 " FromQuery() for a GET form."
             )
         self._cls = cls

@@ -10,6 +10,7 @@ from typing import Any
 
 from marshmallow import fields, validate
 
+from ..engine.annotations import TYPES
 from ..shapes.checks import checks_of
 from ..shapes.kinds import Shape
 from ..shapes.validators import MultipleOf, Offset, Pattern
@@ -54,7 +55,13 @@ def needs_offset(shape: Shape) -> bool:
     """Whether a time must have a UTC offset, which a browser's pickers never send."""
     field = shape.field
     is_aware = isinstance(field, fields.AwareDateTime) and field.default_timezone is None
-    return is_aware or any(check.aware for check in _of_kind(shape, Offset))
+    # pydantic's type says so only in its name.
+    types = (getattr(each, "__name__", "") for each in field.metadata.get(TYPES, ()))
+    return (
+        is_aware
+        or "AwareDatetime" in types
+        or any(check.aware for check in _of_kind(shape, Offset))
+    )
 
 
 def text_attributes(shape: Shape) -> dict[str, Any]:

@@ -126,9 +126,7 @@ def _unless_secret(draft: Draft) -> str:
 
 def options_of(part: Part, item: ValuePart, look: Look) -> list[tuple[Any, Any]] | None:
     """The values to choose from, each with a label or ``None``: the app's, or else the type's."""
-    given = look.choices
-    if callable(given) and not isinstance(given, type):  # an enum's class is its members
-        given = given()
+    given = look.listed().choices
     if isinstance(given, Mapping):
         return list(given.items())
     if given is not None:

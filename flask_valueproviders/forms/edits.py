@@ -23,7 +23,7 @@ from .drafts import INVARIANT, NOTES, Note
 class Edits:
     """The notes that a page sent back, and the changes to make to its keys, by path."""
 
-    def __init__(self, root: Node | None) -> None:
+    def __init__(self, root: Node | None, *, has_locales: bool) -> None:
         self.dropped: set[Path] = {(NOTES,)}
         self.texts: dict[Path, str] = {}
         self.documents: dict[Path, Any] = {}
@@ -40,7 +40,7 @@ class Edits:
         for text in self._hidden(NOTES):
             note, _, key = text.partition(":")
             if note == Note.LOCALE:
-                self.locale = key
+                self.locale = key if has_locales else None
             elif note in tuple(Note):
                 self._notes.setdefault(named_segments(key), set()).add(Note(note))
 

@@ -135,6 +135,7 @@ class Form(Generic[T]):
         options = {**self._page.options.get(route, {}), **options}
         check_widget(part, part.look.changed(options))
         self._page.options[route] = options
+        self._page.looks.pop(route, None)
         if has_choices:
             self._check_choices()
         return self

@@ -22,7 +22,7 @@ from ..wire.keys import join_name, named_segments
 from ..wire.names import NameTable
 from .drafts import Draft, Note
 from .parts import Part, PartOf, Reading, Role, Showing, spare
-from .values import ValuePart
+from .values import COMPUTED, ValuePart
 
 
 class GroupPart(Part):
@@ -57,7 +57,8 @@ class GroupPart(Part):
         return self.needs_input()
 
     def _shown(self, showing: Showing) -> dict[str, Part]:
-        return self.members
+        hidden = showing.in_url if self.role is Role.ROOT else ()
+        return {name: part for name, part in self.members.items() if name not in hidden}
 
     @abstractmethod
     def _values_in(self, value: Any, showing: Showing) -> Mapping[str, Any]:
@@ -86,7 +87,7 @@ class GroupPart(Part):
     def _unfilled(self, meaning: Note, showing: Showing) -> Draft:
         if meaning is not Note.KEPT:
             showing = spare(showing, has_defaults=self._spare_has_defaults)
-        unfilled = showing.unfilled | {self.kind} if self.name else showing.unfilled
+        unfilled = showing.unfilled if self.role is Role.ROOT else showing.unfilled | {self.kind}
         showing = replace(showing, unfilled=unfilled)
         shown = (each for each in self._shown(showing).items() if each[1].kind not in unfilled)
         return Draft(self, within={name: _by_default(part, showing) for name, part in shown})
@@ -169,11 +170,6 @@ class ModelPart(GroupPart):
     def names(self) -> NameTable:
         return self.shape.model.names
 
-    def _shown(self, showing: Showing) -> dict[str, Part]:
-        return {
-            name: part for name, part in self.members.items() if showing.shows(self.by_name[name])
-        }
-
     def _values_in(self, value: Any, showing: Showing) -> Mapping[str, Any]:
         model = self.shape.model
         return {name: held_by(model, member, value) for name, member in self.by_name.items()}
@@ -192,7 +188,7 @@ class ModelPart(GroupPart):
 
 
 def part_of_member(part_of: PartOf, model: Model, member: Member) -> Part | None:
-    """The part of a model's member, or ``None`` if its source is not the form's."""
+    """The part of a model's member, or ``None`` if its value is not the form's to give."""
     if not part_of.reads(member):
         return None
     with blamed_on(f"field {model.declared.__name__}.{member.name}"):
@@ -201,6 +197,8 @@ def part_of_member(part_of: PartOf, model: Model, member: Member) -> Part | None
 
 def held_by(model: Model, member: Member, holder: Any) -> Any:
     """A member's value in an instance, an object with such attributes, or a dict."""
+    if isinstance(member.shape.field, COMPUTED) and not member.shape.field.load_only:
+        return member.shape.field.serialize(member.name, holder)
     read = model.family.read if model.family else read_attribute
     value = member.shape.field.get_value(holder, member.name, read)
     if value is missing and isinstance(holder, Mapping):

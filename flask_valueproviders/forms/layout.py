@@ -6,12 +6,17 @@ from collections.abc import Callable, Collection
 from enum import Flag
 from typing import Any
 
+from marshmallow import fields
+
+from ..binding.gather.binders import declared_type
+from ..binding.single_plans import single_plan
 from ..errors import DeclarationError
 from ..kinds.aliases import AliasShape
 from ..kinds.either import EitherShape
 from ..kinds.tagged import TaggedShape
 from ..providers.sources import BindingSource
 from ..shapes import kinds
+from ..shapes.families import family_of
 from ..shapes.kinds import Member, Shape
 from ..wire.keys import Path, named_segments, parse_key
 from .controls import check_widget
@@ -74,12 +79,13 @@ class Layout:
     def __init__(self, shape: Shape, sources: Collection[BindingSource]) -> None:
         self._sources = sources
         self._parts: dict[tuple[Shape, Role], Part] = {}
-        self.root = self(shape, "", Role.FIXED)
+        self.root = self(shape, "", Role.ROOT)
         self.has_choices = any(part.look.choices is not None for part in self._parts.values())
         self.has_files = any(isinstance(part, FilePart) for part in self._parts.values())
 
     def reads(self, member: Member) -> bool:
-        return member.source is None or member.source in self._sources
+        is_constant = isinstance(member.shape.field, fields.Constant)
+        return not is_constant and (member.source is None or member.source in self._sources)
 
     def __call__(self, declared: Shape, name: str, role: Role) -> Part:
         if (declared, role) not in self._parts:
@@ -100,7 +106,19 @@ def _content_of(shape: Shape) -> Shape:
             "Its schema factory does not say which schema it returns, so a form cannot know its"
             " fields. Annotate its result with the schema's class."
         )
+    if isinstance(shape, kinds.CustomShape) and not shape.stand_in and _is_sent_as_fields(shape):
+        cls = declared_type(shape)
+        return single_plan(cls, built_in=[cls]).parameters[0].shape
     return _content_of(shape.target.shape) if isinstance(shape, AliasShape) else shape.described
+
+
+def _is_sent_as_fields(shape: kinds.CustomShape) -> bool:
+    """Whether a binder's type is a model class that has no text of its own for one control."""
+    cls = declared_type(shape)
+    if not (isinstance(cls, type) and family_of(cls)) or "widget" in shape.field.metadata:
+        return False
+    owner = next(base for base in cls.__mro__ if "__str__" in vars(base))
+    return owner.__module__.partition(".")[0] in ("builtins", "pydantic")
 
 
 def route_in(part: Part, key: str) -> tuple[Path, Part]:

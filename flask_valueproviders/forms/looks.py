@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..errors import DeclarationError
@@ -44,6 +44,13 @@ class Look:
                 f"There is no widget {own['widget']!r}. Choose one of: {', '.join(WIDGETS)}."
             )
         return Look(**own, attributes={**self.attributes, **attributes})
+
+    def listed(self) -> Look:
+        """This look, with the choices that its function gives now, if it has one."""
+        if not callable(self.choices) or isinstance(self.choices, type):  # an enum is its members
+            return self
+        given = self.choices()
+        return replace(self, choices=given if isinstance(given, Mapping) else list(given))
 
 
 def _attribute(keyword: str) -> str:

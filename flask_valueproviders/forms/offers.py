@@ -8,7 +8,7 @@ from .controls import options_of
 from .drafts import Draft
 from .places import Place
 from .rows import RowsPart
-from .values import ValuePart
+from .values import FlagPart, ValuePart
 
 
 def keys_not_offered(place: Place, *, is_unclear: bool = False) -> Iterator[str]:
@@ -50,4 +50,6 @@ def _is_offered(place: Place) -> bool:
             return True  # binding says what no choice means
         return not draft.has_strays and item.meaning_of(draft.text, draft.locale) in offered
 
+    if isinstance(part, FlagPart):
+        return all(passes(Draft(part, text)) for text in part.members_in(place.draft))
     return all(map(passes, [place.draft] if item is part else place.draft.within.values()))

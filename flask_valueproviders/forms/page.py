@@ -10,6 +10,7 @@ from typing import Any
 
 from ..binding.model_state import ModelState
 from ..wire.keys import Path, named_segments
+from .looks import Look
 from .parts import Showing
 from .templates import Templates
 
@@ -28,6 +29,8 @@ class Page:
     state: ModelState = field(default_factory=ModelState)
     #: What ``configure`` was given, by the names on the way to a field.
     options: dict[Path, Mapping[str, Any]] = field(default_factory=dict)
+    #: The same, together with each field's metadata.
+    looks: dict[Path, Look] = field(default_factory=dict)
     templates: Templates = field(default_factory=Templates)
 
     @property

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from typing import Any, Protocol
@@ -28,6 +28,7 @@ class Role(Enum):
     ROW = auto()
     #: A tuple's position or half of a dict's entry, which cannot be left out.
     FIXED = auto()
+    ROOT = auto()
 
 
 @dataclass(frozen=True)
@@ -35,8 +36,8 @@ class Showing:
     """What the parts of one form need to turn values into drafts."""
 
     documenter: Documenter
-    #: Whether a member gets a control.
-    shows: Callable[[Member], bool]
+    #: By wire name, the values that the URL gives the model's own fields, which get no control.
+    in_url: Mapping[str, Any]
     #: Within a row or a section that may be left blank.
     is_spare: bool = False
     has_defaults: bool = True
@@ -59,7 +60,7 @@ class PartOf(Protocol):
     def __call__(self, declared: Shape, name: str, role: Role) -> Part: ...
 
     def reads(self, member: Member) -> bool:
-        """Whether the member's source is the form's."""
+        """Whether the member takes its value from the form."""
 
 
 class Part(ABC):

@@ -46,8 +46,12 @@ class Place:
     @property
     def look(self) -> Look:
         """What its metadata states, and over that what the form was configured with."""
-        configured = self.page.options.get(self.route)
-        return self.part.look.changed(configured) if configured else self.part.look
+        looks = self.page.looks
+        if self.route not in looks:  # once for all rows, since choices may cost a query
+            looks[self.route] = self.part.look.changed(
+                self.page.options.get(self.route, {})
+            ).listed()
+        return looks[self.route]
 
     @property
     def _is_optional(self) -> bool:

@@ -76,12 +76,14 @@ class Submission:
         self._request_plan = self._request_plan_with(())
         self._reading = self._request_plan.readings[0]
         app_state: Any = self._state.app_state
+        self._selector = None if self._is_get else app_state.locale_selector()
         binders = app_state.binders()
         #: What would give a parameter of the model's type its value, if that is an options class.
         self._injector = binders.injector([declared.model])
         documenter = CheckingDocumenter(partial(cached_shape, binders=binders))
-        in_url = {member for member, _ in self._reading.pinned}
-        self._showing = Showing(documenter, lambda member: member not in in_url)
+        url_values = self._state.route_values()
+        in_url = {member.wire_name: url_values.get(name) for member, name in self._reading.pinned}
+        self._showing = Showing(documenter, in_url)
 
     def _request_plan_with(self, last: Sequence[Feed]) -> RequestPlan:
         """The plan that reads the form and the URL's values, and after them the feeds ``last``."""
@@ -153,7 +155,7 @@ class Submission:
         return any(map(shape.model.names.knows, root.segments()))
 
     def _page(self, prefix: str) -> Page:
-        selector = None if self._is_get else self._state.app_state.locale_selector()
+        selector = self._selector
 
         def find_locale() -> str | None:
             return str(selected) if selector and (selected := selector()) else None
@@ -167,8 +169,9 @@ class Submission:
         """Give ``outcome`` the draft of what was sent, and return the edits that binding needs."""
         limits, root = self._state.limits, self._declared.layout.root
         texts = [node for node in nodes if node.origin.feed.source in (FORM, QUERY)]
-        edits = Edits(texts[0].origin.root(exact=True) if texts else None)
-        if edits.locale and not self._is_get:  # what was typed is shown again as it is
+        top = texts[0].origin.root(exact=True) if texts else None
+        edits = Edits(top, has_locales=self._selector is not None)
+        if edits.locale:  # what was typed is shown again as it is
             outcome.page.find_locale = lambda: edits.locale
         gatherer = Gatherer(Loading(limits[MAX_ERRORS], exact=True), limits)
         reading = Reading(self._showing, edits, gatherer)

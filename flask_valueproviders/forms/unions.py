@@ -11,6 +11,7 @@ from marshmallow import missing
 
 from ..encoding.documents import as_text
 from ..engine.annotations import TYPES
+from ..errors import DeclarationError
 from ..kinds.tagged import TaggedShape, Variant
 from ..providers.nodes import Node
 from ..shapes.checks import checks_of
@@ -20,10 +21,12 @@ from ..wire.names import NameTable
 from .drafts import Draft, Note
 from .groups import ModelPart, held_by, part_of_member
 from .looks import look_of
-from .parts import Part, PartOf, Reading, Showing
+from .parts import Part, PartOf, Reading, Role, Showing
 
 #: The variants that lead to a model. There are several where a variant is itself a union.
 Route = tuple[Variant, ...]
+#: Stands for the name of a tag, as no field can be called.
+_TAG = "(tag)"
 
 
 class UnionPart(ModelPart):
@@ -46,6 +49,12 @@ class UnionPart(ModelPart):
         for model, member, route in declared:
             name, known = member.wire_name, outlines[member.wire_name]
             name += f":{known.index(_outline(member.shape)) + 1}" if len(known) > 1 else ""
+            if member.name == _TAG and not part_of.reads(member):
+                raise DeclarationError(
+                    f"The tag {name!r} of its union names a source, so a form cannot tell which"
+                    " variant it shows. Remove that marker."
+                )
+            member = replace(member, name=member.wire_name) if member.name == _TAG else member
             if part := self.members.get(name) or part_of_member(part_of, model, member):
                 self.by_name.setdefault(name, member)
                 self.members[name] = part
@@ -102,6 +111,8 @@ class UnionPart(ModelPart):
         found, has_strays = self._matched(nodes)
 
         def tag_of(name: str, wire_name: str) -> Any:
+            if self.role is Role.ROOT and wire_name in reading.showing.in_url:
+                return reading.showing.in_url[wire_name]
             sent = found.get(name) or found.get(wire_name, [])
             return next((value for node in sent for value in node.values()), None)
 
@@ -138,7 +149,7 @@ def _members_of(
         yield from ((shape.model, member, route) for member in own)
         return
     name = shape.tag.wire_name
-    yield shape.tag_only.model, replace(shape.tag, name=name), route
+    yield shape.tag_only.model, replace(shape.tag, name=_TAG), route
     for variant in shape.variants:
         yield from _members_of(variant.shape, (*route, variant), (*tags, name))
 

@@ -10,7 +10,7 @@ from functools import cached_property, reduce
 from operator import or_
 from typing import Any
 
-from marshmallow import missing, validate
+from marshmallow import fields, missing, validate
 
 from ..binding.gather.embedded import sent_values
 from ..binding.gather.gatherer import through_brackets
@@ -20,6 +20,7 @@ from ..encoding.pairs import flatten
 from ..providers.nodes import Node
 from ..providers.result import ValueProviderResult
 from ..shapes.checks import checks_of
+from ..shapes.families.base import read_attribute
 from ..shapes.kinds import ScalarShape, Shape, UntypedShape
 from ..wire.json_text import InvalidJson, parse_json
 from .constraints import refuses_blank
@@ -27,16 +28,17 @@ from .drafts import Draft, Note
 from .looks import label_of, words_of
 from .parts import Part, Reading, Role, Showing
 
+COMPUTED = (fields.Function, fields.Method)
 _SECRET_WORDS = {"password", "passwd", "pwd", "passphrase", "passwort", "secret"}
 
 
 def is_secret(shape: Shape, name: str) -> bool:
-    """Whether a value must never be written into a page. A widget in its metadata decides."""
+    """Whether a value must never be written into a page. Another widget overrules a guess."""
     metadata = shape.field.metadata
-    if "widget" in metadata:
-        return bool(metadata["widget"] == "password")
-    if metadata.get("format") == "password":
+    if "password" in (metadata.get("format"), metadata.get("widget")):
         return True
+    if "widget" in metadata:
+        return False
     is_marked = shape.field.load_only or metadata.get("load_only") or metadata.get("writeOnly")
     is_named = any(word.rstrip("0123456789") in _SECRET_WORDS for word in words_of(name))
     is_text = not isinstance(shape, ScalarShape) or shape.keeps_blank or shape.has_own_code
@@ -102,7 +104,12 @@ class ValuePart(Part):
 
     def text_of(self, value: Any, showing: Showing) -> str:
         """The value's text, in no locale."""
-        data = showing.documenter.document(self.declared, value)
+        shape = self.declared
+        if model := getattr(self.shape, "plucked_from", None):  # a Pluck sends its one field
+            ((name, shape),) = model.loaded.items()
+            value = read_attribute(value, shape.field.attribute or name, value)
+        is_written = isinstance(shape.field, COMPUTED)  # by its own function, from the whole model
+        data = showing.documenter.document(None if is_written else shape, value)
         if isinstance(data, Described | list | dict):
             raise ValueError(
                 f"The field {self.name!r} has one control, and no one text binds back to this"
@@ -260,6 +267,9 @@ class FlagPart(ValuePart):
             draft.text = faults[0]
             reading.edits.rewrite(() if draft.has_strays else nodes, draft.text)
         return draft
+
+    def _needs_note(self, meaning: Note) -> bool:
+        return self.when_blank is not Note.KEPT
 
     def _is_blank(self, draft: Draft, has_defaults: bool) -> bool:
         return draft.text == "0" or super()._is_blank(draft, has_defaults)

@@ -83,3 +83,10 @@ def test_choices_that_come_too_late_to_be_checked_are_refused():
     site.prepare = lambda form: form.is_valid or form.configure("id", choices=OFFERED)
     with pytest.raises(RuntimeError, match="Give them first"):
         site.open()
+
+
+def test_a_function_of_choices_is_called_once_for_all_rows():
+    site, calls = site_of(Picks), []
+    site.prepare = lambda f: f.configure("rows[].id", choices=lambda: calls.append(1) or OFFERED)
+    site.post(data={f"rows[{n}].id": "1" for n in range(5)})
+    assert calls == [1]

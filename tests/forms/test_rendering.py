@@ -83,6 +83,7 @@ def stated(annotation, default, **metadata):
         (time | None, {"type": "time"}),
         (datetime | None, {"type": "datetime-local"}),
         (Annotated[datetime, fields.AwareDateTime()], {"type": "text", "required": ""}),
+        (pydantic.AwareDatetime, {"type": "text", "required": ""}),
         (bool, {"type": "checkbox", "value": "true"}),
         (
             Annotated[FileStorage, File(extensions=["png"])],
@@ -271,6 +272,7 @@ def test_errors_past_the_limit_are_said_to_be_cut():
         ("client_secret", str),
         ("x", pydantic.SecretStr),
         ("x", pydantic.SecretBytes),
+        ("x", pydantic.SecretStr | None),
         ("x", Annotated[str, fields.String(load_only=True)]),
         ("x", Annotated[int, fields.Integer(metadata={"format": "password"})]),
         ("x", Annotated[str, fields.String(metadata={"widget": "password"})]),

@@ -236,3 +236,16 @@ class Number:
 def test_a_union_that_holds_itself_ends():
     value = Sum("sum", Sum("sum", Number("number", 1)))
     assert edited(Sum, value) == value
+
+
+def test_the_url_gives_only_the_outermost_models_field():
+    site = site_of(Node, rule="/<name>")
+    value = Node("a", Node("b", None))
+    assert "name" not in site.open(value, "/a").names
+    assert site.submit().value == value
+
+
+def test_the_url_may_choose_the_variant():
+    site = site_of(Card | Invoice, rule="/<method>")
+    assert "method" not in site.open(url="/invoice").names
+    assert site.submit({"data:2[0]": "1"}).value == Invoice("invoice", "", 30, [1])

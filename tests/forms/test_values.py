@@ -321,3 +321,53 @@ def test_json_sent_to_a_form_binds_and_is_shown():
     assert list(site.post(json={"greeting": "Hi", "topics": ["x"]}).errors) == ["topics[0]"]
     assert site.page["greeting"]["value"] == "Hi"
     assert "Must be one of" in site.page.described("topics")
+
+
+def test_an_empty_flag_is_not_none():
+    cls = one(Access | None)
+    assert [edited(cls, cls(each)).x for each in (None, Access(0))] == [None, Access(0)]
+
+
+@dataclass
+class Money:
+    cents: int
+    currency: str
+
+    @classmethod
+    def __bind__(cls, context):
+        sent = context.bind(cls)
+        return cls(sent.cents, sent.currency.upper())
+
+
+def test_a_model_with_a_binder_and_no_text_is_a_section():
+    assert edited(one(Money), {"x": Money(1, "EUR")}, {"x.currency": "sek"}).x == Money(1, "SEK")
+
+
+def test_a_client_cannot_give_a_locale_to_an_app_that_has_none():
+    assert not site_of(one(float)).post(data={"x": "1,5", "__Form": "locale:de"}).is_valid
+
+
+def test_a_pluck_is_its_one_field():
+    row = Schema.from_dict({"id": fields.Integer(), "name": fields.String()})
+    plucked = {"one": fields.Pluck(row, "id"), "some": fields.Pluck(row, "id", many=True)}
+    value = {"one": {"id": 1}, "some": [{"id": 2}, {"id": 3}]}
+    assert edited(Schema.from_dict(plucked), value) == value
+
+
+class Priced(Schema):
+    euros = fields.Method("write", deserialize="read", attribute="cents")
+    code = fields.Function(deserialize=lambda text: text.upper())
+    kind = fields.Constant("tea")
+
+    def write(self, priced):
+        return priced["cents"] // 100
+
+    def read(self, text):
+        return int(text) * 100
+
+
+def test_a_computed_field_is_written_by_its_own_function():
+    site = site_of(Priced)
+    assert site.open({"cents": 300, "code": "a"})["euros"]["value"] == "3"
+    assert site.submit().value == {"cents": 300, "code": "A", "kind": "tea"}
+    assert site.page.names == ["euros", "code"]

@@ -161,6 +161,11 @@ def test_openapi_shows_a_forms_body_only_where_it_is_sent():
     ]
 
 
+TAGGED_IN_QUERY = model("dataclass", "A", kind=Annotated[Literal["a"], FromQuery()]) | model(
+    "dataclass", "B", kind=Annotated[Literal["b"], FromQuery()]
+)
+
+
 def unnamed_schema(request: Request):
     return Note()
 
@@ -177,6 +182,7 @@ def unnamed_schema(request: Request):
         (Form[one(FileStorage | list[str])], "field One.x: .* no place for a file"),
         (Form[one(int | model("dataclass", "Login", password=str))], "a password"),
         (Form[one(Annotated[dict, unnamed_schema])], "which schema it returns"),
+        (Form[TAGGED_IN_QUERY], "The tag 'kind' of its union names a source"),
         (Form[one(int, field(metadata={"widget": "file"}))], "cannot be shown with the widget"),
         (Form[one(Any, field(metadata={"widget": "dial"}))], "no widget 'dial'"),
     ],
