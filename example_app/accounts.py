@@ -16,7 +16,7 @@ from flask_valueproviders.application import Controller, authorize, route
 from flask_valueproviders.forms import Form
 
 from .database import Account, Order, db
-from .german import Lazy, say
+from .german import lazy, say
 from .schemas import Name
 
 login_manager = LoginManager()
@@ -37,12 +37,12 @@ def load_user(id: str) -> User | None:
 
 @dataclass
 class SignIn:
-    name: Name = field(metadata={"label": Lazy("Name"), "attributes": {"autocomplete": "username"}})
+    name: Name = field(metadata={"label": lazy("Name"), "attributes": {"autocomplete": "username"}})
     password: Annotated[str, Length(8, 200)] = field(
         repr=False,
         metadata={
-            "label": Lazy("Password"),
-            "description": Lazy("At least 8 characters"),
+            "label": lazy("Password"),
+            "description": lazy("At least 8 characters"),
             "attributes": {"autocomplete": "current-password"},
         },
     )

@@ -4,6 +4,7 @@ A larger app would use Flask-Babel, whose ``gettext`` and ``lazy_gettext`` these
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 from .preferences import form_locale
 
@@ -55,6 +56,15 @@ GERMAN = {
     "That name is taken, and this is not its password.": (
         "Dieser Name ist vergeben, und das ist nicht sein Passwort."
     ),
+    "Must not be blank.": "Darf nicht leer sein.",
+    "Must not contain control characters.": "Darf keine Steuerzeichen enthalten.",
+    "Must have at most two decimal places.": "Darf höchstens zwei Nachkommastellen haben.",
+    "Must have 12 to 19 digits.": "Muss 12 bis 19 Ziffern haben.",
+    "Must have {min} to {max} rows.": "Muss {min} bis {max} Zeilen haben.",
+    "Choose one of our products.": "Wählen Sie eines unserer Produkte.",
+    "Its name must be one line of at most 255 characters.": (
+        "Der Name muss eine Zeile mit höchstens 255 Zeichen sein."
+    ),
 }
 
 
@@ -63,10 +73,16 @@ def say(text: str) -> str:
 
 
 @dataclass(frozen=True)
-class Lazy:
-    """A text that is translated when it is shown, and so can stand in a model's metadata."""
-
+class _Lazy:
     text: str
 
     def __str__(self) -> str:
         return say(self.text)
+
+    def format(self, **values: object) -> str:  # as marshmallow's validators ask
+        return str(self).format(**values)
+
+
+def lazy(text: str) -> Any:
+    """A text that is translated when it is shown, and so can stand in a declaration."""
+    return _Lazy(text)

@@ -15,34 +15,35 @@ from flask_valueproviders import UNSET, Delimited, Unset
 from flask_valueproviders.fields import File
 
 from .database import Product, db
+from .german import lazy, say
 
 MAX_UPLOAD = 1_000_000
 
 
 def no_controls(text: str) -> None:
     if re.search(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f]", text):
-        raise ValidationError("Must not contain control characters.")
+        raise ValidationError(say("Must not contain control characters."))
 
 
 def not_blank(text: str) -> None:
     if not text.strip():
-        raise ValidationError("Must not be blank.")
+        raise ValidationError(say("Must not be blank."))
 
 
 def whole_cents(amount: Decimal) -> None:
     if int(amount.as_tuple().exponent) < -2:
-        raise ValidationError("Must have at most two decimal places.")
+        raise ValidationError(say("Must have at most two decimal places."))
 
 
 def in_catalog(sku: str) -> None:
     if db.session.scalar(select(Product.id).filter_by(sku=sku)) is None:
-        raise ValidationError("Choose one of our products.")
+        raise ValidationError(say("Choose one of our products."))
 
 
 def plain_name(upload: FileStorage) -> None:
     # The name goes back out in a Content-Disposition header.
     if not re.fullmatch(r"[^\x00-\x1f\x7f]{1,255}", upload.filename or ""):
-        raise ValidationError("Its name must be one line of at most 255 characters.")
+        raise ValidationError(say("Its name must be one line of at most 255 characters."))
 
 
 def example(text: str) -> fields.String:
@@ -57,7 +58,7 @@ Attachment = Annotated[FileStorage | None, File(max_size=MAX_UPLOAD), plain_name
 # Python's numbers have no upper bound and SQLite's do, so every number here has a Range.
 Amount = Annotated[Decimal, Range(0, 500), whole_cents]
 Id = Annotated[int, Range(1, 1_000_000)]
-CardNumber = Annotated[str, Regexp(r"^ *([0-9][ -]*){12,19}$", error="Must have 12 to 19 digits.")]
+CardNumber = Annotated[str, Regexp(r"^ *([0-9][ -]*){12,19}$", error=lazy("Must have 12 to 19 digits."))]
 
 
 @dataclass
@@ -109,7 +110,7 @@ class OnDelivery:
 @dataclass
 class NewOrder:
     customer: Customer
-    lines: Annotated[list[NewLine], Length(1, 50, error="Must have {min} to {max} rows.")]
+    lines: Annotated[list[NewLine], Length(1, 50, error=lazy("Must have {min} to {max} rows."))]
     deliver_on: date | None = None
     tip: Amount = Decimal(0)
     gift_wrap: bool = False

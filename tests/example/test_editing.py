@@ -23,3 +23,14 @@ def test_a_rejected_edit_changes_nothing(client):
     page = submit(client, f"{placed.location}/edit", FORM | {"lines[0].qty": "0", "note": "New"})
     assert (page.status_code, stored(client, placed)) == (422, before)
     assert client.post(f"{placed.location}/edit", data=FORM).status_code == 400  # no token
+
+
+def test_the_shops_own_messages_are_in_german_on_its_pages_only(client):
+    client.get("/?locale=de_DE")
+    sent = {"customer.name": " ", "customer.email": "test@example.com", "lines.index": ""}
+    shown = find('class="error">(.*?)<', submit(client, "/orders/new", sent))
+    assert shown == ["Darf nicht leer sein.", "Muss 1 bis 50 Zeilen haben."]
+    assert client.post("/api/orders", data=sent).json["errors"] == {
+        "customer.name": ["Must not be blank."],
+        "lines": ["Must have 1 to 50 rows."],
+    }
