@@ -58,7 +58,9 @@ Attachment = Annotated[FileStorage | None, File(max_size=MAX_UPLOAD), plain_name
 # Python's numbers have no upper bound and SQLite's do, so every number here has a Range.
 Amount = Annotated[Decimal, Range(0, 500), whole_cents]
 Id = Annotated[int, Range(1, 1_000_000)]
-CardNumber = Annotated[str, Regexp(r"^ *([0-9][ -]*){12,19}$", error=lazy("Must have 12 to 19 digits."))]
+CardNumber = Annotated[
+    str, Regexp(r"^ *([0-9][ -]*){12,19}$", error=lazy("Must have 12 to 19 digits."))
+]
 
 
 @dataclass
