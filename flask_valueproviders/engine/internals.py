@@ -14,7 +14,7 @@ from marshmallow import Schema, fields, post_load
 #: By class. The manual lists the same.
 PRIVATE_PARTS = {
     "Schema": "_declared_fields _default_error_messages _deserialize _do_load _hooks"
-    " _invoke_load_processors _invoke_processors",
+    " _invoke_load_processors _invoke_processors _serialize",
     "Field": "_deserialize _serialize _validate _validate_all",
     "Nested": "_schema _test_collection",
     "Number": "_format_num _validated",
