@@ -14,7 +14,7 @@ from typing import Any, Protocol, Self, TypeVar
 
 from flask import Flask
 
-from ..binding.plan import Declaration
+from ..binding.parameters import Declaration
 from ..binding.views import BoundView
 from ..errors import DeclarationError
 from ..providers.sources import BindingSource

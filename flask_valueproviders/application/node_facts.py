@@ -9,7 +9,7 @@ from typing import Any
 from flask import Flask
 from werkzeug.routing import Rule
 
-from ..binding.plan import Declaration
+from ..binding.parameters import Declaration
 from ..binding.views import BoundView
 from ..providers.sources import BindingSource
 from ..shapes.binders import NO_BINDERS, Binders

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from werkzeug.routing import Rule
 
-from ..binding.plan import Parameter, Plan
+from ..binding.parameters import Parameter
+from ..binding.plan import Plan
 from ..errors import MalformedRequest
 from ..providers.nodes import Matches
 from ..providers.sources import QUERY, ROUTE

@@ -9,7 +9,8 @@ from dataclasses import replace
 from marshmallow import missing
 from werkzeug.routing import Rule
 
-from ..binding.plan import Declaration, Plan, declared_origin
+from ..binding.parameters import Declaration
+from ..binding.plan import Plan, declared_origin
 from ..binding.stacking import beside, whole
 from ..binding.views import BoundView, decorators_of
 from ..errors import DeclarationError

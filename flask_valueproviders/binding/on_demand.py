@@ -20,7 +20,8 @@ from ..wording.reports import messages_of
 from .fast.trees import give_up
 from .finder import Finder
 from .gather.binders import ABSENT, NotBound, built_in_types
-from .plan import Parameter, Plan
+from .parameters import Parameter
+from .plan import Plan
 from .readings import Reading, RequestPlan
 from .run import Binding
 from .single_plans import single_plan

@@ -9,7 +9,8 @@ from ..providers.feeds import Feed
 from ..providers.sources import BindingSource
 from ..shapes.kinds import ListShape, ModelShape, Shape
 from ..wire.names import NameTable, fold
-from .plan import Parameter, Plan
+from .parameters import Parameter
+from .plan import Plan
 
 
 class Reading:

@@ -16,7 +16,8 @@ from ..providers.state import APP_STATE_KEY
 from ..shapes.binders import NO_BINDERS, Binders
 from ..shapes.hints import type_name, unwrap
 from ..shapes.sentinels import UNSET
-from .plan import Declaration, Plan
+from .parameters import Declaration
+from .plan import Plan
 
 _NAME = "value"
 

@@ -11,7 +11,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from ..providers.sources import COOKIE, HEADER, ROUTE
-from .plan import Parameter, Plan
+from .parameters import Parameter
+from .plan import Plan
 
 
 def beside(plan: Plan, others: Iterable[Parameter]) -> Plan:

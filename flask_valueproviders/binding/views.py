@@ -21,7 +21,8 @@ from ..shapes.hints import UNANNOTATED, Namespace, resolve, signature_of, unwrap
 from ..shapes.markers import combine
 from .hidden_wrappers import warn_of_hidden_parameters
 from .model_state import ModelState
-from .plan import Declaration, Plan, check_one_body
+from .parameters import Declaration
+from .plan import Plan, check_one_body
 
 #: The attribute of a ``@bind`` wrapper that holds its ``BoundView``; ``functools.wraps`` copies it.
 BOUND = "_valueproviders_view"

@@ -11,7 +11,7 @@ from marshmallow import ValidationError, missing
 from ..shapes.kinds import DictShape, ListShape, Shape
 from ..wire.json_text import is_object
 from ..wording.values import SAME_KEY, UNHASHABLE
-from .adapters import is_same_partial
+from .guard import is_same_partial
 from .hashing import FEW, HashTally, distinct
 from .loading import BadKey, current_loading
 

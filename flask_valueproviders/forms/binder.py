@@ -8,7 +8,8 @@ from typing import Annotated, Any, TypeVar, get_args, get_origin
 
 from marshmallow import fields, missing
 
-from ..binding.plan import Declaration, Parameter, Plan
+from ..binding.parameters import Declaration, Parameter
+from ..binding.plan import Plan
 from ..binding.single_plans import single_plan
 from ..engine.annotations import blamed_on
 from ..engine.builder import ShapeBuilder

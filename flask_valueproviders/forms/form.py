@@ -7,7 +7,8 @@ from typing import Any, Generic, Self, TypeVar
 
 from markupsafe import Markup
 
-from ..binding.plan import Declaration, Parameter, Plan
+from ..binding.parameters import Declaration, Parameter
+from ..binding.plan import Plan
 from ..wording.forms import CORRECT_ERRORS
 from ..wording.reports import messages_of, set_messages
 from ..wording.stock import NOT_A_CHOICE

@@ -13,7 +13,8 @@ from marshmallow import missing
 
 from ..binding.fast.trees import give_up
 from ..binding.gather.gatherer import Gatherer
-from ..binding.plan import Parameter, Plan
+from ..binding.parameters import Parameter
+from ..binding.plan import Plan
 from ..binding.prefixes import positions
 from ..binding.readings import RequestPlan
 from ..binding.run import Binding

@@ -10,7 +10,7 @@ from itertools import chain, count
 from flask import Flask
 
 from ..application.model import ActionModel, full_name
-from ..binding.plan import Parameter
+from ..binding.parameters import Parameter
 from ..integration.operations import Operation
 from .bodies import JSON, request_body
 from .components import Components, Json, take

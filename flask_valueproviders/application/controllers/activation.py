@@ -10,7 +10,7 @@ from typing import Any
 
 from flask import current_app
 
-from ...binding.plan import Declaration
+from ...binding.parameters import Declaration
 from ...binding.views import BOUND, BoundView, bound_view_of, layers
 from ...errors import DeclarationError
 from ...shapes.hints import signature_of

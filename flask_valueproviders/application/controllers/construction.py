@@ -11,7 +11,7 @@ from typing import Any
 
 from marshmallow import missing
 
-from ...binding.plan import Declaration
+from ...binding.parameters import Declaration
 from ...engine.annotations import blamed_on
 from ...errors import DeclarationError
 from ...shapes.binders import Binders, Injector

@@ -7,8 +7,8 @@ from typing import Any
 
 from marshmallow import EXCLUDE, ValidationError, missing
 
-from ...engine.adapters import Guard
 from ...engine.class_fields import by_position
+from ...engine.guard import Guard
 from ...engine.hooks import Hooks
 from ...engine.internals import loads_fields_itself, own_steps, validation_of
 from ...engine.keys import AsSent

@@ -15,7 +15,7 @@ from ...scalars.entries import SCALARS
 from ...shapes.kinds import ScalarShape
 from ...wire.limits import MAX_KEY_LENGTH
 from ...wire.urlencoded import parse_pairs
-from ..plan import Parameter
+from ..parameters import Parameter
 from ..readings import RequestPlan
 from .code import FunctionCode
 from .inline import inline_check, usual_branches

@@ -24,7 +24,7 @@ from typing_extensions import TypeAliasType
 
 from flask_valueproviders import UNSET, BindNever, FromBody, Unset
 from flask_valueproviders.binding.fast import spellings, switch
-from flask_valueproviders.engine.adapters import Guard
+from flask_valueproviders.engine.guard import Guard
 from tests.support.generated import JSON_VALUES, Colour, Level, echo
 
 calls = []
