@@ -426,6 +426,26 @@ def test_controllers(app, ext, stack):
     assert {"query language", "query page"} < set(documented(app, "/shop/stacked"))
 
 
+def test_a_decorator_may_pass_a_controller_s_method_a_value_under_another_name(app, ext):
+    def with_user(view):
+        @wraps(view)
+        @bind
+        def wrapper(*args, token: Annotated[str, FromHeader("X-Token")], **kwargs):
+            return view(*args, user=token.upper(), **kwargs)
+
+        return wrapper
+
+    class ShopController(Controller):
+        @with_user
+        def index(self, user: str, page: int = 1):
+            return [user, page]
+
+    ext.map_controllers(app, ShopController)
+    for query, page in (("", 1), ("page=2&user=forged", 2)):
+        answer = app.test_client().get(f"/shop?{query}", headers={"X-Token": "ada"})
+        assert answer.json == ["ADA", page]
+
+
 def test_as_a_filter(app, ext):
     class Paged(ActionConvention):
         def apply(self, model):

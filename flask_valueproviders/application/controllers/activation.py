@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from types import MethodType
 from typing import Any
@@ -11,7 +12,7 @@ from typing import Any
 from flask import current_app
 
 from ...binding.parameters import Declaration
-from ...binding.views import BOUND, BoundView, bound_view_of, layers
+from ...binding.views import BOUND, BoundView, bound_view_of, decorators_of, layers
 from ...errors import DeclarationError
 from ...shapes.hints import signature_of
 from ..model import ActionModel, View, facts
@@ -24,6 +25,7 @@ _VARIADIC = (inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD)
 
 def activate(action: ActionModel, construction: Construction, bind: Callable[..., View]) -> None:
     """Give ``action`` its view function and its parameters."""
+    _bind_beneath_binding_decorators(action.function, construction.cls, bind)
     cls, method, own = construction.cls, action.function, bound_view_of(action.function)
     if own is not None and own.wrapper is not method:
         _activate_in_two_steps(action, construction, bind, own)
@@ -45,6 +47,23 @@ def activate(action: ActionModel, construction: Construction, bind: Callable[...
     wrapper = bind(run, namespace=namespace, strict=strict, factories=factories)
     facts(action).view_function = wrapper
     add_parameters(action, _view_of(action, wrapper), [*attributes, *declarations])
+
+
+def _bind_beneath_binding_decorators(method: Any, cls: type, bind: Callable[..., View]) -> None:
+    """Put ``@bind`` beneath the method's decorators that bind, as if it were written there.
+
+    Such a decorator may pass any of the method's arguments, which is known only once it calls.
+    """
+    decorators = decorators_of(method)
+    if not decorators or bound_view_of(method):
+        return
+    innermost = decorators[-1]
+    beneath = getattr(innermost.wrapper, "__wrapped__", None)
+    for cell in getattr(innermost.function, "__closure__", None) or ():
+        with suppress(ValueError):  # an empty cell
+            if cell.cell_contents is beneath:
+                cell.cell_contents = bind(beneath, namespace=namespace_of(cls))
+                innermost.wrapper.__wrapped__ = cell.cell_contents  # type: ignore[attr-defined]
 
 
 def _activate_in_two_steps(
