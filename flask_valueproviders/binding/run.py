@@ -151,6 +151,9 @@ class Binding:
                     key = parameter.wire_name
                     data = in_url.get(key, missing)
             except Unusual:
+                data = Unusual
+            # Not in the handler: options take an exception in hand for an error being answered.
+            if data is Unusual:
                 try:
                     data, key, bare = self._finder.find(reading)
                 except InvalidValues as invalid:  # a binder that bound something else

@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from typing import Literal
+from typing import Annotated, Literal
 
 import pytest
 from flask import request
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from flask_valueproviders import ModelState, bind
+from flask_valueproviders import BindWith, ModelState, bind
 from flask_valueproviders.options import CookieProvider, RequestJsonProvider, RequestProvider
 from tests.options.parts import DEFAULTS, Memory, Prefs, as_array, as_cookie
 
@@ -91,6 +91,15 @@ def test_error_pages_and_late_hooks_can_use_options_whatever_was_sent(app, optio
     for path, status in [("/", 422), ("/missing", 404), ("/plain", 200)]:
         response = client.get(f"{path}?ui.page_size=x")
         assert (response.status_code, response.headers["X-Size"]) == (status, "5")
+
+
+def test_get_refuses_an_invalid_value_in_a_binder(app, options, client, store):
+    @app.get("/size")
+    @bind
+    def size(size: Annotated[int, BindWith(lambda context: options.get(Prefs).page_size)]):
+        return [size]
+
+    assert list(client.get("/size?ui.page_size=x").json["errors"]) == ["ui.page_size"]
 
 
 def test_get_refuses_an_invalid_value_in_a_plain_view(client, store):
