@@ -94,11 +94,12 @@ print("msgspec" in sys.modules)
     assert run(sys.executable, "-c", APP + code, cwd=ROOT).split() == ["False", "True"]
 
 
-def test_it_ships_every_module_and_its_types_and_nothing_else(python):
+def test_it_ships_every_module_template_and_catalog_its_types_and_nothing_else(python):
     installed = Path(python(f"import {PACKAGE}; print({PACKAGE}.__path__[0])"))
 
     def modules(folder):
-        return {path.relative_to(folder) for path in folder.rglob("*.py")}
+        kinds = ("*.py", "*.html", "*.po")
+        return {path.relative_to(folder) for kind in kinds for path in folder.rglob(kind)}
 
     assert not installed.is_relative_to(ROOT)
     assert modules(installed) == modules(
@@ -118,3 +119,34 @@ except ImportError as error:
     print(error)
 """
     assert "Install flask-valueproviders with its 'locale' extra" in python(APP + code)
+
+
+def test_the_drop_in_names_its_extra(python):
+    code = f"""
+try:
+    import {PACKAGE}.webargs
+except ImportError as error:
+    print(error)
+"""
+    assert "with its 'webargs' extra" in python(code)
+
+
+def test_forms_and_responses_need_no_extra(python):
+    code = """
+from flask_valueproviders.forms import Form
+from flask_valueproviders.responses import Page, Paging, paginate, serialize
+
+@app.get("/form")
+@bind
+def page(form: Form[Line]):
+    return form.render()
+
+@app.get("/lines")
+@serialize
+@bind
+def lines(paging: Paging) -> Page[Line]:
+    return paginate([{"qty": 2, "cost": 1}], paging)
+
+print('name="qty"' in app.test_client().get("/form").text, app.test_client().get("/lines").json)
+"""
+    assert python(APP + code) == "True {'items': [{'qty': 2}], 'total': 1}"
