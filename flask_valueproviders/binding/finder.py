@@ -110,7 +110,7 @@ class Finder:
         parameter = reading.parameter
         gathered = self._gather(reading)
         if faults := self._misspelt_keys(reading, gathered):
-            refusal = self._run.refuse_misspelt(parameter.wire_name, faults)
+            refusal = self._run.refuse_misspelt(parameter.wire_name, parameter.shape, faults)
             return Gathered(refusal, parameter.wire_name)
         return gathered
 

@@ -7,9 +7,10 @@ from typing import Any
 from marshmallow import EXCLUDE, INCLUDE, RAISE
 
 from ..shapes.kinds import Model
+from ..shapes.shape import Shape
 from ..wire.json_text import plain_numbers
 from ..wire.names import fold
-from ..wording.values import MISSPELT, MISSPELT_IN_JSON, SEVERAL_VALUES
+from ..wording.values import MISSPELT, MISSPELT_IN_JSON, MISSPELT_SCALAR, SEVERAL_VALUES
 from .loading import Refused, Sifted, current_loading
 
 #: Keys that frameworks and browsers add to a form, which strict mode lets pass.
@@ -18,9 +19,12 @@ TOLERATED = ("csrf_token", "_charset_", "__Invariant")
 KEPT, UNUSUAL = object(), object()
 
 
-def misspelt_message(key: str, name: str, *, in_document: bool) -> str:
+def misspelt_message(key: str, name: str, shape: Shape, *, in_document: bool) -> str:
     """What to tell a client that sent ``key`` for the target ``name``."""
-    return (MISSPELT_IN_JSON if in_document else MISSPELT).filled(key=key[:80], name=name)
+    for_container = MISSPELT_IN_JSON if in_document else MISSPELT
+    return (for_container if shape.is_container else MISSPELT_SCALAR).filled(
+        key=key[:80], name=name
+    )
 
 
 class AsSent(dict[Any, Any]):
@@ -155,7 +159,7 @@ def with_declared_names(model: Model, data: Any, unknown: str | None = None) -> 
     for name, key in misspelt.items():
         member = keys.get(name)
         if member and name not in known and member.source is None and member.shape.reads_own_key:
-            known[name] = _refuse(misspelt_message(key, name, in_document=True))
+            known[name] = _refuse(misspelt_message(key, name, member.shape, in_document=True))
     if not model.has_own_fields:
         return {**known, **extras}
     sifted = Sifted({**known, **extras})

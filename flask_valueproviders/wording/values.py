@@ -95,6 +95,9 @@ MISSPELT = define(
     "such as '{name}[0]' or '{name}.a'.",
     "invalid_key",
 )
+MISSPELT_SCALAR = define(
+    "The key {key!r} is in a spelling that is not read. Send {name!r}.", "invalid_key"
+)
 MISSPELT_IN_JSON = define(
     "The key {key!r} is in a spelling that is not read. In JSON, send {name!r}, with any "
     "list or object as its value.",

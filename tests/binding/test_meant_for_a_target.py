@@ -145,6 +145,28 @@ class Person:
     age: int = 0
 
 
+@pytest.mark.parametrize(
+    ("annotation", "sent", "advice"),
+    [
+        (int, query("x:int=2"), "Send 'x'."),
+        (int, document({"x[]": 2}), "Send 'x'."),
+        (FileStorage, query("x:file=2"), "Send 'x'."),
+        (Person, query("age:int=2"), "Send 'age'."),
+        (Person, document({"age[]": 2}), "Send 'age'."),
+        (list[Person], document([{"age[]": 2}]), "Send 'age'."),
+        (list[int], query("x:list=2"), "keys beneath it such as 'x[0]' or 'x.a'."),
+        (Address, query("tags:list=2"), "keys beneath it such as 'tags[0]' or 'tags.a'."),
+        (Address, document({"tags[]": ["a"]}), "with any list or object as its value."),
+    ],
+)
+def test_only_a_target_that_takes_nested_data_advises_it(annotation, sent, advice):
+    def view(x: annotation):
+        return x
+
+    [[message]] = serve(view)(sent).errors.values()
+    assert message.endswith(advice)
+
+
 class AddressSchema(Schema):
     class Meta:
         unknown = EXCLUDE

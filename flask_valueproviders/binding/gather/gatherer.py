@@ -94,9 +94,9 @@ class Gatherer:
             self.trace.take(nodes)
         return Refused(messages)
 
-    def refuse_misspelt(self, name: str, nodes: Nodes) -> Refused:
+    def refuse_misspelt(self, name: str, shape: Shape, nodes: Nodes) -> Refused:
         first = nodes[0]
-        message = misspelt_message(first.segment, name, in_document=first.is_document)
+        message = misspelt_message(first.segment, name, shape, in_document=first.is_document)
         return self.refuse(message, nodes)
 
     def took(self, key: str, nodes: Nodes) -> None:

@@ -208,7 +208,7 @@ def _fields(
             and member.shape.reads_own_key
             and (faults := at_fault(inner.select(misspelt[member.wire_name]), inner.select(nodes)))
         ):
-            value = run.refuse_misspelt(member.wire_name, faults)
+            value = run.refuse_misspelt(member.wire_name, member.shape, faults)
             run.took(member_key, nodes)
         else:
             value = gather_part(run, member.shape, nodes, member_key, inner)
