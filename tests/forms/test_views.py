@@ -1,5 +1,6 @@
 """A form as a view's parameter: prefixes, GET forms, CSRF, options, and what is refused."""
 
+import sys
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal
 
@@ -221,7 +222,33 @@ def test_an_exempt_view_needs_no_token():
     assert site.post(data={"name": "A"}).is_valid
 
 
-def test_an_app_that_imports_flask_wtf_without_using_it_is_warned_once(caplog):
+@pytest.mark.parametrize(
+    ("headers", "needs_token"),
+    [
+        ({"Sec-Fetch-Site": "cross-site"}, True),
+        ({"Sec-Fetch-Site": "same-site"}, True),
+        ({"Origin": "null"}, True),
+        ({"Referer": "http://other.example/"}, True),
+        ({"Sec-Fetch-Site": "same-origin", "Origin": "http://localhost"}, False),
+        ({}, False),
+    ],
+)
+def test_flask_wtf_and_a_secret_key_are_enough_to_stop_another_site(headers, needs_token):
+    site = site_of(Person, SECRET_KEY="only for tests", WTF_CSRF_ENABLED=None)
+    token = site.open()["csrf_token"]["value"]
+    tokens = [{}, {"csrf_token": "wrong"}, {"csrf_token": token}]
+    valid = [site.post(data={"name": "A", **each}, headers=headers).is_valid for each in tokens]
+    assert valid == [not needs_token, False, True]
+
+
+def test_forms_work_without_flask_wtf(monkeypatch, caplog):
+    monkeypatch.setitem(sys.modules, "flask_wtf", None)
+    site = site_of(Person, SECRET_KEY="only for tests", WTF_CSRF_ENABLED=None)
+    assert "csrf_token" not in site.open().html
+    assert (site.submit({"name": "A"}).is_valid, caplog.records) == (True, [])
+
+
+def test_an_app_with_flask_wtf_and_no_secret_key_is_warned_once(caplog):
     site = site_of(Person, WTF_CSRF_ENABLED=None)
     assert "csrf_token" not in site.open().html + site.open().html
     assert ["no CSRF token" in each.message for each in caplog.records] == [True]
