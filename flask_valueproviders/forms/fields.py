@@ -11,9 +11,9 @@ from markupsafe import Markup
 from ..shapes.sentinels import is_sentinel
 from ..wire.keys import named_segments
 from ..wording import forms as words
+from .companions import companions, texts_sent
 from .constraints import lengths_of
 from .controls import Choice, Control, check_widget, control_of
-from .drafts import INVARIANT, NOTES
 from .groups import EntryPart, ModelPart
 from .looks import CHOOSERS, Look, label_of, plain, said
 from .places import Place, row_number
@@ -54,7 +54,7 @@ class Field:
         """The key that it is sent under, with the form's prefix."""
         return self._place.name
 
-    @property
+    @cached_property
     def id(self) -> str:
         """The id of its control, which no other field on the page has."""
         return str(self._look.attributes.get("id") or self._page.id_of(self.name))
@@ -77,7 +77,7 @@ class Field:
         """The help that is shown beside it, or ``""``."""
         return plain(self._look.description or "")
 
-    @property
+    @cached_property
     def widget(self) -> str:
         """An input's type, or ``textarea``, ``select``, ``checkboxes``, ``section`` or ``rows``."""
         if self._control is not None:
@@ -134,18 +134,17 @@ class Field:
         return [plain(message) for key in self._error_keys() for message in errors[key]]
 
     def _error_keys(self) -> list[str]:
-        errors = self._page.errors
-        if self._control is None:
-            return [self._place.key] if self._place.key in errors else []
-        beneath = (f"{self._place.key}.", f"{self._place.key}[")
-        return [key for key in errors if key == self._place.key or key.startswith(beneath)]
+        keys = self._page.error_keys_from(self._place.key)
+        return keys if self._control else [key for key in keys if key == self._place.key]
 
     @property
     def notice(self) -> str:
         """Asks for a password or a file again, if one was sent that a page cannot hold."""
-        drafts = [self._draft, *self._draft.within.values()] if self._control else []
+        if self._control is None or not self._page.errors:
+            return ""
+        drafts = [self._draft, *self._draft.within.values()]
         sent = [each for each in drafts if each.is_sent and each.text]
-        if not sent or not self._page.errors or self.errors:
+        if not sent or self.errors:
             return ""
         if isinstance(sent[0].part, FilePart):
             return said(words.CHOOSE_AGAIN.filled(name=", ".join(each.text for each in sent)))
@@ -155,12 +154,13 @@ class Field:
     def attributes(self) -> dict[str, Any]:
         """The attributes of its control, for ``<input {{ field.attributes }}>``."""
         control, widget = self._control, self.widget
-        helps = {"errors": self.errors or self.notice, "description": self.description}
+        errors = self.errors
+        helps = {"errors": errors or self.notice, "description": self.description}
         described = " ".join(f"{self.id}--{name}" for name, text in helps.items() if text)
         own: dict[str, Any] = {"id": self.id, "aria-describedby": described or None}
         if control is None:
             return Attributes({"class": f"form-{widget}", **own, **self._look.attributes})
-        own["aria-invalid"] = "true" if self.errors else None
+        own["aria-invalid"] = "true" if errors else None
         own["required"] = self.required and widget not in ("hidden", "checkboxes")
         own |= control.attributes
         is_input = widget not in ("textarea", *CHOOSERS)
@@ -175,28 +175,17 @@ class Field:
     @property
     def hidden(self) -> Markup:
         """The hidden inputs that go with it, such as the one that makes an unticked box false."""
-        part, control = self._part, self._control
-        pairs = [(NOTES, f"{note}:{self.name}") for note in sorted(self._draft.notes)]
         if self._look.attributes.get("disabled"):  # a browser sends nothing for it
-            return Markup("")
-        if isinstance(part, RowsPart):
-            # A link stays short, since no rows at all is what an empty default means.
-            if not self._page.is_get or pairs or part.default not in ([], (), set(), {}):
-                pairs.insert(0, part.marker(self.name))
-        elif isinstance(part, ValuePart) and self.widget == "checkbox":
-            pairs.insert(0, (self.name, part.text_of(False, self._page.showing)))
-        elif self.widget == "checkboxes":  # a flag with no member
-            pairs.insert(0, (self.name, "0"))
-        elif self.widget in ("radio", "file"):
-            pairs.insert(0, (self.name, ""))
-        if control and control.is_invariant and self._page.locale and self._is_read_in_locale:
-            pairs.append((INVARIANT, self.name))
-        return hidden_inputs(pairs)
+            return hidden_inputs(self._as_sent())
+        return hidden_inputs(companions(self._place, self._control))
 
-    @property
-    def _is_read_in_locale(self) -> bool:
-        conversions = (getattr(each, "conversion", None) for each in self._part.shape.reachable())
-        return any(each and each.notation for each in conversions)
+    def _as_sent(self) -> list[tuple[str, str]]:
+        """What a browser would send for all of its controls, as they are."""
+        if self._control is None:
+            pairs = [pair for each in self for pair in each._as_sent()]
+        else:
+            pairs = [(self.name, text) for text in texts_sent(self._control)]
+        return pairs + companions(self._place, self._control)
 
     @property
     def blank(self) -> Field:
@@ -218,6 +207,12 @@ class Field:
 
     def __len__(self) -> int:
         return len(self._draft.within)
+
+    def __contains__(self, key: str | int) -> bool:
+        try:
+            return bool(self[key])
+        except KeyError:
+            return False
 
     def __bool__(self) -> bool:
         return True

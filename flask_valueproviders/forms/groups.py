@@ -15,14 +15,14 @@ from ..binding.gather.gatherer import through_brackets
 from ..binding.gather.synonyms import by_preference
 from ..engine.annotations import blamed_on
 from ..providers.nodes import Matches, Node
-from ..shapes.families.base import read_attribute
 from ..shapes.kinds import DictShape, ListShape, Member, Model, ModelShape
 from ..shapes.sentinels import UNSET, is_sentinel
 from ..wire.keys import join_name, named_segments
 from ..wire.names import NameTable
 from .drafts import Draft, Note
+from .holders import as_holder, held_by
 from .parts import Part, PartOf, Reading, Role, Showing, spare
-from .values import COMPUTED, ValuePart
+from .values import ValuePart
 
 
 class GroupPart(Part):
@@ -172,7 +172,8 @@ class ModelPart(GroupPart):
 
     def _values_in(self, value: Any, showing: Showing) -> Mapping[str, Any]:
         model = self.shape.model
-        return {name: held_by(model, member, value) for name, member in self.by_name.items()}
+        holder = as_holder(value, model)
+        return {name: held_by(model, member, holder) for name, member in self.by_name.items()}
 
     def _matched(self, nodes: Sequence[Node]) -> tuple[Matches, bool]:
         found, has_strays = super()._matched(nodes)
@@ -193,17 +194,6 @@ def part_of_member(part_of: PartOf, model: Model, member: Member) -> Part | None
         return None
     with blamed_on(f"field {model.declared.__name__}.{member.name}"):
         return part_of(member.shape, member.name, Role.MEMBER)
-
-
-def held_by(model: Model, member: Member, holder: Any) -> Any:
-    """A member's value in an instance, an object with such attributes, or a dict."""
-    if isinstance(member.shape.field, COMPUTED) and not member.shape.field.load_only:
-        return member.shape.field.serialize(member.name, holder)
-    read = model.family.read if model.family else read_attribute
-    value = member.shape.field.get_value(holder, member.name, read)
-    if value is missing and isinstance(holder, Mapping):
-        return holder.get(member.name, holder.get(member.wire_name, missing))
-    return value
 
 
 class TuplePart(GroupPart):

@@ -14,7 +14,8 @@ from ..shapes.families.base import read_attribute
 from ..shapes.sentinels import is_sentinel
 from ..wording.reports import messages_of
 from .drafts import Draft
-from .groups import ModelPart, held_by
+from .groups import ModelPart
+from .holders import held_by
 from .parts import Part, Showing
 
 

@@ -14,6 +14,9 @@ from .looks import Look
 from .parts import Showing
 from .templates import Templates
 
+_STEP = re.compile(r"[.\[]")
+_NOT_IN_ID = re.compile(r"\W")
+
 
 @dataclass(eq=False)
 class Page:
@@ -32,10 +35,22 @@ class Page:
     #: The same, together with each field's metadata.
     looks: dict[Path, Look] = field(default_factory=dict)
     templates: Templates = field(default_factory=Templates)
+    _indexed_keys: list[str] = field(default_factory=list)
+    _keys_from: dict[str, list[str]] = field(default_factory=dict)
 
     @property
     def errors(self) -> dict[str, list[str]]:
         return self.state.errors
+
+    def error_keys_from(self, key: str) -> list[str]:
+        """The keys at or beneath ``key`` that have errors."""
+        keys = list(self.errors)
+        if keys != self._indexed_keys:  # a view may add errors at any time
+            self._indexed_keys, self._keys_from = keys, {}
+            for each in keys:
+                for end in (*(found.start() for found in _STEP.finditer(each)), len(each)):
+                    self._keys_from.setdefault(each[:end], []).append(each)
+        return self._keys_from.get(key, [])
 
     @cached_property
     def locale(self) -> str | None:
@@ -45,5 +60,5 @@ class Page:
     def id_of(self, name: str) -> str:
         """An id that no other key has, and that a CSS selector can name if the key is plain."""
         segments = named_segments(name.removeprefix(self.prefix).removeprefix("."))
-        escaped = (re.sub(r"\W", lambda found: f":{ord(found[0]):x}:", each) for each in segments)
+        escaped = (_NOT_IN_ID.sub(lambda found: f":{ord(found[0]):x}:", each) for each in segments)
         return "-".join((self.id, *escaped))

@@ -44,7 +44,12 @@ class RowsPart(Part):
         return self.item.show(missing, showing)
 
     def _items_in(self, value: Any) -> Iterable[Any]:
-        return sorted(value, key=str) if isinstance(value, set | frozenset) else value
+        if isinstance(value, set | frozenset):
+            return sorted(value, key=str)
+        if isinstance(value, str | bytes) or not isinstance(value, Iterable):
+            delimiter = getattr(self.shape, "delimiter", None)  # one item, as binding reads it
+            return value.split(delimiter) if delimiter and isinstance(value, str) else [value]
+        return value
 
     def _filled(self, value: Any, showing: Showing) -> Draft:
         showing = replace(showing, is_spare=False, has_defaults=True)

@@ -8,7 +8,7 @@ from typing import Any
 
 from flask import current_app
 from jinja2 import Environment, PackageLoader, Template, TemplateNotFound
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from .looks import plain
 
@@ -20,7 +20,9 @@ _ENVIRONMENT = "valueproviders.forms.templates"
 def _built_in() -> Environment:
     """An environment apart from the app's, whose delimiters may be other ones."""
     loader = PackageLoader(__package__, "html")
-    return Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    environment = Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    environment.globals.clear()  # they are copied for each field, and these templates use none
+    return environment
 
 
 def _of_app() -> Environment:
@@ -43,9 +45,10 @@ class Templates:
     def render(self, name: str, **context: Any) -> Markup:
         if name not in self._found:
             try:
-                self._found[name] = _of_app().get_template(f"{_FOLDER}/{name}.html")
+                template = _of_app().get_template(f"{_FOLDER}/{name}.html")
             except TemplateNotFound:
-                self._found[name] = _built_in().get_template(f"{name}.html")
+                template = _built_in().get_template(f"{name}.html")
+            self._found[name] = template
         return Markup(self._found[name].render(**context))
 
 
@@ -60,15 +63,19 @@ class Attributes(dict[str, Any]):
         super().__init__(kept)
 
     def __html__(self) -> Markup:
-        return Markup(" ").join(
-            name if value is True else Markup('{}="{}"').format(name, plain(value))
+        written = (
+            escape(name) if value is True else f'{escape(name)}="{escape(plain(value))}"'
             for name, value in self.items()
         )
+        return Markup(" ".join(written))
 
     def __str__(self) -> str:
         return self.__html__()
 
 
 def hidden_inputs(pairs: list[tuple[str, str]]) -> Markup:
-    tag = Markup('<input type="hidden" name="{}" value="{}">')
-    return Markup("").join(tag.format(*map(plain, pair)) for pair in pairs)
+    tags = (
+        f'<input type="hidden" name="{escape(plain(name))}" value="{escape(plain(text))}">'
+        for name, text in pairs
+    )
+    return Markup("".join(tags))

@@ -19,7 +19,8 @@ from ..shapes.kinds import DictShape, ListShape, Member, Model, ModelShape, Shap
 from ..wire.keys import named_segments
 from ..wire.names import NameTable
 from .drafts import Draft, Note
-from .groups import ModelPart, held_by, part_of_member
+from .groups import ModelPart, part_of_member
+from .holders import held_by
 from .looks import look_of
 from .parts import Part, PartOf, Reading, Role, Showing
 
@@ -95,7 +96,14 @@ class UnionPart(ModelPart):
             shape, route = variant.shape, (*route, variant)
 
     def _values_in(self, value: Any, showing: Showing) -> Mapping[str, Any]:
-        data = showing.documenter.document(self.shape, value)
+        try:
+            data = showing.documenter.document(self.shape, value)
+        except ValueError:
+            if not isinstance(value, Mapping):
+                raise
+            # It names no variant, which its user is then asked to choose.
+            owners = {name: next(iter(each.values())) for name, each in self._owners.items()}
+            return {name: held_by(*owner, value) for name, owner in owners.items()}
         tags: dict[str, Any] = {}
         chosen = self._chosen(lambda name, wire_name: tags.setdefault(name, data[wire_name]))
         return {name: held_by(*chosen[name], value) for name in chosen if name not in tags} | tags

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from enum import Enum, Flag
@@ -17,6 +18,7 @@ from ..binding.gather.gatherer import through_brackets
 from ..binding.gather.values import choose_checkbox
 from ..encoding.documents import Described, as_text
 from ..encoding.pairs import flatten
+from ..engine.conversions import own_format
 from ..providers.nodes import Node
 from ..providers.result import ValueProviderResult
 from ..shapes.checks import checks_of
@@ -29,7 +31,7 @@ from .looks import label_of, words_of
 from .parts import Part, Reading, Role, Showing
 
 COMPUTED = (fields.Function, fields.Method)
-_SECRET_WORDS = {"password", "passwd", "pwd", "passphrase", "passwort", "secret"}
+_SECRET_WORD = re.compile(r".*pass(word|wort|wd|phrase).*|(pwd|secret)s?\d*")
 
 
 def is_secret(shape: Shape, name: str) -> bool:
@@ -40,7 +42,7 @@ def is_secret(shape: Shape, name: str) -> bool:
     if "widget" in metadata:
         return False
     is_marked = shape.field.load_only or metadata.get("load_only") or metadata.get("writeOnly")
-    is_named = any(word.rstrip("0123456789") in _SECRET_WORDS for word in words_of(name))
+    is_named = any(map(_SECRET_WORD.fullmatch, words_of(name)))
     is_text = not isinstance(shape, ScalarShape) or shape.keeps_blank or shape.has_own_code
     is_listed = any(type(each) is validate.OneOf for each in checks_of(shape))
     return bool(is_marked or is_named) and is_text and not (is_listed or shape.is_container)
@@ -87,14 +89,17 @@ class ValuePart(Part):
     @cached_property
     def refuses_blank(self) -> bool:
         """Whether its declaration alone shows that blank text is no value for it."""
-        if not self.keeps_blank:
+        if not self.keeps_blank or self.is_secret:
             return True
         return refuses_blank(self.shape) or ("" not in dict(self.options or [("", None)]))
 
     @cached_property
     def when_blank(self) -> Note:
         usual = super().when_blank
-        if usual is Note.KEPT and self.role is Role.MEMBER and self.keeps_blank:
+        if self.is_secret and self.role is Role.MEMBER:  # it is never shown, so it was not cleared
+            if self.is_optional_member or (usual is Note.KEPT and not refuses_blank(self.shape)):
+                return Note.ABSENT
+        elif usual is Note.KEPT and self.role is Role.MEMBER and self.keeps_blank:
             is_excused = self.options or (self.is_optional_member and not self.default)
             return Note.ABSENT if self.refuses_blank and is_excused else usual
         return usual
@@ -108,8 +113,18 @@ class ValuePart(Part):
         if model := getattr(self.shape, "plucked_from", None):  # a Pluck sends its one field
             ((name, shape),) = model.loaded.items()
             value = read_attribute(value, shape.field.attribute or name, value)
-        is_written = isinstance(shape.field, COMPUTED)  # by its own function, from the whole model
-        data = showing.documenter.document(None if is_written else shape, value)
+        if isinstance(value, Enum) and getattr(
+            shape, "is_string", False
+        ):  # an ORM's Enum column, say
+            value = value.value
+        # By its own function from the whole model, or by the schema's dump().
+        is_written = isinstance(shape.field, COMPUTED) or (
+            type(value) is str and own_format(shape.field)
+        )
+        try:
+            data = showing.documenter.document(None if is_written else shape, value)
+        except ValueError as error:
+            raise ValueError(f"The field {self.name!r} cannot be shown. {error}") from error
         if isinstance(data, Described | list | dict):
             raise ValueError(
                 f"The field {self.name!r} has one control, and no one text binds back to this"

@@ -39,6 +39,8 @@ class Page(HTMLParser):
 
     def handle_starttag(self, tag, attributes):
         self.elements.append(element := Element(tag, attributes))
+        if any(each.tag == "fieldset" and "disabled" in each for each in self._open):
+            element["disabled"] = ""
         if tag == "option":
             self._open[-1].options.append(element)
         if tag != "input":
