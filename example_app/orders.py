@@ -1,6 +1,5 @@
 """The order form: nested fields, rows and an upload, to place an order and to edit it."""
 
-from dataclasses import dataclass
 from io import BytesIO
 from typing import Annotated
 from uuid import UUID
@@ -11,7 +10,7 @@ from flask_login import current_user
 from sqlalchemy import select
 from werkzeug.datastructures import FileStorage
 
-from flask_valueproviders import BindAs, FromQuery, bind
+from flask_valueproviders import BindAs, bind, current_values
 from flask_valueproviders.forms import Form
 
 from .database import Line, Order, Payment, Product, Sample, db
@@ -52,24 +51,30 @@ def load(id: UUID) -> Order:
     return db.session.get(Order, id) or abort(404, "There is no such order.")
 
 
-@dataclass
-class LinkedLine:
-    """The row that a product's link starts an order with."""
+def _texts(prefix: str, *names: str) -> dict[str, str]:
+    found = {name: current_values.get_value(prefix + name) for name in names}
+    return {name: each.attempted_value for name, each in found.items() if each is not None}
 
-    sku: str
-    qty: int = 1
+
+def _linked() -> dict[str, object]:
+    """What a link starts an order with. It is only shown, so it need be neither whole nor valid."""
+    rows = (f"lines[{index}]." for index in current_values.get_keys_from_prefix("lines"))
+    return {
+        **_texts("", "deliver_on", "tip", "note", "gift_wrap"),
+        "customer": _texts("customer.", "name", "email"),
+        "lines": [{"qty": 1, **_texts(row, "sku", "qty")} for row in rows],
+        "payment": {"method": "delivery", **_texts("payment.", "method", "company")},
+    }
 
 
 @blueprint.route("/new", methods=["GET", "POST"])
 @bind
-def form(
-    order: Form[PageOrder], lines: Annotated[list[LinkedLine], FromQuery()]
-) -> ResponseReturnValue:
+def form(order: Form[PageOrder]) -> ResponseReturnValue:
     if order.is_valid:
         account_id = current_user.id if current_user.is_authenticated else None
         placed = store(order.value, order.value.attachment, account_id)
         return redirect(url_for(".show", id=placed.id), 303)
-    return _page(order.fill({"lines": lines}))
+    return _page(order.fill(_linked()))
 
 
 @blueprint.route("/<uuid:id>/edit", methods=["GET", "POST"])

@@ -34,3 +34,21 @@ def test_the_shops_own_messages_are_in_german_on_its_pages_only(client):
         "customer.name": ["Must not be blank."],
         "lines": ["Must have 1 to 50 rows."],
     }
+
+
+def test_a_link_fills_the_order_page_with_whatever_it_names(client):
+    link = {
+        "customer.name": "Test",
+        "lines[3].qty": "two",
+        "tip": "1.5",
+        "gift_wrap": "on",
+        "payment.method": "invoice",
+        "payment.company": "Test Ltd",
+        "payment.number": CARD["payment.number"],
+    }
+    page = client.get("/orders/new", query_string=link)
+    assert (page.status_code, find('class="error">(.*?)<', page)) == (200, [])
+    shown = find(r'type="text"[^>]* value="(.*?)"', page)
+    assert shown == ["Test", "two", "1.5", "Test Ltd"]
+    assert find(r'value="(\w+)" selected', page) == ["invoice"]
+    assert find(r'name="(\w+)" checked', page) == ["gift_wrap"]
