@@ -12,10 +12,12 @@ from marshmallow.validate import Length
 from werkzeug.datastructures import FileStorage
 
 from ..errors import DeclarationError
+from ..scalars.binary import File
 from ..scalars.entries import scalar_of_field, scalar_of_type
 from ..scalars.fields import Field
 from ..shapes.fields import Collection
-from ..shapes.hints import Hint, is_typed_dict, unwrap
+from ..shapes.hints import Hint, is_typed_dict, type_name, unwrap
+from .audit import refused_if_bound
 from .internals import overrides
 
 #: By the declared collection, the one that is built.
@@ -48,7 +50,22 @@ def given_field(given: Any, annotation: Any, field_of: FieldOf) -> Field:
     if isinstance(given, Schema):
         return _schema_field(given, annotation, field_of)
     field: Field = copy.copy(given)
+    if (get_origin(annotation) or annotation) in COLLECTIONS and _loads_one_item(field):
+        with refused_if_bound(field):
+            name = type(field).__name__
+            raise DeclarationError(
+                f"{name} loads one value, so the other items of {type_name(annotation)} would be"
+                f" lost. Move it to the items, as in list[Annotated[T, {name}(...)]]."
+            )
     return field
+
+
+def _loads_one_item(field: Field) -> bool:
+    """Whether it surely cannot make a collection. Text can: a model may split it afterwards."""
+    is_stock = type(field) is File or type(field).__module__ == fields.__name__
+    if not is_stock or getattr(field, "post_load", None) or type(field) is fields.String:
+        return False
+    return type(field) is File or scalar_of_field(field) is not None
 
 
 def _instance_of(cls: type) -> Any:

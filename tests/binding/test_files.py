@@ -5,7 +5,7 @@ import pytest
 from marshmallow import fields
 from werkzeug.datastructures import FileStorage
 
-from flask_valueproviders import BindingSource, From, FromForm, FromQuery
+from flask_valueproviders import BindingSource, DeclarationError, From, FromForm, FromQuery
 from flask_valueproviders.fields import File
 from tests.support.models import schema
 from tests.support.wire import bound, form, invalid, part, parts, serve
@@ -129,3 +129,26 @@ def test_a_file_field_checks_size_extension_and_type(field, accepted, rejected, 
     annotation = Annotated[FileStorage, field]
     assert bound(annotation, parts(part("x", *accepted))).filename == accepted[1]
     assert bound(annotation, parts(part("x", *rejected))) == invalid("x", saying=message)
+
+
+@pytest.mark.parametrize(
+    "annotation",
+    [
+        Annotated[list[FileStorage], File(max_size=9)],
+        Annotated[list[FileStorage] | None, File],
+        Annotated[set[int], fields.Integer()],
+        Annotated[list, fields.Email()],
+    ],
+)
+def test_a_field_for_one_item_is_refused_on_the_whole_list(annotation):
+    with pytest.raises(DeclarationError, match=r"loads one value.*list\[Annotated\[T, "):
+        bound(annotation, form(""))
+
+
+def test_a_field_that_can_make_a_list_may_stand_on_one():
+    class Digits(fields.Integer):
+        def _deserialize(self, value, *args, **kwargs):
+            return list(str(super()._deserialize(value, *args, **kwargs)))
+
+    assert bound(Annotated[list[str], Digits()], form("x=12")) == ["1", "2"]
+    assert bound(Annotated[list[int], fields.List(fields.Integer())], form("x=1&x=2")) == [1, 2]
