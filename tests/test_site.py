@@ -1,5 +1,6 @@
 """The manual as a site: it has every public name, works offline, and refuses a broken page."""
 
+import html
 import re
 import shutil
 import subprocess
@@ -32,6 +33,21 @@ def test_the_reference_has_every_public_name(site):
     names = [line for line in pinned() if re.fullmatch(r"([a-z]+\.)?\w+", line)]
     assert len(names) > 50
     assert [name for name in names if f'id="{PACKAGE}.{name}"' not in pages] == []
+
+
+@pytest.mark.parametrize(
+    ("page", "name", "shown"),
+    [
+        ("forms", "Form", "class Form"),
+        ("forms", "Field", "class Field"),
+        ("application", "ActionModel", "class ActionModel"),
+        ("responses", "Paging", "class Paging(page: int = 1, page_size: int = 20)"),
+    ],
+)
+def test_a_class_is_shown_with_only_what_a_user_passes(site, page, name, shown):
+    text = (site / f"reference/{page}.html").read_text("utf-8")
+    entry = re.search(rf'id="{PACKAGE}.{page}.{name}">(.*?)</dt>', text, re.DOTALL)[1]
+    assert html.unescape(re.sub("<[^>]+>", "", entry)).strip("\n¶") == shown
 
 
 def test_search_finds_a_name_with_nothing_but_the_files(site):

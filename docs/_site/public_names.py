@@ -8,10 +8,12 @@ import builtins
 import inspect
 import re
 import sys
+from dataclasses import is_dataclass
 from functools import cached_property
 from importlib import import_module
 from textwrap import indent
 from types import FunctionType, MethodType
+from typing import Annotated, get_args, get_origin
 
 from sphinx.pycode import ModuleAnalyzer
 from sphinx.util import logging
@@ -21,6 +23,11 @@ from werkzeug.local import LocalProxy
 
 PACKAGE = "flask_valueproviders"
 PLACEHOLDER = re.compile(r"^<!-- public names: ([\w.]+) -->$", re.MULTILINE)
+#: Users are given instances of these, and never call them.
+GIVEN_TO_USERS = {
+    *("ActionModel", "ApplicationModel", "ControllerModel", "ParameterModel"),
+    *("CompositeValueProvider", "Field", "Form"),
+}
 
 logger = logging.getLogger(__name__)
 
@@ -126,17 +133,30 @@ def indent_lone_example(app, what, name, thing, options, lines):
         lines[1:] = [f"    {line}" for line in lines[1:]]
 
 
-def sign_by_init(app, what, name, thing, options, signature, returned):
-    """Sphinx would show the `*args` of a marker's `__new__`, and not what its `__init__` takes."""
-    if is_class(thing) and inspect.isfunction(thing.__new__) and inspect.isfunction(thing.__init__):
-        bound = signature_of(thing.__init__, bound_method=True)
-        return stringify_signature(
-            bound, show_return_annotation=False, unqualified_typehints=True
-        ), None
-    return None
+def without_checks(parameter):
+    """A check in `Annotated` would be shown as its repr. The docstring says it in words."""
+    if get_origin(parameter.annotation) is Annotated:
+        return parameter.replace(annotation=get_args(parameter.annotation)[0])
+    return parameter
+
+
+def sign_class(app, what, name, thing, options, signature, returned):
+    """What a user passes to make one. For a marker, Sphinx would show the `*args` of `__new__`."""
+    if not is_class(thing):
+        return None
+    if thing.__name__ in GIVEN_TO_USERS:
+        return "", None
+    if not inspect.isfunction(thing.__init__):
+        return None
+    if not inspect.isfunction(thing.__new__) and not is_dataclass(thing):
+        return None
+    bound = signature_of(thing.__init__, bound_method=True)
+    bound = bound.replace(parameters=list(map(without_checks, bound.parameters.values())))
+    text = stringify_signature(bound, show_return_annotation=False, unqualified_typehints=True)
+    return text, None
 
 
 def setup(app):
-    app.connect("autodoc-process-signature", sign_by_init)
+    app.connect("autodoc-process-signature", sign_class)
     app.connect("autodoc-process-docstring", indent_lone_example)
     app.connect("source-read", fill_in)
