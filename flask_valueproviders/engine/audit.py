@@ -19,6 +19,7 @@ from ..errors import DeclarationError
 from ..scalars.fields import Field
 from ..shapes.callables import is_regex_test, name_of, require_plain
 from ..shapes.constraints import is_foreign_hook
+from ..shapes.families import family_of
 from ..shapes.handover import handover_of
 from ..shapes.markers import is_marker
 
@@ -145,3 +146,10 @@ def audit_class(cls: type, *, is_validated: bool) -> None:
                     f"{cls.__name__}.{name} is a hook that only its own library would run. Give the"
                     " class's schema in Annotated, or make the check in __post_init__."
                 )
+    family = None if is_validated else family_of(cls)
+    if family and (check := family.schema_only_check(cls)):
+        raise DeclarationError(
+            f"Its library can make no schema for {cls.__name__}, so {check} would not be applied."
+            " Give markers, checks and uploads in field(metadata=...) and not as annotations, or"
+            " make the check in __post_init__."
+        )

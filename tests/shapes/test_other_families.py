@@ -233,6 +233,26 @@ def test_its_schema_nests_and_takes_unions():
     assert bound(Outer, sent) == Outer([Inner(1)], [2, 3])
 
 
+def test_a_check_that_only_its_schema_makes_is_not_lost_to_a_marker():
+    class Checking(Schema):
+        @validates_schema
+        def check(self, data, **_):
+            raise ValidationError("No.")
+
+    @marshmallow_dataclass.dataclass(base_schema=Checking)
+    class Based:
+        admin: Annotated[bool, BindNever()] = False
+
+    @marshmallow_dataclass.dataclass
+    class Typed:
+        email: marshmallow_dataclass.NewType("Email", str, field=fields.Email)
+        admin: Annotated[bool, BindNever()] = False
+
+    for cls, check in ((Based, "hook Checking.check"), (Typed, "NewType of 'email'")):
+        with pytest.raises(DeclarationError, match=f"{check} would not be applied"):
+            bound(cls, document({"email": "x"}))
+
+
 def test_one_whose_schema_says_no_more_binds_as_a_dataclass():
     @marshmallow_dataclass.dataclass
     class Plain:

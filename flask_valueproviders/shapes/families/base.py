@@ -64,6 +64,10 @@ class Family(ABC):
         """The marshmallow schema that loads the class in place of its attributes, if any."""
         return None
 
+    def schema_only_check(self, cls: Any) -> str | None:
+        """Names a check of the class that is skipped if it is loaded without its schema."""
+        return None
+
     def root(self, cls: Any) -> Attribute | None:
         """The one attribute that is sent in place of the whole, for a class that only wraps it."""
         return None

@@ -42,20 +42,30 @@ class MarshmallowDataclasses(Dataclasses):
         except (TypeError, NameError):  # it has what only binding knows, such as an upload
             return None
 
+    def schema_only_check(self, cls: Any) -> str | None:
+        base = _base_of(vars(cls)["Schema"])
+        for name, member in inspect.getmembers_static(base, callable):
+            if any("dump" not in tag for tag in getattr(member, "__marshmallow_hook__", ())):
+                return f"the hook {base.__name__}.{name}"
+        own = (each.name for each in dataclasses.fields(cls) if _has_own_field(each.type))
+        return next((f"the NewType of {name!r}" for name in own), None)
+
 
 def _is_the_librarys(cls: type) -> bool:
     return cls.__module__.startswith("marshmallow_dataclass")
 
 
+def _base_of(declared: Any) -> Any:
+    if isinstance(declared, type):
+        return next(each for each in declared.__mro__[1:] if not _is_the_librarys(each))
+    return declared.func.args[1] or Schema
+
+
 def _says_more(cls: Any, declared: Any) -> bool:
     """Whether the schema has a base, a loading option, a hook, or a field from ``NewType``."""
-    if isinstance(declared, type):
-        base = next(each for each in declared.__mro__[1:] if not _is_the_librarys(each))
-    else:
-        base = declared.func.args[1] or Schema
     members = [member for each in cls.__mro__ for member in vars(each).values()]
     return (
-        base is not Schema
+        _base_of(declared) is not Schema
         or any(_bears_on_loading(option) for option in dir(getattr(cls, "Meta", object)))
         or any(callable(each) and hasattr(each, "__marshmallow_hook__") for each in members)
         or any(_has_own_field(each.type) for each in dataclasses.fields(cls))
