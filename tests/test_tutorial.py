@@ -6,6 +6,7 @@ clone's path becomes the wheel's, and port 5000 becomes a free one.
 """
 
 import doctest
+import json
 import os
 import re
 import shutil
@@ -113,6 +114,15 @@ def reader(tmp_path_factory):
 def test_the_tutorial_works_with_the_package_that_it_installs(reader):
     installed = reader.run(f"python -c 'import {PACKAGE}; print({PACKAGE}.__file__)'")
     assert Path(installed).is_relative_to(reader.folder)
+
+
+def test_the_description_has_the_api_and_not_the_pages(reader):
+    paths = json.loads(reader.run(f"curl {reader.url}/openapi.json"))["paths"]
+    assert set(paths) == {"/api/books", "/api/books/{book_id}"}
+
+
+def test_an_id_too_large_for_the_database_is_not_found(reader):
+    assert json.loads(reader.run(f"curl {reader.url}/api/books/{2**64}"))["status"] == 404
 
 
 def test_a_book_is_added_and_another_moved_in_a_browser(reader):
