@@ -31,7 +31,7 @@ SOURCES = {
 MARSHMALLOWS = {name for names in PRIVATE_PARTS.values() for name in names.split()}
 #: Of Flask and Werkzeug, as the manual lists them, and of the standard library.
 OTHER_LIBRARIES = {"_cached_data", "_converters", "_got_first_request", "_get_current_object"}
-OTHER_LIBRARIES |= {"_getframe", "_make", "_replace"}
+OTHER_LIBRARIES |= {"_getframe", "_asdict", "_make", "_replace"}
 
 
 def layer_of(module):

@@ -28,6 +28,22 @@ def takes_rows(schema: Schema) -> bool:
     return not (has_hooks(schema, "pre_dump") or overrides(schema, Schema, "dump", "get_attribute"))
 
 
+def pre_dumped(schema: Schema, value: Any) -> Any:
+    """What the schema's ``pre_dump`` hooks make of one value, for its fields to read."""
+
+    def stop(row: Any) -> None:
+        raise _AtFields(row)
+
+    try:
+        return dump_around(schema, stop)(value, many=False)
+    except _AtFields as reached:
+        return reached.args[0]
+
+
+class _AtFields(Exception):
+    """Ends a dump before its fields, and so before its ``post_dump`` hooks."""
+
+
 def dump_field(field: Any, value: Any) -> Any:
     """What ``field`` writes for ``value``, also if it is a list's item and so has no name."""
     return field._serialize(value, field.name or "", None)

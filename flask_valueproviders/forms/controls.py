@@ -32,6 +32,13 @@ _NATIVE = {
     "time": _CLOCK,
     "datetime-local": f"{_DAY}T{_CLOCK}",
 }
+#: Other inputs that change or drop any text but this. An address's domain would become Punycode.
+_FUSSY = {
+    "email": r"[ -~]*",
+    "color": r"#[0-9a-fA-F]{6}",
+    "month": r"\d{4}-\d\d",
+    "week": r"\d{4}-W\d\d",
+}
 _BY_TYPE: dict[Any, str] = {
     **dict.fromkeys((int, float, Decimal), "number"),
     date: "date",
@@ -120,10 +127,6 @@ def control_of(draft: Draft, look: Look, showing: Showing, locale: str | None) -
     return _input(item, draft, look.widget, locale)
 
 
-def _unless_secret(draft: Draft) -> str:
-    return "" if draft.part.is_secret else draft.text
-
-
 def options_of(part: Part, item: ValuePart, look: Look) -> list[tuple[Any, Any]] | None:
     """The values to choose from, each with a label or ``None``: the app's, or else the type's."""
     given = look.listed().choices
@@ -180,14 +183,9 @@ def _label(value: Any, label: Any) -> str:
     return plain(option_label(value) if label is None else label)
 
 
-def _for_text(text: str) -> str:
-    """An input drops line breaks."""
-    return "textarea" if "\n" in text or "\r" in text else "text"
-
-
 def _input(part: ValuePart, draft: Draft, widget: str | None, locale: str | None) -> Control:
     """A control to type in. One that could not hold the text gives way to one that can."""
-    text = _unless_secret(draft)
+    text = "" if part.is_secret else draft.text
     cls: Any = part.conversion and not own_format(part.shape.field) and part.conversion.python_type
     widget = widget or _usual_widget(part, draft, cls, locale)
     if widget in _NATIVE:
@@ -202,7 +200,9 @@ def _input(part: ValuePart, draft: Draft, widget: str | None, locale: str | None
                 native = native.removesuffix(".0")
             return Control(widget, native, attributes=attributes, is_invariant=True)
         widget = "text"
-    if widget != "hidden" and _for_text(text) == "textarea":
+    if text and widget in _FUSSY and not re.fullmatch(_FUSSY[widget], text):
+        widget = "text"
+    if widget != "hidden" and ("\n" in text or "\r" in text):  # an input drops line breaks
         widget = "textarea"
     control = Control(widget, text, is_invariant=draft.is_sent and draft.locale is None)
     if text and not draft.is_sent:

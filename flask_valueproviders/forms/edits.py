@@ -24,7 +24,7 @@ class Edits:
     """The notes that a page sent back, and the changes to make to its keys, by path."""
 
     def __init__(self, root: Node | None, *, has_locales: bool) -> None:
-        self.dropped: set[Path] = {(NOTES,)}
+        self.dropped: set[Path] = {(NOTES,), (INVARIANT,)}
         self.texts: dict[Path, str] = {}
         self.documents: dict[Path, Any] = {}
         #: By the path of a control, the last segment that binding knows it by.

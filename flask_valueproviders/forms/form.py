@@ -105,6 +105,7 @@ class Form(Generic[T]):
 
         :param values: A model, a dict, or any object with attributes of the fields' names, such as
             an ORM row. What it lacks shows its default. ``None`` changes nothing.
+        :raises TypeError: If it is no one record, as a list of rows is not.
         :raises ValueError: If a value has no text that would bind back to it.
         """
         if values is not None and not self.is_submitted:
@@ -164,10 +165,7 @@ class Form(Generic[T]):
         return iter(self._root)
 
     def __contains__(self, key: str) -> bool:
-        try:
-            return bool(self[key])
-        except KeyError:
-            return False
+        return key in self._root
 
     @property
     def attributes(self) -> dict[str, Any]:

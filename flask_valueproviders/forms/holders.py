@@ -10,16 +10,26 @@ from typing import Any
 from marshmallow import missing
 from werkzeug.datastructures import MultiDict
 
+from ..engine.dumping import has_hooks, pre_dumped
 from ..shapes.families.base import read_attribute
 from ..shapes.kinds import ListShape, Member, Model
 from .values import COMPUTED
 
 
 def as_holder(value: Any, model: Model) -> Any:
-    """``value``, as something whose keys or attributes are the fields of ``model``.
+    """``value``, as something whose keys or attributes are the fields of ``model``."""
+    if not has_hooks(model.schema, "pre_dump"):
+        return _as_record(value, model)
+    if not isinstance(value, dict):
+        return pre_dumped(model.schema, value)
+    try:
+        return pre_dumped(model.schema, value.copy())  # a hook may change it
+    except (AttributeError, KeyError):  # the hook takes an object, or a whole record
+        return value
 
-    Raises ``TypeError`` for what has no fields, since a blank page would be saved over the record.
-    """
+
+def _as_record(value: Any, model: Model) -> Any:
+    """Raises ``TypeError`` for what has no fields: a blank page would be saved over the record."""
     if not isinstance(value, Sequence | Set | Iterator | Number):
         return value
     if isinstance(model.declared, type) and isinstance(value, model.declared):

@@ -15,7 +15,7 @@ from ..shapes.sentinels import is_sentinel
 from ..wording.reports import messages_of
 from .drafts import Draft
 from .groups import ModelPart
-from .holders import held_by
+from .holders import as_holder, held_by
 from .parts import Part, Showing
 
 
@@ -31,14 +31,16 @@ def current_options(
     except InvalidValues as invalid:
         if not is_submitted:
             raise
+        # While an error is being handled, `get` leaves out the request's invalid values.
         return current_app.extensions[EXTENSION_NAME].options.get(cls), messages_of(invalid)
 
 
 def not_sent(draft: Draft, current: Any, showing: Showing) -> dict[str, Any]:
     """The JSON data of the entries in ``current`` that the form did not send."""
-    data = {}
+    data, model = {}, draft.part.shape.model
+    holder = as_holder(current, model)
     for name, each in draft.within.items():
-        value = held_by(draft.part.shape.model, draft.part.by_name[name], current)
+        value = held_by(model, draft.part.by_name[name], holder)
         if is_sentinel(value):
             continue
         if not each.is_sent:

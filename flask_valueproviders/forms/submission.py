@@ -117,7 +117,9 @@ class Submission:
         if is_prefixed:
             nodes = [node for node in nodes if node.parent]
         if self._is_get:
-            is_submitted = any(node.parent or self._names_a_field(node) for node in nodes)
+            is_submitted = any(
+                node.parent or any(map(self._is_field, node.segments())) for node in nodes
+            )
         else:
             is_submitted = bool(nodes) if is_prefixed else may_be_sent
         page = self._page(own.wire_name if is_prefixed else "")
@@ -151,9 +153,9 @@ class Submission:
                 root.match(NameTable([name]), found, [])
                 yield from positions(self._reading, root, found.get(name, ()))
 
-    def _names_a_field(self, root: Node) -> bool:
-        shape: Any = self._declared.own.shape
-        return any(map(shape.model.names.knows, root.segments()))
+    def _is_field(self, name: str) -> bool:
+        shape: Any = self._declared.layout.root.shape
+        return bool(shape.model.names.knows(name))
 
     def _page(self, prefix: str) -> Page:
         selector = self._selector
@@ -172,6 +174,8 @@ class Submission:
         texts = [node for node in nodes if node.origin.feed.source in (FORM, QUERY)]
         top = texts[0].origin.root(exact=True) if texts else None
         edits = Edits(top, has_locales=self._selector is not None)
+        if not self._is_get and not self._is_field(csrf.field_name()):
+            edits.dropped.add((csrf.field_name(),))  # or a model that takes any key would keep it
         if edits.locale:  # what was typed is shown again as it is
             outcome.page.find_locale = lambda: edits.locale
         gatherer = Gatherer(Loading(limits[MAX_ERRORS], exact=True), limits)

@@ -6,10 +6,11 @@ from contextlib import closing
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from types import SimpleNamespace
 from typing import Annotated, Literal
 
 import pytest
-from marshmallow import Schema, fields
+from marshmallow import INCLUDE, Schema, fields, post_load, pre_dump
 from sqlalchemy import create_engine, text
 from werkzeug.datastructures import MultiDict
 
@@ -55,6 +56,44 @@ def test_a_schemas_own_dump_fills_its_form():
     schema = Schema.from_dict({"day": fields.Date("%d/%m/%Y", data_key="on")})
     value = {"day": date(2031, 3, 4)}
     assert edited(schema, schema().dump(value)) == value
+
+
+class Price(Schema):
+    euros = fields.Integer()
+
+    @pre_dump
+    def from_row(self, row, **_):
+        return {"euros": row.cents // 100}
+
+    @post_load
+    def to_row(self, data, **_):
+        return SimpleNamespace(cents=data["euros"] * 100)
+
+
+def test_a_schemas_pre_dump_hook_reads_the_row():
+    assert edited(Price, SimpleNamespace(cents=500)).cents == 500
+    assert edited(Price, {"euros": 5}).cents == 500
+
+
+def test_a_model_that_takes_any_key_gets_none_of_the_pages_own():
+    schema = Schema.from_dict({"n": fields.Integer()})(unknown=INCLUDE)
+    protected = {"SECRET_KEY": "only for tests", "WTF_CSRF_ENABLED": True}
+    assert edited(Annotated[dict, schema], {"n": 1}, locale="de", **protected) == {"n": 1}
+
+
+@pytest.mark.parametrize(
+    ("widget", "held", "changed"),
+    [
+        ("email", "a@example.com", "a@münchen.example"),
+        ("color", "#00ff00", "green"),
+        ("month", "2031-03", "2031-03-04"),
+        ("week", "2031-W09", "9"),
+    ],
+)
+def test_an_input_that_would_change_its_text_gives_way_to_a_text_input(widget, held, changed):
+    site = site_of(Post)
+    site.prepare = lambda form: form.configure("title", widget=widget)
+    assert [site.open(Post(each))["title"]["type"] for each in (held, changed)] == [widget, "text"]
 
 
 @dataclass
