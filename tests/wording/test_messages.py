@@ -158,7 +158,7 @@ def test_each_of_marshmallows_validators(validator, value, code, german):
         (given(Strict), x({"qty": 1, "other": 1}), "unknown_field", "Unbekanntes Feld."),
         (given(fields.Email()), x("a"), "invalid_email", "Keine gültige E-Mail-Adresse."),
         (given(fields.IPv6()), x("a"), "invalid_ip", "Keine gültige IPv6-Adresse."),
-        (given(fields.Date("%d")), x("a"), "invalid_date", "Erwartet wird das Format %d."),
+        (given(fields.Date("%Y")), x("a"), "invalid_date", "Erwartet wird das Format %Y."),
         (given(fields.AwareDateTime()), x("2024-03-25T14:30"), "invalid_offset", "eine Zeitzone"),
         (given(fields.Enum(Size, by_value=fields.Decimal)), x("a"), "invalid_number", "Keine"),
         (
