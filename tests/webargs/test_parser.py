@@ -247,6 +247,10 @@ def new_fields():
     return {"rows": fields.List(fields.Nested({"id": fields.Integer()}))}
 
 
+def generated_sources():
+    return {name for name in linecache.cache if name.startswith("<flask_valueproviders")}
+
+
 @pytest.mark.parametrize(
     "argmap",
     [
@@ -267,7 +271,7 @@ def test_nothing_of_a_schema_made_for_one_request_is_kept(argmap):
             made.extend(map(weakref.ref, (schema, row, row.fields["id"], *classes)))
             return data
 
-    watching, rows, sources = Watching(), [{"id": 1}] * 9, len(linecache.cache)
+    watching, rows, sources = Watching(), [{"id": 1}] * 9, generated_sources()
     for _ in range(5):
         assert watching.parse(argmap(), posting({"rows": rows})) == {"rows": rows}
         request = Request.from_values("/?rows[0].id=1")
@@ -276,4 +280,4 @@ def test_nothing_of_a_schema_made_for_one_request_is_kept(argmap):
         gc.collect()
     assert len(made) >= 30
     assert [each() for each in made if each() is not None] == []
-    assert len(linecache.cache) == sources
+    assert generated_sources() == sources
