@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Annotated
 
-from flask import Blueprint, redirect, render_template, url_for
+from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from flask_login import LoginManager, UserMixin, current_user, login_user, logout_user
 from marshmallow.validate import Length
@@ -62,6 +62,7 @@ def form(form: Annotated[Form[SignIn], FromForm()]) -> ResponseReturnValue:
             login_user(User(account.id, account.name))
             return redirect(url_for("account.index"), 303)
         form.add_error("password", say("That name is taken, and this is not its password."))
+    form.fill({"name": request.args.get("name")})  # a link may name the account
     return render_template("sign_in.html", form=form), 422 if form.errors else 200
 
 

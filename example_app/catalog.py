@@ -38,11 +38,13 @@ def page_url(search: Search, page: int) -> str:
 
 @blueprint.get("/")
 @bind
-def index(form: Annotated[Form[Search], FromQuery()], preferences: Preferences) -> tuple[str, int]:
-    search = form.value if form.is_submitted else Search()
-    found = None if form.errors else find(search, preferences.page_size)
-    page = render_template("catalog.html", form=form, search=search, found=found)
-    return page, 422 if form.errors else 200
+def index(
+    search: Annotated[Form[Search], FromQuery()], preferences: Preferences
+) -> tuple[str, int]:
+    wanted = search.value if search.is_submitted else Search()
+    found = None if search.errors else find(wanted, preferences.page_size)
+    page = render_template("catalog.html", form=search, search=wanted, found=found)
+    return page, 422 if search.errors else 200
 
 
 @blueprint.get("/best-sellers")

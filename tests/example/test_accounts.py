@@ -70,3 +70,8 @@ def test_each_instance_makes_a_private_key_and_keeps_it_with_its_data(app, clien
     for each in restarted, another:
         with each.app_context():
             db.engine.dispose()
+
+
+def test_a_link_fills_in_the_name_and_never_the_password(client):
+    page = client.get("/sign-in?name=tester&password=86420").text
+    assert ('value="tester"' in page, "86420" in page) == (True, False)

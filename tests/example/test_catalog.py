@@ -57,3 +57,7 @@ def test_a_bad_product_id_is_a_problem_document(client, id, status):
     answer = client.get(f"/api/products/{id}")
     assert (answer.mimetype, answer.json["status"]) == ("application/problem+json", status)
     assert answer.status_code == status
+
+
+def test_a_search_may_be_sent_under_its_parameters_name(client):
+    assert client.get("/?search.q=pot").text.count("<article") == 1
