@@ -8,8 +8,6 @@ from typing import Any
 
 from ..scalars.text import Text
 
-_NESTED = (dict, list)
-
 
 class Refused:
     """Stands in the data for a value that could not be gathered, and fails when loaded."""
@@ -118,13 +116,15 @@ class Loading:
 
 
 def _count(messages: Any) -> int:
-    if not isinstance(messages, _NESTED):
+    if isinstance(messages, dict):
+        messages = messages.values()
+    elif not isinstance(messages, list):
         return 1
     total = 0
-    for each in messages.values() if isinstance(messages, dict) else messages:
-        if type(each) is list and len(each) == 1:  # a field's only message, without a call
-            each = each[0]
-        total += _count(each) if isinstance(each, _NESTED) else 1
+    for each in messages:
+        # A field's only message is counted without a call.
+        is_one = type(each) is list and len(each) == 1 and isinstance(each[0], str)
+        total += 1 if is_one else _count(each)
     return total
 
 

@@ -105,7 +105,7 @@ class Ending:
 
     def _as_dict(self, values: Sequence[Any]) -> Any:
         loaded = self._model.schema.dict_class()
-        for attribute, value in zip(self._attributes, values, strict=False):
+        for attribute, value in zip(self._attributes, values):  # noqa: B905 - a keyword is slow
             if value is not missing:
                 loaded[attribute] = value
         return loaded
@@ -117,6 +117,8 @@ class Ending:
         loaded = self._as_dict(values)
         if kept:
             loaded.update(kept)
+        if errors and self._check is None:
+            raise ValidationError(errors, valid_data=loaded)
         return self._finish(loaded, errors, original)
 
     def resume(self, data: Any, original: Any) -> Any:
