@@ -52,8 +52,7 @@ class BoundView:
         self.namespace = namespace
         self.strict = strict
         self.feeds = None if factories is None else feeds_of(factories)
-        name = getattr(function, "__qualname__", repr(function)).rpartition("<locals>.")[2]
-        self.label = f"View {name!r}"
+        self.label = view_label(function)
         self.signature = signature_of(function)
         parameters = [p for p in self.signature.parameters.values() if p.kind not in _VARIADIC]
         self.positional_names = [p.name for p in parameters if p.kind is not _Kind.KEYWORD_ONLY]
@@ -183,6 +182,12 @@ class BoundView:
 def _has_own_signature(function: Any) -> bool:
     """Whether it shows the parameters that it was defined with, and not a wrapped view's."""
     return inspect.isfunction(function) and not {"__wrapped__", "__signature__"} & {*vars(function)}
+
+
+def view_label(function: Any) -> str:
+    """How an error names a view."""
+    name = getattr(function, "__qualname__", repr(function)).rpartition("<locals>.")[2]
+    return f"View {name!r}"
 
 
 def layers(function: Any) -> Iterator[Any]:

@@ -24,6 +24,7 @@ from ..engine.loading import Loading
 from ..errors import InvalidValues, description_of
 from ..providers.document import DocumentValueProvider
 from ..providers.feeds import Feed
+from ..providers.form import selected_locale
 from ..providers.nodes import Matches, Node
 from ..providers.sources import FILE, FORM, QUERY
 from ..providers.state import state_of
@@ -161,7 +162,7 @@ class Submission:
         selector = self._selector
 
         def find_locale() -> str | None:
-            return str(selected) if selector and (selected := selector()) else None
+            return selected_locale(selector) if selector else None
 
         id = self._declared.own.name
         if self._state.action_depth:  # the page may have other views' forms of that name

@@ -44,7 +44,8 @@ def invariant_test(
     return lambda path: bool(listed) and folded(path) in listed
 
 
-def _select(selector: Selector) -> str | None:
+def selected_locale(selector: Selector) -> str | None:
+    """The name of the locale that ``selector`` gives, if it gives one."""
     return str(selected) if (selected := selector()) else None
 
 
@@ -67,7 +68,7 @@ class FormTree(FlatTree):
         if self._selector is not None:
             # Cleared first: the selector may itself read the form.
             selector, self._selector = self._selector, None
-            self.locale = _select(selector)
+            self.locale = selected_locale(selector)
         return None if self.locale is None or self._is_invariant(node.path) else self.locale
 
     @cached_property
@@ -104,7 +105,7 @@ class FormValue(ValueProviderResult):
         if _LOCALE not in known:
             known[_LOCALE] = _PENDING
             try:
-                selected = _select(selector)
+                selected = selected_locale(selector)
             finally:
                 del known[_LOCALE]
             known[_LOCALE] = selected

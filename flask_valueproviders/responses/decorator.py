@@ -21,7 +21,7 @@ from ..application.conventions import ActionConvention
 from ..application.guards.pipeline import INNERMOST
 from ..application.marks import closure_of, marked, wrapped_chain
 from ..application.model import ActionModel, facts, lineage, noting_problems
-from ..binding.views import layers
+from ..binding.views import layers, view_label
 from ..engine.annotations import blamed_on
 from ..errors import DeclarationError
 from ..providers.state import APP_STATE_KEY
@@ -152,8 +152,7 @@ class _SerializedView(ActionConvention):
         if not callable(function):
             raise DeclarationError(f"@serialize cannot decorate {function!r}. Put it on a view.")
         self._function, self._options = function, options
-        name = getattr(function, "__qualname__", repr(function)).rpartition("<locals>.")[2]
-        self._label = f"View {name!r}"
+        self._label = view_label(function)
         self._contracts: WeakKeyDictionary[Flask, Contract] = WeakKeyDictionary()
         self.wrapper = _wrapped(self._current_contract, function)
         setattr(self.wrapper, _SERIALIZED, self)

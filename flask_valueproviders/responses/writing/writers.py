@@ -33,7 +33,7 @@ class Writers:
 
     def writer(self, outline: Outline) -> Writer:
         """The function that gives a value's JSON data, or raises ``Misfit``."""
-        return value_writer(self._notation, _inline(outline, self._notation), self._kind(outline))
+        return value_writer(self._notation, *self._ways(outline))
 
     def _ways(self, outline: Outline) -> tuple[Sequence[Inline], Writer]:
         return _inline(outline, self._notation), self._kind(outline)
